@@ -1,0 +1,3 @@
+export * from './bitmap.js';
+export * from './ks.js';
+export * from './range.js';

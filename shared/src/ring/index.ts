@@ -1,0 +1,2 @@
+export * from './bigint.js';
+export type * from './ring.js';

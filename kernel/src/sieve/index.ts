@@ -1,0 +1,4 @@
+export type { Factors } from './factors.js';
+export * from './measure.js';
+export * from './region.js';
+export * from './small.js';

@@ -1,0 +1,23 @@
+import type { Bitmap, Region } from '@prothgrid/shared/regions';
+import { MAX_SIEVE_PRIME, primesBetween } from '@prothgrid/shared/sieving';
+import { sieveRegion } from './region.js';
+
+const SAMPLE_MILLISECONDS = 15;
+
+/** Primes a second that one thread tries on these survivors near p. Takes some tens of milliseconds. */
+export function measureSieve(region: Region, survivors: Bitmap, p: bigint): number {
+  const from = p < MAX_SIEVE_PRIME / 2n ? p : MAX_SIEVE_PRIME / 2n;
+  const time = (span: bigint): number => {
+    const start = performance.now();
+    sieveRegion(region, survivors, from, from + span);
+    return performance.now() - start;
+  };
+  const setUp = Math.min(time(0n), time(0n));
+  for (let span = 1024n; ; span *= 3n) {
+    const elapsed = Math.max(time(span) - setUp, 1e-3);
+    // With no survivors the sieve ends at once, however long the interval.
+    if (elapsed >= Math.max(SAMPLE_MILLISECONDS, setUp) || span > 2n ** 32n) {
+      return (1000 * primesBetween(from, from + span)) / elapsed;
+    }
+  }
+}

@@ -1,0 +1,42 @@
+import { InputError } from '../errors/index.js';
+import { parseSmallNumber } from './number.js';
+import { quote } from './quote.js';
+
+/** Each stands for a thousand times the one before. */
+const SUFFIXES = 'kmgtp';
+const MAX_DIGITS = 40;
+
+function tooLarge(text: string): InputError {
+  return new InputError(
+    `${quote(text)} is too large: it has over ${MAX_DIGITS} digits. Give a smaller number.`,
+  );
+}
+
+function decimal(text: string): bigint {
+  const plain = text.trim().toLowerCase();
+  if (plain.length > 2 * MAX_DIGITS) throw tooLarge(text);
+  const match = /^\+?(\d+(?:_\d+)*|[1-9]\d{0,2}(?:,\d{3})+)(?:\.(\d+))?(?:e\+?(\d+)| ?([kmgtp]))?$/.exec(
+    plain,
+  );
+  if (match === null) {
+    const cause = /^-\d/.test(plain) ? 'is negative' : 'is not a whole number';
+    throw new InputError(`${quote(text)} ${cause}. Write it like 5000, 1_000_000, 1e6, 50k or 2M.`);
+  }
+  const [, whole = '', fraction = '', exponent = '0', suffix] = match;
+  const zeros = suffix === undefined ? Number(exponent) : 3 * (SUFFIXES.indexOf(suffix) + 1);
+  if (zeros > MAX_DIGITS) throw tooLarge(text);
+  // With nothing after it, 1.000 is one in some countries and a thousand in others.
+  if ((fraction !== '' && zeros === 0) || /[1-9]/.test(fraction.slice(zeros))) {
+    throw new InputError(`${quote(text)} is not a whole number. Write it with no decimal point.`);
+  }
+  return BigInt(whole.replace(/\D/g, '') + fraction.slice(0, zeros).padEnd(zeros, '0'));
+}
+
+/** A bound, a count or a sieve depth: `5000`, `1_000`, `1e6`, `2.5M`, `37G`, `2^40`. Never negative. */
+export function parseQuantity(text: string): bigint {
+  // Only a power makes an expression: "99-3" is a mistyped range, and must not be read as 96.
+  const value = /\^|\*\*/.test(text) ? parseSmallNumber(text) : decimal(text);
+  if (value === undefined || value >= 10n ** BigInt(MAX_DIGITS)) throw tooLarge(text);
+  if (value < 0n) throw new InputError(`${quote(text)} is negative. Give a number from 0 up.`);
+  return value;
+}

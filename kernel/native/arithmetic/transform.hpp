@@ -1,0 +1,77 @@
+// What the lane transform and the single-number transform have in common.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <stdexcept>
+#include <vector>
+
+#include "simd/dispatch.hpp"
+
+namespace prothgrid {
+
+/// The modulus N = k·2^n + c, with k odd and below 2^63, 1 ≤ n ≤ 2^28, and c = ±1.
+struct Form {
+  std::uint64_t k;
+  std::uint64_t n;
+  int c;
+};
+
+/// A natural number, least significant limb first. It may have leading zeros.
+using Limbs = std::vector<std::uint64_t>;
+
+/// Arithmetic modulo one form in each lane.
+///
+/// An element is `elementSize()` doubles on a 64-byte boundary, owned by the caller. Its layout is the
+/// transform's own, but depends on nothing except the factory's arguments: an element outlives the transform
+/// that made it, and serves in another made alike. An output may be the same element as an input, and holds
+/// rubbish on entry otherwise. One thread calls a transform at a time.
+///
+/// Products return their worst round-off error. Above 0.4, or NaN, the output is worthless.
+class Transform {
+ public:
+  virtual ~Transform() = default;
+
+  virtual std::size_t elementSize() const = 0;
+
+  /// Takes one value for each form, with 0 ≤ value < N.
+  virtual void load(double* out, const std::vector<Limbs>& values) = 0;
+  /// The least non-negative residue for each form.
+  virtual std::vector<Limbs> store(const double* x) = 0;
+
+  virtual void add(double* out, const double* a, const double* b) = 0;
+  virtual void subtract(double* out, const double* a, const double* b) = 0;
+  virtual double multiply(double* out, const double* a, const double* b) = 0;
+  /// x^(2^times), for times ≥ 1.
+  virtual double square(double* out, const double* x, std::uint64_t times) = 0;
+
+  /// The largest multiplier that `squareAndScale` takes; 0 where it is not offered.
+  virtual std::uint32_t largestMultiplier() const { return 0; }
+  /// Repeats x ← x²·m, with m = multipliers[step · forms + lane] ≥ 1.
+  virtual double squareAndScale(double* /*out*/, const double* /*x*/, std::uint64_t /*times*/,
+                                const std::uint32_t* /*multipliers*/) {
+    throw std::logic_error("This transform has no small multipliers.");
+  }
+
+  /// Copies the lanes whose bit is set in `lanes`, and leaves the others. Right as it stands for one lane.
+  virtual void copyLanes(double* out, const double* x, unsigned lanes) {
+    if (lanes == 0) return;
+    for (std::size_t i = 0, size = elementSize(); i < size; i++) out[i] = x[i];
+  }
+};
+
+struct TransformOptions {
+  /// How many lengths above the shortest safe one. Tests pass a negative number to provoke round-off.
+  int headroom = 0;
+  /// Threads that may share one number.
+  unsigned threads = 1;
+};
+
+PROTHGRID_DECLARE_FOR_EACH_ISA(
+    /// The words in the single-number transform of a form; 0 if it does not serve the form. Cheap.
+    std::size_t singleLength(const Form& form, int headroom);
+    /// For a form that `singleLength` accepts.
+    std::unique_ptr<Transform> makeSingleTransform(const Form& form, const TransformOptions& options);)
+
+}  // namespace prothgrid

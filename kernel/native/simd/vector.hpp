@@ -1,0 +1,53 @@
+// The vector type. A file named *.simd.cpp is compiled once for each instruction set, and puts all that it
+// defines in namespace prothgrid::PROTHGRID_ISA, so that the builds never share a symbol. It must have no
+// static initializer that computes: that would run on processors which lack the instructions.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+
+#define PROTHGRID_INLINE inline __attribute__((always_inline))
+#define PROTHGRID_UNROLL _Pragma("GCC unroll 32")
+
+// Each of these defines kLanes, kRegisters, kFused, Vec (with the usual operators), and:
+//   mulAdd(a, b, c) = a·b + c      mulSub(a, b, c) = a·b − c      negMulAdd(a, b, c) = c − a·b
+//   min, max, abs
+//   maxAbs(worst, x) = max(worst, |x|), for worst ≥ 0
+//   nearest(x), the nearest integer, for |x| < 2^51
+//   transpose(rows), of kLanes vectors in place
+// The products are rounded only once where kFused is true. The compiler fuses nothing by itself.
+#if defined(PROTHGRID_TARGET_AVX512)
+#include "simd/avx512.hpp"
+#elif defined(PROTHGRID_TARGET_AVX2)
+#include "simd/avx2.hpp"
+#else
+#include "simd/portable.hpp"
+#endif
+
+namespace prothgrid::PROTHGRID_ISA {
+
+/// What a comparison of two Vec gives: all ones or zero in each lane. Select with `mask ? a : b`.
+using Mask = decltype(Vec{} < Vec{});
+using Words = std::uint64_t __attribute__((vector_size(sizeof(Vec))));
+
+/// Adding this and taking it away again rounds to the nearest integer.
+inline constexpr double kRounder = 0x1.8p52;
+
+PROTHGRID_INLINE Vec broadcast(double x) { return x - Vec{}; }
+
+PROTHGRID_INLINE Vec loadVec(const double* from) {
+  Vec x;
+  std::memcpy(&x, from, sizeof x);
+  return x;
+}
+
+PROTHGRID_INLINE void storeVec(double* to, Vec x) { std::memcpy(to, &x, sizeof x); }
+
+PROTHGRID_INLINE double largestLane(Vec x) {
+  double largest = x[0];
+  for (std::size_t lane = 1; lane < kLanes; lane++) largest = x[lane] > largest ? x[lane] : largest;
+  return largest;
+}
+
+}  // namespace prothgrid::PROTHGRID_ISA

@@ -1,0 +1,77 @@
+// Builds the native kernel. It needs a C++17 compiler and Node, and downloads nothing.
+import { spawnSync } from 'node:child_process';
+import { availableParallelism } from 'node:os';
+import { basename, join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { build, KERNEL, sourcesIn } from './compile.js';
+import { findCompiler, isasFor } from './toolchain.js';
+
+const USAGE = `Usage: node scripts/build.js [arithmetic] [sieve] [options]
+  --selftest       build the stand-alone self-test instead of the addons, and run it
+  --case TEXT      run only the self-test's cases whose name has this text
+  --runner NAME    run the self-test under an emulator, such as qemu-aarch64
+  --cxx COMPILER   default: $CXX, or else c++, g++ or clang++
+  --isa A,B        only these of avx512, avx2, portable and portable8
+  --sanitize       with AddressSanitizer and UBSan
+  --strict         warnings are errors
+  --jobs N         compilers at a time
+  --out FOLDER     default: prebuilds/<platform>-<arch>, or build/custom with --isa or --sanitize`;
+
+/** The folders of native/ that make each addon. */
+const ADDONS = { arithmetic: ['arithmetic', 'lanes', 'single'], sieve: ['sieve'] };
+
+const isBinding = (source) => basename(source) === 'binding.cpp';
+const isTest = (source) => source.endsWith('.test.cpp');
+const sourcesOf = (names) => ['simd', ...names.flatMap((name) => ADDONS[name])].flatMap(sourcesIn);
+
+function settingsFrom(options) {
+  const compiler = findCompiler(options.cxx ?? process.env.CXX);
+  const possible = isasFor(compiler);
+  const wanted = options.isa?.split(',') ?? possible;
+  if (!wanted.every((isa) => possible.includes(isa))) throw new Error(`--isa takes ${possible.join(', ')}.`);
+  const jobs = Number(options.jobs ?? Math.min(availableParallelism(), 8));
+  if (!Number.isInteger(jobs) || jobs < 1) throw new Error('--jobs takes a positive integer.');
+  const isas = possible.filter((isa) => wanted.includes(isa));
+  return { compiler, isas, jobs, sanitize: options.sanitize, strict: options.strict };
+}
+
+async function buildAddons(names, options, settings) {
+  const usual =
+    options.isa !== undefined || options.sanitize
+      ? join(KERNEL, 'build', 'custom')
+      : join(KERNEL, 'prebuilds', `${process.platform}-${settings.compiler.arch}`);
+  for (const name of names) {
+    const sources = sourcesOf([name]).filter((source) => !isTest(source));
+    await build(resolve(options.out ?? usual, `${name}.node`), sources, settings);
+  }
+}
+
+async function runSelfTest(names, options, settings) {
+  const name = ['selftest', ...names].join('-') + (process.platform === 'win32' ? '.exe' : '');
+  const program = resolve(options.out ?? join(KERNEL, 'build'), name);
+  const sources = [...sourcesIn('testing'), ...sourcesOf(names)].filter((source) => !isBinding(source));
+  await build(program, sources, settings);
+  const [command, ...args] = [options.runner, program, options.case].filter((word) => word !== undefined);
+  const { status, error } = spawnSync(command, args, { stdio: 'inherit' });
+  if (status !== 0) throw error ?? new Error('The self-test failed.');
+}
+
+async function main() {
+  const [text, flag] = [{ type: 'string' }, { type: 'boolean' }];
+  const texts = { case: text, runner: text, cxx: text, isa: text, jobs: text, out: text };
+  const { values: options, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { ...texts, selftest: flag, sanitize: flag, strict: flag, help: flag },
+  });
+  if (options.help) return console.log(USAGE);
+  const names = positionals.length > 0 ? positionals : Object.keys(ADDONS);
+  if (!names.every((name) => Object.hasOwn(ADDONS, name))) throw new Error(USAGE);
+  return (options.selftest ? runSelfTest : buildAddons)(names, options, settingsFrom(options));
+}
+
+try {
+  await main();
+} catch (error) {
+  console.error(error.message);
+  process.exitCode = 1;
+}

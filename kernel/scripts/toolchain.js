@@ -1,0 +1,105 @@
+// Finds the compiler, and knows the flags for each platform and instruction set.
+import { spawnSync } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+
+const require = createRequire(import.meta.url);
+
+/**
+ * In link order. Where several objects hold one inline function of the standard library the linker keeps
+ * the first, so the copy that survives is one that each of its callers' processors can run.
+ */
+export const ISA_FLAGS = {
+  portable: [],
+  portable8: ['-O1'],
+  avx2: ['-mavx2', '-mfma', '-mbmi', '-mbmi2'],
+  avx512: ['-mavx2', '-mfma', '-mbmi', '-mbmi2', '-mavx512f', '-mavx512dq', '-mavx512vl'],
+};
+
+function probe(command) {
+  const ask = (flag) => spawnSync(command[0], [...command.slice(1), flag], { encoding: 'utf8' });
+  const machine = ask('-dumpmachine');
+  if (machine.status !== 0) return undefined;
+  return { command, triple: machine.stdout.trim(), version: ask('--version').stdout };
+}
+
+/** The compiler that was asked for (a path, or a command with arguments), or else the first usual one. */
+export function findCompiler(requested) {
+  const usual = process.platform === 'linux' ? ['c++', 'g++', 'clang++'] : ['clang++', 'c++'];
+  const commands = requested ? [[requested], requested.split(/\s+/)] : usual.map((name) => [name]);
+  for (const command of commands) {
+    const found = probe(command);
+    if (found === undefined) continue;
+    const cpu = found.triple.split('-')[0];
+    return { ...found, arch: { x86_64: 'x64', amd64: 'x64', aarch64: 'arm64' }[cpu] ?? cpu };
+  }
+  throw new Error(
+    `No C++ compiler runs (tried ${requested || usual.join(', ')}). Install GCC or Clang, or set CXX.`,
+  );
+}
+
+export function isasFor(compiler) {
+  return Object.keys(ISA_FLAGS).filter((isa) => compiler.arch === 'x64' || isa.startsWith('portable'));
+}
+
+const SANITIZERS = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all'];
+
+export function compileFlags({ isas, sanitize, strict }) {
+  return [
+    '-std=c++17',
+    // Carries round by adding and subtracting a constant, so the arithmetic must stay as it is written.
+    '-ffp-contract=off',
+    '-fno-math-errno',
+    '-fno-strict-aliasing',
+    '-fvisibility=hidden',
+    '-Wall',
+    '-Wextra',
+    '-Wno-psabi',
+    ...(strict ? ['-Werror'] : []),
+    ...(process.platform === 'win32' ? ['-D_USE_MATH_DEFINES', '-DNOMINMAX'] : ['-fPIC', '-pthread']),
+    ...(sanitize ? ['-O1', '-g1', ...SANITIZERS] : ['-O2']),
+    ...isas.map((isa) => `-DPROTHGRID_HAS_${isa.toUpperCase()}`),
+  ];
+}
+
+export function isaFlags(isa) {
+  return [`-DPROTHGRID_ISA=${isa}`, `-DPROTHGRID_TARGET_${isa.toUpperCase()}`, ...ISA_FLAGS[isa]];
+}
+
+const packageFolder = (name) => dirname(require.resolve(`${name}/package.json`));
+
+export function bindingFlags() {
+  return [
+    '-O1',
+    '-DNAPI_VERSION=8',
+    '-DNAPI_CPP_EXCEPTIONS',
+    '-DNODE_ADDON_API_CPP_EXCEPTIONS_ALL',
+    // A worker thread that is being stopped cannot take an exception; that is no reason to abort.
+    '-DNODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS',
+    '-isystem',
+    join(packageFolder('node-api-headers'), 'include'),
+    '-isystem',
+    packageFolder('node-addon-api'),
+  ];
+}
+
+/** Windows resolves no symbol at load time unless an import library says that node.exe has it. */
+function importLibrary(compiler, folder) {
+  const library = join(folder, 'node_api.lib');
+  const definitions = join(packageFolder('node-api-headers'), 'def', 'node_api.def');
+  const machine = compiler.arch === 'arm64' ? 'arm64' : 'i386:x86-64';
+  const { status } = spawnSync('llvm-dlltool', ['-m', machine, '-d', definitions, '-l', library]);
+  if (status !== 0) throw new Error('llvm-dlltool did not run. Install LLVM, and put it on the PATH.');
+  return library;
+}
+
+export function linkFlags(compiler, { addon, sanitize, folder }) {
+  const flags = sanitize ? [...SANITIZERS] : [];
+  if (process.platform === 'win32')
+    return addon ? [...flags, '-shared', importLibrary(compiler, folder)] : flags;
+  flags.push('-pthread');
+  // A program for another processor runs under an emulator, which has none of its libraries.
+  if (!addon)
+    return compiler.arch === process.arch || process.platform !== 'linux' ? flags : [...flags, '-static'];
+  return [...flags, '-shared', ...(process.platform === 'darwin' ? ['-undefined', 'dynamic_lookup'] : [])];
+}

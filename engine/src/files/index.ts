@@ -1,0 +1,2 @@
+export * from './lock-folder.js';
+export * from './write-atomically.js';

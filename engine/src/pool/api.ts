@@ -1,0 +1,120 @@
+import type { Candidate } from '@prothgrid/shared/numbers';
+import type { Outcome } from '@prothgrid/shared/outcomes';
+import type { Bitmap, Region } from '@prothgrid/shared/regions';
+
+export interface EngineOptions {
+  /** The most threads that compute at once; at least 1. They start when there is work for them. */
+  readonly threads: number;
+  /** Default: `PROTHGRID_KERNEL`, or the best that the processor has. */
+  readonly kernel?: string;
+  /** A seam for tests: flips a bit of a residue once in this many squarings, as bad hardware would. */
+  readonly faultEvery?: number;
+}
+
+export interface CallOptions {
+  /** Ends the call within a second, after saving its checkpoint. The call rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+  /** The share of the work that is done, a few times a second. */
+  readonly onProgress?: (fraction: number) => void;
+  /** Trouble that the call got past: a damaged checkpoint, a full disk, an arithmetic error. One line. */
+  readonly onWarning?: (message: string) => void;
+}
+
+/** Where a job's checkpoints go. They stay until `removeCheckpoint` is called. */
+export interface CheckpointOptions {
+  readonly folder: string;
+  /** Any text that names the job. */
+  readonly name: string;
+  /** The time between checkpoints. */
+  readonly seconds: number;
+}
+
+export interface TestRequest extends CallOptions {
+  readonly candidates: readonly Candidate[];
+  readonly proofs: boolean;
+  readonly checkpoint?: CheckpointOptions;
+  /** Bytes that the residues kept for proofs may take, over all threads. With a checkpoint, more go to disk. */
+  readonly memory?: number;
+}
+
+export interface TestResult {
+  readonly outcomes: Outcome[];
+  /** With `proofs`, one for each residue whose n is above `RERUN_MAX_N`. */
+  readonly proofs: (Uint8Array | undefined)[];
+  /** Arithmetic errors that were caught and mended. */
+  readonly errors: number;
+}
+
+export interface Claim {
+  readonly candidate: Candidate;
+  readonly outcome: Outcome;
+  readonly proof?: Uint8Array | undefined;
+}
+
+export interface CheckRequest extends CallOptions {
+  readonly claims: readonly Claim[];
+}
+
+export interface Refusal {
+  readonly valid: false;
+  readonly reason: string;
+}
+
+export type Checked =
+  | {
+      readonly valid: true;
+      readonly evidence: 'proof' | 'rerun' | 'certificate';
+      /** For a prime: its certificate, as JSON. */
+      readonly certificate?: object;
+    }
+  | Refusal;
+
+export interface Factors {
+  readonly cells: Uint32Array;
+  readonly primes: BigUint64Array;
+}
+
+export interface FactorsRequest extends CallOptions {
+  readonly region: Region;
+  readonly factors: Factors;
+}
+
+export interface SieveRequest extends CallOptions {
+  readonly region: Region;
+  readonly survivors: Bitmap;
+  readonly from: bigint;
+  readonly to: bigint;
+  readonly checkpoint?: CheckpointOptions;
+}
+
+export interface PrepareRequest extends CallOptions {
+  readonly region: Region;
+  readonly members?: Bitmap | undefined;
+}
+
+export interface Prepared {
+  /** What the small sieve leaves. */
+  readonly survivors: Bitmap;
+  /** The sieve's rate on those survivors near p = 2^30, on one thread. */
+  readonly primesPerSecond: number;
+  /** One squaring of one candidate at the middle of the region, with the lanes full. */
+  readonly squaringMicroseconds: number;
+}
+
+export type SmallFactor =
+  | { readonly kind: 'prime'; readonly factor: bigint }
+  | { readonly kind: 'algebraic'; readonly expression: string };
+
+export interface Study {
+  /** The prime divides a^(2^m) + b^(2^m). */
+  readonly divides: { readonly a: number; readonly b: number; readonly m: number }[];
+  /** Whether k·2^n − 1 is prime too. */
+  readonly twin: boolean;
+  readonly twinCertificate?: object;
+}
+
+export interface SelfTest {
+  readonly kernel: string;
+  /** One thread's speed against the model `squaringCost`: 2 means that a test takes half the time it says. */
+  readonly speed: number;
+}

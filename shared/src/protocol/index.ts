@@ -1,1 +1,5 @@
+export * from './coordinator-messages.js';
+export * from './fields.js';
+export * from './payloads.js';
 export * from './version.js';
+export * from './worker-messages.js';

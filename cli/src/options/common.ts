@@ -1,0 +1,50 @@
+import { availableParallelism } from 'node:os';
+import { join, resolve } from 'node:path';
+import { InvalidArgumentError, Option } from 'commander';
+import envPaths from 'env-paths';
+
+const MAX_THREADS = 1024;
+
+/** A parser for an option that takes a whole number within bounds. */
+export function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
+export function jsonOption(): Option {
+  return new Option('--json', 'print JSON');
+}
+
+export function threadsOption(least = 1): Option {
+  return new Option('--threads <count>', 'threads to compute on')
+    .argParser(wholeNumber(least, MAX_THREADS))
+    .default(availableParallelism(), 'all');
+}
+
+/** A command's own folder within the platform's usual place for user data. */
+export function defaultFolder(name: 'grid' | 'run' | 'worker'): string {
+  return join(envPaths('prothgrid', { suffix: '' }).data, name);
+}
+
+export function dataOption(name: 'grid' | 'run' | 'worker'): Option {
+  return new Option('--data <folder>', 'where to keep data')
+    .argParser((folder: string) => resolve(folder))
+    .default(defaultFolder(name));
+}
+
+/** What `--k`, `--n` and `--cullen` give, for `parseRange`. */
+export interface RangeFlags {
+  readonly k?: string;
+  readonly n?: string;
+  readonly cullen?: boolean;
+}
+
+export function rangeOptions(): Option[] {
+  return [
+    new Option('--k <values>', 'odd k: a value, a range or a list, such as 3,5,27..99'),
+    new Option('--n <range>', 'exponents, such as 1..50k; with --cullen, indices'),
+    new Option('--cullen', 'Cullen numbers n*2^n+1'),
+  ];
+}

@@ -1,0 +1,13 @@
+/** Aborts at the first Ctrl-C or request to terminate. A second one ends the process at once. */
+export function interruptSignal(): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM'] as const) {
+    process.on(name, () => {
+      // npm passes a terminal's Ctrl-C on to its child, so one key press may arrive twice.
+      if (controller.signal.aborted) return;
+      controller.abort(new Error('Interrupted.'));
+      setTimeout(() => process.on(name, () => process.exit(1)), 500).unref();
+    });
+  }
+  return controller.signal;
+}

@@ -1,0 +1,109 @@
+import { z } from 'zod';
+import { decimal, exponent, jobId, MAX_JOB_CANDIDATES } from './fields.js';
+
+const jobFields = { id: jobId, search: z.int().optional(), seconds: z.number().min(0) };
+
+export const jobSchema = z.discriminatedUnion('kind', [
+  z.object({
+    ...jobFields,
+    kind: z.literal('sieve'),
+    /** `k` is as `formatKs` writes it, and absent for Cullen numbers. */
+    region: z.object({
+      k: z
+        .string()
+        .regex(/^[\d.,]+$/)
+        .optional(),
+      nFrom: exponent,
+      nTo: exponent,
+    }),
+    /** The region's bitmap, as base64 of raw DEFLATE. */
+    survivors: z.string(),
+    /** The primes to sieve by; both bounds count. */
+    from: decimal,
+    to: decimal,
+  }),
+  z.object({
+    ...jobFields,
+    kind: z.literal('test'),
+    /** [k, n] */
+    candidates: z.array(z.tuple([decimal, exponent])).max(MAX_JOB_CANDIDATES),
+    /** Whether each residue above `RERUN_MAX_N` needs a proof. */
+    proofs: z.boolean(),
+  }),
+]);
+
+const standing = z.object({ credit: z.number(), tests: z.number(), factors: z.number(), primes: z.int() });
+
+const welcome = z.object({
+  type: z.literal('welcome'),
+  protocol: z.int(),
+  volunteer: z.object({ id: z.int(), name: z.string(), trusted: z.boolean() }),
+  /** Sent once, to a new volunteer, who must keep it. */
+  token: z.string().optional(),
+  /** Send `progress` this often. The coordinator pings as often. */
+  heartbeatSeconds: z.number().positive(),
+  standing,
+  /** The jobs in `holding` that are no longer wanted. */
+  drop: z.array(jobId),
+});
+
+const job = z.object({ type: z.literal('job'), job: jobSchema });
+
+/** Stop work on this job, and forget it. */
+const cancel = z.object({ type: z.literal('cancel'), job: jobId });
+
+/** Send this result's proofs now, one after another, in binary frames. */
+const upload = z.object({ type: z.literal('upload'), job: jobId });
+
+/**
+ * `accepted`: committed. `duplicate`: already in, or no longer needed. `refused`: not usable. After any of
+ * those the worker forgets the job. `retry`: not stored; send it again in a while.
+ */
+const ack = z.object({
+  type: z.literal('ack'),
+  job: jobId,
+  status: z.enum(['accepted', 'duplicate', 'refused', 'retry']),
+  reason: z.string().optional(),
+});
+
+/** The volunteer's verified totals, when they have changed. */
+const credit = z.object({ type: z.literal('credit'), standing });
+
+/** A verifier has confirmed a prime that this volunteer found. */
+const prime = z.object({
+  type: z.literal('prime'),
+  k: decimal,
+  n: exponent,
+  digits: z.int(),
+  /** The line to submit to the Prime Pages. */
+  submission: z.string(),
+  /** When the public will be told, if it is held back. */
+  heldUntil: z.iso.datetime().optional(),
+});
+
+/** The last message before the coordinator closes. With `retry`, connect again later; without, stop. */
+const error = z.object({
+  type: z.literal('error'),
+  code: z.string(),
+  message: z.string(),
+  retry: z.boolean(),
+});
+
+/** A worker ignores a message of any other type, and any field that it does not know. */
+export const coordinatorMessageSchema = z.discriminatedUnion('type', [
+  welcome,
+  job,
+  cancel,
+  upload,
+  ack,
+  credit,
+  prime,
+  error,
+]);
+
+export type CoordinatorMessage = z.infer<typeof coordinatorMessageSchema>;
+export type Job = z.infer<typeof jobSchema>;
+export type SieveJob = Extract<Job, { kind: 'sieve' }>;
+export type TestJob = Extract<Job, { kind: 'test' }>;
+export type Standing = z.infer<typeof standing>;
+export type AckStatus = z.infer<typeof ack>['status'];

@@ -1,0 +1,41 @@
+import { z } from 'zod';
+import { MAX_K, MAX_N } from '../numbers/index.js';
+
+/** The route on which a coordinator takes workers' WebSockets. */
+export const WORKER_PATH = '/api/v1/worker';
+
+/** The largest frame that a coordinator takes, and the largest that it sends. */
+export const MAX_WORKER_FRAME_BYTES = 2 * 2 ** 20;
+export const MAX_COORDINATOR_FRAME_BYTES = 64 * 2 ** 20;
+/** The size of the binary frames in which this program sends proofs. */
+export const PROOF_FRAME_BYTES = 256 * 2 ** 10;
+
+export const MAX_JOB_CANDIDATES = 4096;
+/** A sieve job that finds more reports this many: a factor left out costs only a test. */
+export const MAX_JOB_FACTORS = 50_000;
+export const MAX_HELD_JOBS = 2048;
+
+/** A 63-bit number as decimal digits. */
+export const decimal = z
+  .string()
+  .regex(/^[1-9]\d{0,18}$/, { abort: true })
+  .refine((text) => BigInt(text) <= MAX_K, 'must be below 2^63');
+
+/** n of a candidate. A Cullen number's twos move into n, and take it a little past the limit of a range. */
+export const exponent = z
+  .int()
+  .min(1)
+  .max(MAX_N + 32);
+
+export const jobId = z.uuid();
+
+/** Text that people chose and others will see: any script, but one line. */
+export function label(most: number): z.ZodString {
+  return z
+    .string()
+    .min(1)
+    .max(most)
+    .regex(/^[^\p{Cc}\p{Cs}\u2028\u2029\ufffe\uffff]*$/u, 'must hold no control characters');
+}
+
+export const volunteerName = label(64);

@@ -1,0 +1,155 @@
+import { createHash } from 'node:crypto';
+import { bitLength } from '../math/index.js';
+import { type Candidate, formatCandidate, valueOf } from '../numbers/index.js';
+
+/**
+ * A Pietrzak proof that (base^k)^(2^T) = result modulo the candidate, where T = segment · 2^depth and the
+ * depth is the count of middles. docs/stored-formats.md gives the bytes.
+ */
+export interface Proof {
+  readonly candidate: Candidate;
+  readonly base: number;
+  readonly segment: number;
+  readonly result: bigint;
+  readonly middles: readonly bigint[];
+}
+
+/** What a proof claims, before its middles are known. */
+export type ProofClaim = Omit<Proof, 'middles'> & { readonly depth: number };
+
+const MAGIC = 'PGPF';
+const VERSION = 1;
+const HEADER_BYTES = 24;
+
+/** λ. Like the hash, it is fixed by the version: a proof cannot ask for an easier one. */
+export const CHALLENGE_BITS = 64;
+
+/**
+ * The checker always does this many of the last squarings itself. A proof cannot tell its result from the
+ * result times −1, or times another root of unity of order 2^j; these squarings make all of those equal.
+ */
+export const LEAST_TAIL = 64;
+
+/** The greatest depth bounds a proof's size, and the least the work of checking it. */
+export function allowedDepths(n: number): { least: number; greatest: number } {
+  const greatest = Math.max(1, Math.ceil((32 - Math.clz32(n)) / 2) - 2);
+  return { least: Math.max(1, greatest - 5), greatest };
+}
+
+/** The squarings from a proof's result to base^((N−1)/2). */
+export function tailOf({ candidate, segment, middles }: Proof): number {
+  return candidate.n - 1 - segment * 2 ** middles.length;
+}
+
+function residueBytes({ k, n }: Candidate): number {
+  return Math.ceil((bitLength(k) + n) / 8);
+}
+
+export function sizeOfProof(candidate: Candidate, depth: number): number {
+  return HEADER_BYTES + (depth + 1) * residueBytes(candidate);
+}
+
+function encodeResidue(candidate: Candidate, value: bigint): Buffer {
+  return Buffer.from(value.toString(16).padStart(2 * residueBytes(candidate), '0'), 'hex');
+}
+
+function encodeHeader({ candidate, base, segment, depth }: ProofClaim): Buffer {
+  const header = Buffer.alloc(HEADER_BYTES);
+  header.write(MAGIC, 'latin1');
+  header.writeUInt8(VERSION, 4);
+  header.writeUInt8(depth, 5);
+  header.writeUInt16BE(base, 6);
+  header.writeBigUInt64BE(candidate.k, 8);
+  header.writeUInt32BE(candidate.n, 16);
+  header.writeUInt32BE(segment, 20);
+  return header;
+}
+
+/** A proof as it is written, and the challenges that it draws: each hashes every byte before it. */
+export class Transcript {
+  readonly #candidate: Candidate;
+  readonly #parts: Buffer[];
+  readonly #hash = createHash('sha256');
+
+  constructor(claim: ProofClaim) {
+    this.#candidate = claim.candidate;
+    this.#parts = [encodeHeader(claim), encodeResidue(claim.candidate, claim.result)];
+    for (const part of this.#parts) this.#hash.update(part);
+  }
+
+  /** Appends a middle, and returns the challenge that follows it. */
+  add(middle: bigint): bigint {
+    const part = encodeResidue(this.#candidate, middle);
+    this.#parts.push(part);
+    return this.#hash.update(part).copy().digest().readBigUInt64BE();
+  }
+
+  bytes(): Uint8Array {
+    // Not Buffer.concat: a small Buffer shares a pool, all of which would cross between threads.
+    const bytes = new Uint8Array(this.#parts.reduce((sum, part) => sum + part.length, 0));
+    let offset = 0;
+    for (const part of this.#parts) {
+      bytes.set(part, offset);
+      offset += part.length;
+    }
+    return bytes;
+  }
+}
+
+export function encodeProof(proof: Proof): Uint8Array {
+  const transcript = new Transcript({ ...proof, depth: proof.middles.length });
+  for (const middle of proof.middles) transcript.add(middle);
+  return transcript.bytes();
+}
+
+/** A proof that is well formed, with the challenge that follows each middle. */
+export interface DecodedProof extends Proof {
+  readonly challenges: readonly bigint[];
+}
+
+/** Reads a proof for a candidate and holds it to every bound of the format. A string says what is wrong. */
+export function decodeProof(bytes: Uint8Array, candidate: Candidate): DecodedProof | string {
+  const data = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (data.length < HEADER_BYTES || data.toString('latin1', 0, 4) !== MAGIC) return 'it is not a proof';
+  if (data.readUInt8(4) !== VERSION)
+    return `its version is ${data.readUInt8(4)}, and only ${VERSION} is known`;
+  const named = { k: data.readBigUInt64BE(8), n: data.readUInt32BE(16) };
+  if (named.k !== candidate.k || named.n !== candidate.n) return `it is for ${formatCandidate(named)}`;
+  const depth = data.readUInt8(5);
+  const { least, greatest } = allowedDepths(candidate.n);
+  if (depth < least || depth > greatest) return `its depth is ${depth}, outside ${least}..${greatest}`;
+  const size = sizeOfProof(candidate, depth);
+  if (data.length !== size) return `it has ${data.length} bytes, not ${size}`;
+
+  const width = residueBytes(candidate);
+  const endOf = (index: number): number => HEADER_BYTES + (index + 1) * width;
+  const residue = (index: number): bigint =>
+    BigInt(`0x${data.toString('hex', endOf(index - 1), endOf(index))}`);
+  const hash = createHash('sha256').update(data.subarray(0, endOf(0)));
+  const levels = Array.from({ length: depth }, (_, level) => level + 1);
+  const proof = {
+    candidate,
+    base: data.readUInt16BE(6),
+    segment: data.readUInt32BE(20),
+    result: residue(0),
+    middles: levels.map(residue),
+    challenges: levels.map((level) => {
+      hash.update(data.subarray(endOf(level - 1), endOf(level)));
+      return hash.copy().digest().readBigUInt64BE();
+    }),
+  };
+  return faultIn(proof) ?? proof;
+}
+
+function faultIn(proof: Proof): string | undefined {
+  const tail = tailOf(proof);
+  if (proof.segment === 0 || tail < LEAST_TAIL || (tail - LEAST_TAIL) ** 2 > 4 * proof.candidate.n) {
+    return `it leaves ${tail} squarings to the checker, which is out of bounds`;
+  }
+  const modulus = valueOf(proof.candidate);
+  // Zero, written as 0 or as N, satisfies every equation.
+  if ([proof.result, ...proof.middles].some((value) => value === 0n || value >= modulus)) {
+    return 'it holds a residue that is not between 0 and N';
+  }
+  return undefined;
+}

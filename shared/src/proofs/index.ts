@@ -1,0 +1,4 @@
+export * from './check.js';
+export * from './depth.js';
+export * from './format.js';
+export * from './prove.js';

@@ -1,0 +1,41 @@
+import type { LaneRing } from '../ring/index.js';
+
+/** This machine keeps computing wrong results, so nothing more should be asked of it. */
+export class HardwareError extends Error {
+  override readonly name: string = 'HardwareError';
+}
+
+/** Says when and how a ring is to go wrong. */
+export interface Faults {
+  /** How many more squarings succeed before the next fault; Infinity for no more. */
+  next(): number;
+  /** The residue that a lane holds after a fault. */
+  corrupt(value: bigint, lane: number): bigint;
+}
+
+/** A seam for tests: the same ring, but its residues are corrupted in the middle of squaring. */
+export function withFaults<E>(ring: LaneRing<E>, faults: Faults): LaneRing<E> {
+  let left = faults.next();
+  return {
+    forms: ring.forms,
+    load: (values) => ring.load(values),
+    store: (x) => ring.store(x),
+    add: (a, b) => ring.add(a, b),
+    subtract: (a, b) => ring.subtract(a, b),
+    multiply: (a, b) => ring.multiply(a, b),
+    power: (x, exponents) => ring.power(x, exponents),
+    equals: (a, b) => ring.equals(a, b),
+    square(x, times) {
+      let counts = typeof times === 'number' ? ring.forms.map(() => times) : times;
+      while (Math.max(...counts) > left) {
+        const healthy = counts.map((count) => Math.min(count, left));
+        const values = ring.store(ring.square(x, healthy));
+        x = ring.load(values.map((value, lane) => faults.corrupt(value, lane)));
+        counts = counts.map((count) => Math.max(0, count - left));
+        left = faults.next();
+      }
+      left -= Math.max(...counts);
+      return ring.square(x, counts);
+    },
+  };
+}

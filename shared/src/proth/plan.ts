@@ -1,0 +1,46 @@
+import type { Candidate } from '../numbers/index.js';
+import { allowedDepths, LEAST_TAIL, proofDepth } from '../proofs/index.js';
+import type { Form } from '../ring/index.js';
+
+/** One Proth test: base^((N−1)/2) modulo the candidate. */
+export interface Trial {
+  readonly candidate: Candidate;
+  readonly base: number;
+}
+
+/**
+ * How a group of tests, one in each lane, is cut. After base^k, each lane takes `blocks` blocks of
+ * squarings and then a tail. The count of blocks is shared; their length is the lane's own.
+ */
+export interface Plan {
+  readonly trials: readonly Trial[];
+  /** A power of two, and no less than 2^depth. */
+  readonly blocks: number;
+  /** Of the proofs; 0 for none. */
+  readonly depth: number;
+}
+
+/** What a block costs beside its squarings: a product, two calls, and its share of the repeated tail. */
+const BLOCK_COST = 4;
+
+export function formOfCandidate({ k, n }: Candidate): Form {
+  return { k, n, c: 1 };
+}
+
+/**
+ * Gerbicz's check costs one block's squarings, so √(n / BLOCK_COST) blocks cost the least. With proofs,
+ * `residues` is how many each lane may keep, and the trials must be of like size, as a kernel's group is.
+ */
+export function planRun(trials: readonly Trial[], proofs?: { readonly residues: number }): Plan {
+  const ns = trials.map(({ candidate }) => candidate.n);
+  const [least, greatest] = [Math.min(...ns), Math.max(...ns)];
+  const blocks = 2 ** Math.max(0, Math.round(Math.log2(least / BLOCK_COST) / 2));
+  const depth = proofs && Math.max(proofDepth(least, proofs.residues), allowedDepths(greatest).least);
+  return { trials, blocks, depth: depth ?? 0 };
+}
+
+/** The squarings in each lane's blocks. */
+export function blockLengths({ trials, blocks, depth }: Plan): number[] {
+  const reserved = depth === 0 ? 0 : LEAST_TAIL;
+  return trials.map(({ candidate }) => Math.floor((candidate.n - 1 - reserved) / blocks));
+}

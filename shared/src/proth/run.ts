@@ -1,0 +1,263 @@
+import { present } from '../errors/index.js';
+import { formatCandidate, valueOf } from '../numbers/index.js';
+import { buildProofs, checkProofs, type DecodedProof, decodeProof } from '../proofs/index.js';
+import type { LaneRing } from '../ring/index.js';
+import { HardwareError } from './faults.js';
+import { type Milestone, Milestones, type Spill } from './milestones.js';
+import { PacedRing } from './pacer.js';
+import { blockLengths, type Plan } from './plan.js';
+
+/**
+ * A point in the chain u₀ = base^k, uⱼ₊₁ = uⱼ^(2^L): `offset` squarings past u at `block`. `product` is
+ * the product of the u at which a block has been begun.
+ */
+interface Position<Residues> {
+  readonly block: number;
+  readonly offset: number;
+  readonly x: Residues;
+  readonly product: Residues;
+}
+
+/** All that a run needs to go on, on any kernel. */
+export interface Snapshot {
+  readonly now: Position<readonly bigint[]>;
+  /** The last position that passed the check, if any has. */
+  readonly good?: Position<readonly bigint[]>;
+  readonly milestones: readonly Milestone[];
+  readonly errors: number;
+  readonly errorsInARow: number;
+}
+
+export interface RunOptions {
+  readonly from?: Snapshot | undefined;
+  readonly spill?: Spill | undefined;
+  /**
+   * Called every few milliseconds, and may throw to stop the run. A snapshot is then always valid, and
+   * loses no work if `resumable`.
+   */
+  readonly tick?: (resumable: boolean) => void;
+  readonly warn?: (message: string) => void;
+  /** Proofs are checked before they are returned from this n on. */
+  readonly selfCheckFrom?: number;
+}
+
+export interface TrialResult {
+  /** base^((N−1)/2) mod N. */
+  readonly residue: bigint;
+  /** Where the plan has proofs and the residue is not −1. */
+  readonly proof?: Uint8Array;
+}
+
+const SELF_CHECK_N = 1_000_000;
+const MOST_ERRORS_IN_A_ROW = 4;
+/** A check costs one block, so this interval costs 0.4%. A machine that has erred is checked sooner. */
+const BLOCKS_BETWEEN_CHECKS = 256;
+const BLOCKS_BETWEEN_CHECKS_AFTER_ERROR = 16;
+
+/** A group of Proth tests in lanes, in which every operation is checked. */
+export class ProthRun<E = unknown> {
+  readonly #plan: Plan;
+  readonly #ring: PacedRing<E>;
+  readonly #options: RunOptions;
+  readonly #lengths: readonly number[];
+  readonly #milestones: Milestones;
+  #now: Position<E> | undefined;
+  #good: Position<E> | undefined;
+  #errors: number;
+  #errorsInARow: number;
+
+  constructor(ring: LaneRing<E>, plan: Plan, options: RunOptions = {}) {
+    const { from, spill, tick } = options;
+    this.#plan = plan;
+    this.#ring = new PacedRing(ring, () => tick?.(false));
+    this.#options = options;
+    this.#lengths = blockLengths(plan);
+    this.#milestones = new Milestones(from?.milestones ?? [], spill);
+    this.#now = from && convert(from.now, (values) => ring.load(values));
+    this.#good = from?.good && convert(from.good, (values) => ring.load(values));
+    this.#errors = from?.errors ?? 0;
+    this.#errorsInARow = from?.errorsInARow ?? 0;
+  }
+
+  /** Errors that were caught and mended. */
+  get errors(): number {
+    return this.#errors;
+  }
+
+  get fraction(): number {
+    if (this.#now === undefined) return 0;
+    return (this.#now.block + this.#now.offset / Math.max(1, ...this.#lengths)) / this.#plan.blocks;
+  }
+
+  /** Undefined while there is nothing to keep. */
+  snapshot(): Snapshot | undefined {
+    const store = (x: E): bigint[] => this.#ring.store(x);
+    if (this.#now === undefined) return undefined;
+    return {
+      now: convert(this.#now, store),
+      good: this.#good && convert(this.#good, store),
+      milestones: this.#milestones.kept,
+      errors: this.#errors,
+      errorsInARow: this.#errorsInARow,
+    };
+  }
+
+  /** Runs to the end. Throws a HardwareError when errors repeat. */
+  finish(): TrialResult[] {
+    for (;;) {
+      const now = (this.#now ??= this.#start());
+      if (now.block === this.#plan.blocks) {
+        const results = this.#conclude(now);
+        if (results !== undefined) return results;
+        this.#rollBack();
+      } else if (!this.#checkIsDue(now)) {
+        this.#now = this.#step(now);
+        this.#options.tick?.(true);
+      } else if (this.#holds(now)) {
+        this.#good = now;
+        this.#errorsInARow = 0;
+      } else {
+        this.#rollBack();
+      }
+    }
+  }
+
+  #firstPower(): E {
+    const { trials } = this.#plan;
+    const ks = trials.map(({ candidate }) => candidate.k);
+    return this.#ring.power(this.#ring.load(trials.map(({ base }) => BigInt(base))), ks);
+  }
+
+  #constant(value: bigint): E {
+    return this.#ring.load(this.#lengths.map(() => value));
+  }
+
+  #start(): Position<E> {
+    return { block: 0, offset: 0, x: this.#firstPower(), product: this.#constant(1n) };
+  }
+
+  #step(now: Position<E>): Position<E> {
+    const product = now.offset === 0 ? this.#ring.multiply(now.product, now.x) : now.product;
+    const { x, done } = this.#ring.squarePiece(now.x, this.#lengths, now.offset);
+    if (done < Math.max(...this.#lengths)) return { block: now.block, offset: done, x, product };
+    const block = now.block + 1;
+    if (block % this.#blocksInSegment === 0 && block < this.#plan.blocks) {
+      this.#milestones.put(block / this.#blocksInSegment, this.#ring.store(x));
+    }
+    return { block, offset: 0, x, product };
+  }
+
+  get #blocksInSegment(): number {
+    return this.#plan.blocks / 2 ** this.#plan.depth;
+  }
+
+  #checkIsDue({ block, offset }: Position<E>): boolean {
+    const interval = this.#errors === 0 ? BLOCKS_BETWEEN_CHECKS : BLOCKS_BETWEEN_CHECKS_AFTER_ERROR;
+    return offset === 0 && block - (this.#good?.block ?? 0) >= interval;
+  }
+
+  /**
+   * Gerbicz's check: at the start of a block, product · x = u₀ · product^(2^L). It vouches for the whole
+   * chain, and for u₀ too, which is computed afresh. Zero satisfies it, and no power of a unit is zero.
+   */
+  #holds({ x, product }: Position<E>): boolean {
+    const ring = this.#ring;
+    const left = ring.multiply(product, x);
+    const right = ring.multiply(this.#firstPower(), ring.square(product, this.#lengths));
+    return ring.equals(left, right).every(Boolean) && !ring.equals(left, this.#constant(0n)).some(Boolean);
+  }
+
+  #rollBack(): void {
+    this.#countError('An arithmetic error');
+    // If going back did not help, the position gone back to may have been damaged since its check.
+    if (this.#good !== undefined && this.#errorsInARow > 1 && !this.#holds(this.#good))
+      this.#good = undefined;
+    this.#now = this.#good ?? this.#start();
+  }
+
+  #countError(what: string): void {
+    const name = formatCandidate(present(this.#plan.trials[0]).candidate);
+    this.#errors++;
+    if (++this.#errorsInARow >= MOST_ERRORS_IN_A_ROW) {
+      throw new HardwareError(
+        `The test of ${name} failed its error check ${this.#errorsInARow} times in a row, so this machine computes wrong results. Check its memory, cooling and overclocking.`,
+      );
+    }
+    this.#options.warn?.(`${what} was caught in the test of ${name}; that part is being done again.`);
+  }
+
+  /**
+   * The tail is done twice, before and after the last check, so that x can go wrong at no moment unseen.
+   * Where x will stand in a proof, the first time starts from those very values.
+   */
+  #conclude(end: Position<E>): TrialResult[] | undefined {
+    const ring = this.#ring;
+    const { trials, blocks, depth } = this.#plan;
+    const tails = trials.map(
+      ({ candidate }, lane) => candidate.n - 1 - blocks * present(this.#lengths[lane]),
+    );
+    const results = depth === 0 ? undefined : ring.store(end.x);
+    const residues = ring.store(ring.square(results ? ring.load(results) : end.x, tails));
+    if (!this.#holds(end) || !same(residues, ring.store(ring.square(end.x, tails)))) return undefined;
+    if (results === undefined) return residues.map((residue) => ({ residue }));
+
+    const prime = trials.map(({ candidate }, lane) => residues[lane] === valueOf(candidate) - 1n);
+    const proofs = prime.every(Boolean) ? [] : this.#prove(results);
+    return residues.map((residue, lane) => (prime[lane] ? { residue } : { residue, proof: proofs[lane] }));
+  }
+
+  #prove(results: readonly bigint[]): Uint8Array[] {
+    const { trials, depth } = this.#plan;
+    const claims = trials.map((trial, lane) => ({
+      ...trial,
+      depth,
+      segment: this.#blocksInSegment * present(this.#lengths[lane]),
+      result: present(results[lane]),
+    }));
+    const segments = claims.map(({ segment }) => segment);
+    const checked = trials.some(
+      ({ candidate }) => candidate.n >= (this.#options.selfCheckFrom ?? SELF_CHECK_N),
+    );
+    this.#errorsInARow = 0;
+    for (;;) {
+      const proofs = buildProofs(this.#ring, claims, (index) => this.#milestone(index, segments));
+      if (!checked || this.#accepts(proofs)) return proofs;
+      this.#countError('A faulty proof');
+      if (this.#errorsInARow > 1) this.#milestones.forget();
+    }
+  }
+
+  #accepts(proofs: readonly Uint8Array[]): boolean {
+    const decoded = this.#plan.trials
+      .map(({ candidate }, lane) => decodeProof(present(proofs[lane]), candidate))
+      .filter((proof): proof is DecodedProof => typeof proof !== 'string');
+    if (decoded.length < proofs.length) return false;
+    return checkProofs(this.#ring, decoded).every(({ kind }) => kind !== 'false');
+  }
+
+  /** One that is lost or damaged is computed again from the one before, twice. */
+  #milestone(index: number, segments: readonly number[]): readonly bigint[] {
+    const ring = this.#ring;
+    const kept = this.#milestones.get(index);
+    if (kept !== undefined) return kept;
+    const before = index === 1 ? undefined : this.#milestone(index - 1, segments);
+    const compute = (): bigint[] =>
+      ring.store(ring.square(before ? ring.load(before) : this.#firstPower(), segments));
+    for (;;) {
+      const values = compute();
+      if (same(values, compute())) {
+        this.#milestones.put(index, values);
+        return values;
+      }
+      this.#countError('An arithmetic error');
+    }
+  }
+}
+
+function convert<From, To>(position: Position<From>, change: (residues: From) => To): Position<To> {
+  return { ...position, x: change(position.x), product: change(position.product) };
+}
+
+function same(a: readonly bigint[], b: readonly bigint[]): boolean {
+  return a.every((value, lane) => value === b[lane]);
+}

@@ -1,2 +1,3 @@
 export * from './integers.js';
 export * from './primes.js';
+export * from './random.js';

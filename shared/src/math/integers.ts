@@ -60,3 +60,52 @@ export function jacobi(a: bigint, n: bigint): -1 | 0 | 1 {
   if (n !== 1n) return 0;
   return negative ? -1 : 1;
 }
+
+export function lcm(a: bigint, b: bigint): bigint {
+  return (a / gcd(a, b)) * b;
+}
+
+export function product(values: readonly bigint[]): bigint {
+  return values.reduce((total, value) => total * value, 1n);
+}
+
+/** x⁻¹ mod modulus, if x is a unit. */
+export function modInverse(x: bigint, modulus: bigint): bigint | undefined {
+  let [remainder, next] = [modulus, mod(x, modulus)];
+  let [coefficient, nextCoefficient] = [0n, 1n];
+  while (next !== 0n) {
+    const quotient = remainder / next;
+    [remainder, next] = [next, remainder - quotient * next];
+    [coefficient, nextCoefficient] = [nextCoefficient, coefficient - quotient * nextCoefficient];
+  }
+  return remainder === 1n ? mod(coefficient, modulus) : undefined;
+}
+
+/** The greatest power of `base` that divides x, for base ≥ 2 and x ≠ 0. */
+export function powerDividing(base: bigint, x: bigint): bigint {
+  if (base === 2n) return x & -x;
+  if (x % base !== 0n) return 1n;
+  const even = powerDividing(base * base, x);
+  return (x / even) % base === 0n ? even * base : even;
+}
+
+/** ln x for x > 0, also where x is past the range of a double. */
+export function naturalLog(x: bigint): number {
+  const dropped = Math.max(0, bitLength(x) - 64);
+  return Math.log(Number(x >> BigInt(dropped))) + dropped * Math.LN2;
+}
+
+/** base^exponent mod modulus in doubles, for modulus ≤ 2^26 and 0 ≤ exponent < 2^31. */
+export function smallModPow(base: number, exponent: number, modulus: number): number {
+  let result = 1 % modulus;
+  for (let power = base % modulus; exponent > 0; exponent >>= 1) {
+    if ((exponent & 1) === 1) result = smallProduct(result, power, modulus);
+    power = smallProduct(power, power, modulus);
+  }
+  return result;
+}
+
+/** `%` on doubles past 2^31 is a slow library call; a division and a floor are not. */
+function smallProduct(a: number, b: number, modulus: number): number {
+  return a * b - Math.floor((a * b) / modulus) * modulus;
+}

@@ -1,0 +1,112 @@
+import { z } from 'zod';
+import { bitLength, splitTwos } from '../math/index.js';
+
+export const CERTIFICATE_FORMAT = 'prothgrid-certificate';
+export const CERTIFICATE_VERSION = 1;
+
+/** No method takes, and no certificate speaks of, a number of more bits than this. */
+export const MAX_BITS = 2 ** 27;
+/** Room for a number of `MAX_BITS` and a witness as long, both in decimal. */
+export const MAX_CERTIFICATE_BYTES = 2 ** 27;
+/** Trial division proves primes below this, in about a tenth of a second at most. */
+export const TRIAL_DIVISION_LIMIT = 10n ** 15n;
+
+const MAX_DIGITS = Math.ceil(MAX_BITS * Math.log10(2));
+const MAX_LIST = 100_000;
+const MAX_LEMMAS = 10_000;
+
+const integer = z.codec(
+  z
+    .string()
+    .max(MAX_DIGITS)
+    .regex(/^(0|[1-9]\d*)$/, 'expected a decimal integer in a string'),
+  z.bigint(),
+  { decode: (text) => BigInt(text), encode: (value) => value.toString() },
+);
+const integers = z.array(integer).min(1).max(MAX_LIST);
+
+const NUMBER = /^([1-9]\d*)(?:\*2\^([1-9]\d{0,8})([+-])1)?$/;
+/** Stays text until its turn comes: twelve characters can stand for sixteen megabytes. */
+const number = z.string().max(MAX_DIGITS).regex(NUMBER, 'expected decimal digits, k*2^n+1 or k*2^n-1');
+
+const minusSide = { witness: integer, primes: integers };
+const plusSide = { parameter: integer, primes: integers };
+
+const primeProofs = [
+  z.strictObject({ kind: z.literal('proth'), witness: integer }),
+  z.strictObject({ kind: z.literal('trial-division') }),
+  z.strictObject({ kind: z.literal('fixed-bases'), bases: integers.max(13) }),
+  z.strictObject({ kind: z.literal('pratt'), ...minusSide }),
+  z.strictObject({ kind: z.literal('n-minus-1'), ...minusSide }),
+  z.strictObject({ kind: z.literal('n-plus-1'), ...plusSide }),
+  z.strictObject({
+    kind: z.literal('combined'),
+    minus: z.strictObject(minusSide),
+    plus: z.strictObject(plusSide),
+  }),
+  z.strictObject({ kind: z.literal('lucas-lehmer') }),
+] as const;
+
+const compositeProofs = [
+  z.strictObject({ kind: z.literal('factor'), factor: integer }),
+  z.strictObject({ kind: z.literal('witness'), witness: integer }),
+  z.strictObject({ kind: z.literal('residue'), witness: integer, res64: z.string().regex(/^[\dA-F]{16}$/) }),
+  z.strictObject({ kind: z.literal('lucas-witness'), parameter: integer }),
+] as const;
+
+const proof = z.discriminatedUnion('kind', [...primeProofs, ...compositeProofs]);
+
+export const certificateSchema = z.strictObject({
+  format: z.literal(CERTIFICATE_FORMAT),
+  version: z.literal(CERTIFICATE_VERSION),
+  number,
+  verdict: z.enum(['prime', 'composite']),
+  proof,
+  // A flat list, so that the depth of a proof is not the depth of its JSON.
+  lemmas: z.array(z.strictObject({ number, proof })).max(MAX_LEMMAS).optional(),
+});
+
+/** A certificate as it is stored: plain JSON. */
+export type Certificate = z.input<typeof certificateSchema>;
+/** The argument for one verdict, with its integers as integers. */
+export type Proof = z.output<typeof proof>;
+export type ProofOf<Kind extends Proof['kind']> = Extract<Proof, { kind: Kind }>;
+
+const COMPOSITE_KINDS = new Set<string>(compositeProofs.map(({ shape }) => shape.kind.value));
+
+export function verdictOf({ kind }: Proof): Certificate['verdict'] {
+  return COMPOSITE_KINDS.has(kind) ? 'composite' : 'prime';
+}
+
+/** `k*2^n+1` for a Proth number, `k*2^n-1` for its like, and decimal digits for the rest. */
+export function writeNumber(value: bigint): string {
+  if (value < 3n || (value & 1n) === 0n) return value.toString();
+  const plus = (value & 3n) === 1n || value === 3n;
+  const { odd, twos } = splitTwos(plus ? value - 1n : value + 1n);
+  return bitLength(odd) <= twos ? `${odd}*2^${twos}${plus ? '+' : '-'}1` : value.toString();
+}
+
+/** The value of a certificate's `number`, unless it is malformed or has more than `MAX_BITS`. */
+export function readNumber(text: string): bigint | undefined {
+  const [, k, n, sign] = NUMBER.exec(text) ?? [];
+  if (k === undefined || Number(n ?? 0) > MAX_BITS) return undefined;
+  const value = n === undefined ? BigInt(k) : (BigInt(k) << BigInt(n)) + (sign === '+' ? 1n : -1n);
+  return value >> BigInt(MAX_BITS) === 0n ? value : undefined;
+}
+
+/** Writes a proof down. `supports` are the certificates of the primes that it relies on. */
+export function certify(value: bigint, argument: Proof, supports: readonly Certificate[] = []): Certificate {
+  const lemmas = new Map(
+    supports
+      .flatMap((support) => [{ number: support.number, proof: support.proof }, ...(support.lemmas ?? [])])
+      .map((lemma) => [lemma.number, lemma]),
+  );
+  return {
+    format: CERTIFICATE_FORMAT,
+    version: CERTIFICATE_VERSION,
+    number: writeNumber(value),
+    verdict: verdictOf(argument),
+    proof: z.encode(proof, argument),
+    ...(lemmas.size > 0 && { lemmas: [...lemmas.values()] }),
+  };
+}

@@ -1,0 +1,11 @@
+export * from './check.js';
+export {
+  CERTIFICATE_FORMAT,
+  certify,
+  MAX_BITS,
+  MAX_CERTIFICATE_BYTES,
+  TRIAL_DIVISION_LIMIT,
+  type Certificate,
+  type Proof,
+} from './format.js';
+export { res64Of } from './residue.js';

@@ -1,0 +1,13 @@
+export { METHODS, parseMethod, type MethodInfo } from './catalogue.js';
+export type { Decision, MethodName } from './core/decision.js';
+export type { DecideOptions, ProthResult } from './core/task.js';
+export { checkOptions, decide, decideCandidate } from './decide.js';
+export { leastNonResidue, type BaseSearch } from './proth/base.js';
+export { planCandidate, type Plan } from './proth/plan.js';
+export { prothDecision, prothResultOf } from './proth/proth.js';
+export { decisionJson, describeDecision, type DecisionJson } from './report.js';
+export { groupOperation, type GroupElement } from './sze/group-operation.js';
+export type { Halt } from './sze/halt.js';
+export { rootOfMinusOneSmooth } from './sze/root-of-minus-one-smooth.js';
+export { rootOfMinusOne } from './sze/root-of-minus-one.js';
+export { squareRoot } from './sze/square-root.js';

@@ -1,0 +1,54 @@
+import { InputError } from '../../errors/index.js';
+import { round } from '../../powers/index.js';
+import { probable, type Decision, type Route } from '../core/decision.js';
+import { randomBase, type Task } from '../core/task.js';
+
+/** One round of a test: the verdict "composite", or nothing if N passes. */
+export type BaseTest = (task: Task, base: bigint) => Decision | undefined;
+
+/** The first failure among `count` rounds. A base that is a multiple of N says nothing, and is passed over. */
+export function firstFailure(
+  task: Task,
+  count: number,
+  baseAt: (index: number) => bigint,
+  test: BaseTest,
+): Decision | undefined {
+  for (let index = 0; index < count; index++) {
+    const progress = round(task.progress, index, count);
+    const base = baseAt(index) % task.value;
+    const decision = base === 0n ? undefined : test({ ...task, progress }, base);
+    if (decision) return decision;
+    progress(1);
+  }
+  return undefined;
+}
+
+export function firstFailureAmong(
+  task: Task,
+  bases: readonly bigint[],
+  test: BaseTest,
+): Decision | undefined {
+  return firstFailure(task, bases.length, (index) => bases[index] ?? 0n, test);
+}
+
+export interface RoundsRule {
+  readonly method: Route;
+  readonly defaultRounds: number;
+  /** A composite passes a random round with probability at most 2^−bitsPerRound, where a theorem says so. */
+  readonly bitsPerRound?: number;
+}
+
+/** Runs a test to the bases that were given, or else to random ones. Only random bases bound the error. */
+export function runRounds(task: Task, rule: RoundsRule, test: BaseTest): Decision {
+  const { value, bases, rounds = rule.defaultRounds } = task;
+  if (bases) {
+    const used = bases.filter((base) => base % value !== 0n).length;
+    if (used === 0) throw new InputError('Every base is a multiple of the number. Give another base.');
+    return firstFailureAmong(task, bases, test) ?? probable(value, rule.method, { rounds: used });
+  }
+  const bound = rule.bitsPerRound === undefined ? {} : { errorBits: rule.bitsPerRound * rounds };
+  return (
+    firstFailure(task, rounds, () => randomBase(task), test) ??
+    probable(value, rule.method, { rounds, ...bound })
+  );
+}

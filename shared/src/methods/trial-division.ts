@@ -1,0 +1,63 @@
+import { TRIAL_DIVISION_LIMIT } from '../certificates/index.js';
+import { bitLength, eachPrime, smallModPow } from '../math/index.js';
+import { formOf } from '../ring/index.js';
+import { factored, proven, type Decision } from './core/decision.js';
+import { doesNotApply, type Task } from './core/task.js';
+
+const LEAST_BOUND = 1000;
+const GREATEST_BOUND = 2 ** 24;
+
+/**
+ * How far trial division pays before a test. Trying p saves the test once in p times, and a test costs
+ * about bits²/4000 trials of a number k·2^n ± 1. Any other number needs a long division for each trial.
+ */
+export function trialBound(value: bigint): number {
+  const bits = bitLength(value);
+  const bound = formOf(value) ? bits ** 2 / 4000 : Math.min(4 * bits, 2 ** 42 / bits);
+  return Math.min(GREATEST_BOUND, Math.max(LEAST_BOUND, Math.floor(bound)));
+}
+
+/** Tells whether a prime below 2^26 divides the value, without long division where its form allows. */
+function divisibility(value: bigint): (p: number) => boolean {
+  if (value <= Number.MAX_SAFE_INTEGER) {
+    const small = Number(value);
+    return (p) => Math.floor(small / p) * p === small;
+  }
+  const form = formOf(value);
+  if (!form) return (p) => value % BigInt(p) === 0n;
+  return (p) => (Number(form.k % BigInt(p)) * smallModPow(2, form.n, p) + form.c) % p === 0;
+}
+
+/** The least prime factor of a composite, if it is at most `bound`. Never the number itself. */
+export function leastFactor(value: bigint, bound: number): bigint | undefined {
+  const divides = divisibility(value);
+  for (const p of eachPrime(Math.min(bound, Math.sqrt(Number(value))))) {
+    if (divides(p)) return BigInt(p);
+  }
+  return undefined;
+}
+
+/** Composite, if a prime that is worth trying divides N. */
+export function decideBySmallFactor({
+  value,
+  explain,
+}: Pick<Task, 'value' | 'explain'>): Decision | undefined {
+  const bound = trialBound(value);
+  const factor = leastFactor(value, bound);
+  explain?.(factor === undefined ? `N has no proper factor up to ${bound}.` : `${factor} divides N.`);
+  return factor === undefined ? undefined : factored(value, 'trial-division', factor);
+}
+
+/** Divides by every prime up to √N. Past its limit it can still find a small factor, but proves no prime. */
+export function trialDivision(task: Task): Decision {
+  const { value, explain } = task;
+  if (value >= TRIAL_DIVISION_LIMIT) {
+    const decision = decideBySmallFactor(task);
+    if (decision) return decision;
+    const cause = `it proves numbers below 10^15, and this one has no factor up to ${trialBound(value)}`;
+    throw doesNotApply('trial-division', cause, 'Use auto');
+  }
+  const factor = leastFactor(value, Infinity);
+  explain?.(factor === undefined ? 'No prime up to √N divides N.' : `${factor} divides N.`);
+  return proven(value, 'trial-division', factor ? { kind: 'factor', factor } : { kind: 'trial-division' });
+}

@@ -1,0 +1,3 @@
+export * from './lucas.js';
+export * from './power.js';
+export * from './progress.js';

@@ -1,0 +1,136 @@
+import { mkdir, rm } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { lockFolder } from '@prothgrid/engine/files';
+import { InputError, messageOf } from '@prothgrid/shared/errors';
+import type pg from 'pg';
+import type { Logger } from 'pino';
+import {
+  createClient,
+  createPool,
+  type Database,
+  GRID_SESSION,
+  QUEUE_SESSION,
+  type SessionSettings,
+  TRANSACTION_TIMEOUT_MS,
+} from '../database.js';
+import { isOutage, OutageError, OutageLog, reasonOf } from '../outage.js';
+import { Backend } from './backend.js';
+import { Connection } from './connection.js';
+import { beginCreation, finishCreation, holdsDatabase } from './folder.js';
+import { tidy } from './tidy.js';
+
+const TIDY_MS = 10_000;
+/** A start costs about a second of processor time, so one that fails is not tried again at once. */
+const RESTART_MS = 3000;
+/** Only one connection runs at a time; the others keep their places in line. */
+const POOL_SIZE = 4;
+
+/** Keeps a backend running: after a crash, such as on a full disk, the next connection starts another. */
+class Supervisor {
+  private current: Promise<Backend>;
+  private failedAt: number | undefined;
+  private isClosed = false;
+
+  constructor(
+    private readonly folder: string,
+    private readonly outages: OutageLog,
+  ) {
+    this.current = this.start();
+  }
+
+  backend(): Promise<Backend> {
+    if (this.failedAt !== undefined && performance.now() - this.failedAt > RESTART_MS && !this.isClosed)
+      this.current = this.start();
+    return this.current.then((backend) => (backend.failure ? Promise.reject(backend.failure) : backend));
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await this.current.then(
+      (backend) => backend.close(),
+      () => {},
+    );
+  }
+
+  private async start(): Promise<Backend> {
+    this.failedAt = undefined;
+    const isNew = !holdsDatabase(this.folder);
+    if (isNew) beginCreation(this.folder);
+    const backend = new Backend({ folder: this.folder, isNew });
+    const ended = backend.ended.then(() => (this.failedAt = performance.now()));
+    try {
+      await backend.ready;
+      if (isNew) await finishCreation(this.folder);
+    } catch (error) {
+      await backend.close();
+      throw error;
+    }
+    this.outages.up();
+    void ended.then(() => this.isClosed || this.outages.down(backend.failure));
+    return backend;
+  }
+}
+
+function filesIn(folder: string): string {
+  return resolve(folder, 'database');
+}
+
+/** Whether a data folder has an embedded database. */
+export function hasEmbeddedDatabase(folder: string): boolean {
+  return holdsDatabase(filesIn(folder));
+}
+
+/** PGlite in `folder`, which stays locked until the database is closed. */
+export async function openEmbedded(folder: string, log: Logger): Promise<Database> {
+  const lock = await lockFolder(folder);
+  const supervisor = new Supervisor(filesIn(folder), new OutageLog(log, 'The database'));
+  const scratch = join(folder, 'database.scratch');
+  try {
+    await supervisor.backend();
+    await rm(scratch, { recursive: true, force: true });
+    await mkdir(scratch, { mode: 0o700 });
+  } catch (error) {
+    await supervisor.close();
+    await lock.release();
+    throw new InputError(
+      `Cannot open the database in ${folder}. ${reasonOf(error)}. If its files are damaged, restore a backup into a new folder.`,
+    );
+  }
+
+  const configOf = (settings: SessionSettings): pg.PoolConfig => ({
+    user: 'postgres',
+    ssl: false,
+    stream: () => new Connection(() => supervisor.backend(), settings),
+    max: POOL_SIZE,
+    connectionTimeoutMillis: TRANSACTION_TIMEOUT_MS,
+  });
+  const pool = createPool(configOf(GRID_SESSION));
+  const queuePool = createPool(configOf(QUEUE_SESSION));
+
+  let tidying: Promise<unknown> | undefined;
+  const timer = setInterval(() => {
+    tidying ??= tidy(pool)
+      .catch(
+        (error: unknown) => isOutage(error) || log.warn({ reason: messageOf(error) }, 'Vacuuming failed'),
+      )
+      .finally(() => (tidying = undefined));
+  }, TIDY_MS).unref();
+
+  return {
+    pool,
+    queuePool,
+    scratch,
+    connect: () => createClient(configOf(GRID_SESSION)),
+    async ping() {
+      if ((await supervisor.backend()).isHung)
+        throw new OutageError('The embedded database does not answer.');
+    },
+    async close() {
+      clearInterval(timer);
+      await tidying;
+      await Promise.all([pool.end(), queuePool.end()]);
+      await supervisor.close();
+      await lock.release();
+    },
+  };
+}

@@ -1,0 +1,5 @@
+export type { Health } from './health.js';
+export { type Db, openStorage, type Storage, type StorageOptions, type Tx } from './open.js';
+export { isOutage, OutageError } from './outage.js';
+export { type ByteRange, MissingProofError, type ProofStore, type Stored } from './proofs/store.js';
+export type { JobQueue, Offer } from './queue/queue.js';

@@ -1,0 +1,116 @@
+import { PrismaPg } from '@prisma/adapter-pg';
+import { messageOf } from '@prothgrid/shared/errors';
+import type { Logger } from 'pino';
+import { type Prisma, PrismaClient } from '../generated/client.js';
+import {
+  CONNECTION_WAIT_MS,
+  type Database,
+  openPostgres,
+  TRANSACTION_TIMEOUT_MS,
+  withClient,
+} from './database.js';
+import { openEmbedded } from './embedded/open.js';
+import { type Health, probe } from './health.js';
+import { databaseId, migrate } from './migrations.js';
+import { isOutage } from './outage.js';
+import { GridProofStore } from './proofs/grid-store.js';
+import type { ProofStore } from './proofs/store.js';
+import { postgresBroker, redisBroker } from './queue/broker.js';
+import { BullQueue, type JobQueue } from './queue/queue.js';
+import { type Env, readSettings, type Settings } from './settings.js';
+
+export type Db = PrismaClient;
+export type Tx = Prisma.TransactionClient;
+
+export type StorageOptions = {
+  /** The data folder. Only the embedded database uses it, and locks it. */
+  folder: string;
+  env: Env;
+  log: Logger;
+};
+
+/**
+ * The embedded database runs one transaction at a time. So inside a transaction use only its own client:
+ * a call to `db`, a queue or the proof store would wait for that transaction to end.
+ */
+export type Storage = {
+  readonly size: 'embedded' | 'postgres' | 'redis';
+  readonly db: Db;
+  /** The same database without Prisma. */
+  readonly database: Database;
+  readonly proofs: ProofStore;
+  queue(name: string): JobQueue;
+  /** Answers within about a second, and never throws. */
+  health(): Promise<Health>;
+  /** Safe to call more than once. */
+  close(): Promise<void>;
+};
+
+const SWEEP_MS = 60_000;
+
+/** The database as it is, with no migration applied. */
+export function openDatabase({ postgres }: Settings, folder: string, log: Logger): Promise<Database> {
+  return postgres === undefined ? openEmbedded(folder, log) : openPostgres(postgres, log);
+}
+
+export async function openStorage({ folder, env, log }: StorageOptions): Promise<Storage> {
+  const settings = readSettings(env);
+  const database = await openDatabase(settings, folder, log);
+  try {
+    return await assemble(database, settings, log);
+  } catch (error) {
+    await database.close();
+    throw error;
+  }
+}
+
+async function assemble(database: Database, settings: Settings, log: Logger): Promise<Storage> {
+  const migrations = await withClient(database, migrate);
+  if (migrations.length > 0) log.debug({ migrations }, 'Migrated the database');
+  const proofs = await GridProofStore.open(database.pool, settings.s3);
+  const broker = await (settings.redis === undefined
+    ? postgresBroker(database)
+    : redisBroker(settings.redis, await withClient(database, databaseId), log));
+  const db = new PrismaClient({
+    adapter: new PrismaPg(database.pool),
+    errorFormat: 'minimal',
+    transactionOptions: { maxWait: CONNECTION_WAIT_MS, timeout: TRANSACTION_TIMEOUT_MS },
+  });
+
+  const queues = new Map<string, BullQueue>();
+  const probeDatabase = probe(() => database.ping());
+  const probeQueue = probe(() => broker.ping());
+  const probeProofs = probe(() => (proofs.bucket ?? database).ping());
+
+  const reportSweep = (error: unknown): void => {
+    if (!isOutage(error)) log.warn({ reason: messageOf(error) }, 'Sweeping the proof store failed');
+  };
+  const sweepTimer = setInterval(() => void proofs.sweep().catch(reportSweep), SWEEP_MS).unref();
+
+  let closing: Promise<void> | undefined;
+  async function close(): Promise<void> {
+    clearInterval(sweepTimer);
+    await proofs.delete([]).catch(reportSweep);
+    await Promise.all([...queues.values()].map((queue) => queue.close()));
+    broker.close();
+    await db.$disconnect();
+    await database.close();
+  }
+
+  return {
+    size: settings.redis ? 'redis' : settings.postgres ? 'postgres' : 'embedded',
+    db,
+    database,
+    proofs,
+    queue(name) {
+      const queue = queues.get(name) ?? new BullQueue(name, broker);
+      queues.set(name, queue);
+      return queue;
+    },
+    async health() {
+      const answers = await Promise.all([probeDatabase(), probeQueue(), probeProofs()]);
+      return { database: answers[0], queue: answers[1], proofs: answers[2] };
+    },
+    close: () => (closing ??= close()),
+  };
+}

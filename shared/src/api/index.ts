@@ -1,0 +1,8 @@
+export * from './address.js';
+export { MAX_PAGE_SIZE, type Page, type Problem, problem } from './fields.js';
+export * from './operations.js';
+export * from './overview.js';
+export * from './primes.js';
+export * from './routes.js';
+export * from './searches.js';
+export * from './volunteers.js';

@@ -1,0 +1,107 @@
+import { z } from 'zod';
+import { digits, idText, pageQuery, rowId, text, timestamp } from './fields.js';
+import { kField, nField } from './searches.js';
+
+const jobState = z.enum(['queued', 'out', 'failed']);
+
+export const job = z.object({
+  id: z.string(),
+  kind: z.enum(['sieve', 'test']),
+  state: jobState,
+  searchId: z.int().optional().describe('Left out for a recheck.'),
+  nFrom: z.int(),
+  nTo: z.int(),
+  count: z.int(),
+  seconds: z.number(),
+  attempts: z.int(),
+  lastError: z.string().optional(),
+  leases: z.array(
+    z.object({
+      workerId: z.int(),
+      volunteerId: z.int(),
+      name: z.string(),
+      state: z.enum(['active', 'expired', 'submitted']),
+      progress: z.number(),
+      heldSeconds: z.number(),
+      silentSeconds: z.number(),
+    }),
+  ),
+});
+export type Job = z.output<typeof job>;
+
+export const jobsQuery = z.strictObject({
+  state: jobState.optional(),
+  search: idText.optional(),
+  ...pageQuery,
+});
+export const jobParams = z.object({ id: z.uuid() });
+
+export const newRecheck = z
+  .strictObject({
+    k: kField.optional(),
+    n: nField.optional(),
+    cullen: z.boolean().optional(),
+    search: rowId.optional(),
+    worker: rowId.optional(),
+    volunteer: rowId.optional(),
+    version: text(64).optional(),
+  })
+  .describe('Results that meet every condition are done again.');
+export type NewRecheck = z.output<typeof newRecheck>;
+
+export const recheck = z.object({
+  id: z.int(),
+  reason: z.string(),
+  total: z.int(),
+  remaining: z.int(),
+  disagreements: z.int(),
+  createdAt: timestamp,
+});
+export type Recheck = z.output<typeof recheck>;
+
+export const disagreement = z.object({
+  id: z.int(),
+  recheckId: z.int().optional(),
+  k: digits,
+  n: z.int(),
+  before: z.string().describe('`prime`, `composite` or a res64.'),
+  after: z.string(),
+  workerId: z.int().optional().describe('Who supplied the earlier result. Left out if it was imported.'),
+  at: timestamp,
+});
+export type Disagreement = z.output<typeof disagreement>;
+
+export const disagreementsQuery = z.strictObject({ recheck: idText.optional(), ...pageQuery });
+
+export const IMPORT_POLICIES = ['retest', 'stand'] as const;
+export const importQuery = z.strictObject({
+  policy: z
+    .enum(IMPORT_POLICIES)
+    .default('retest')
+    .describe('Whether imported composites are tested again, or stand with the grade `imported`.'),
+});
+
+export const importReport = z.object({
+  factors: z.int(),
+  composites: z.int(),
+  primes: z.int().describe('Claimed primes. Each is proved again before it counts.'),
+  recheckId: z.int().optional().describe('The recheck that tests them again.'),
+});
+export type ImportReport = z.output<typeof importReport>;
+
+export const auditEntry = z.object({
+  id: z.int(),
+  at: timestamp,
+  actor: z.string(),
+  action: z.string(),
+  volunteerId: z.int().optional(),
+  searchId: z.int().optional(),
+  detail: z.string(),
+});
+export type AuditEntry = z.output<typeof auditEntry>;
+
+export const auditQuery = z.strictObject({
+  volunteer: idText.optional(),
+  search: idText.optional(),
+  ...pageQuery,
+});

@@ -1,0 +1,163 @@
+import { z } from 'zod';
+import { label } from '../protocol/fields.js';
+import { digits, family, flag, kText, nText, pageQuery, timestamp } from './fields.js';
+
+export const MAX_PRIORITY = 1000;
+export const MAX_HOLD_HOURS = 720;
+export const MIN_LEASE_SECONDS = 1;
+export const MAX_LEASE_SECONDS = 366 * 86_400;
+
+export const searchState = z.enum(['running', 'paused', 'complete', 'cancelled']);
+export type SearchState = z.output<typeof searchState>;
+
+export const search = z.object({
+  id: z.int(),
+  name: z.string().optional(),
+  state: searchState,
+  family,
+  source: z.enum(['range', 'list', 'sieve-file']),
+  k: z.string().optional().describe('As `--k` takes it. For a list, the bounds of what it holds.'),
+  nFrom: z.int(),
+  nTo: z.int(),
+  dropped: z.string().optional().describe('The k that were dropped.'),
+  priority: z.int(),
+  proofs: z.boolean(),
+  firstPrime: z.boolean(),
+  holdHours: z.number(),
+  leaseSeconds: z.int().optional(),
+  deadlineSeconds: z.int().optional(),
+  candidates: z.number(),
+  sieved: z.number(),
+  tested: z.number(),
+  reused: z.number(),
+  skipped: z.number(),
+  assumed: z.number().describe('The part of `sieved` that rests on a sieve file alone.'),
+  imported: z.number().describe('The part of `reused` that rests on imported results.'),
+  progress: z.number().describe('The share of the candidates that is counted, from 0 to 1.'),
+  grade: z
+    .enum(['verified', 'imported', 'sieve-file'])
+    .describe('The weakest ground of what is counted. With `sieve-file`, complete means "given that file".'),
+  primes: z.int(),
+  provisional: z.boolean().describe('Its newest primes are held back, if it has any; so is its certificate.'),
+  progressHidden: z.boolean().describe('Its counters read 0, since they would give a held first prime away.'),
+  createdAt: timestamp,
+  completedAt: timestamp.optional(),
+});
+export type Search = z.output<typeof search>;
+
+export const searchDetail = search.extend({
+  timeProgress: z.number().describe('The share of the processor time that is spent, from 0 to 1.'),
+  processorSecondsLeft: z.number().describe('On one thread of speed 1.'),
+  secondsLeft: z.number().optional().describe('At the speed measured in the last minutes.'),
+  testsPerSecond: z.number(),
+  sieveDepth: digits.describe('The least depth of the regions in hand, or of the finished ones.'),
+  claimedDepth: digits.optional().describe('The depth that its file states.'),
+  expectedPrimes: z.number(),
+  expectedPrimesSoFar: z.number(),
+  jobs: z.object({ queued: z.int(), out: z.int(), failed: z.int() }),
+});
+export type SearchDetail = z.output<typeof searchDetail>;
+
+export const searchesQuery = z.strictObject({ state: searchState.optional(), ...pageQuery });
+
+/** From the least advanced to the most. */
+export const MAP_STAGES = [
+  'waiting',
+  'sieving',
+  'sieved',
+  'tested',
+  'verified',
+  'covered',
+  'skipped',
+] as const;
+export type MapStage = (typeof MAP_STAGES)[number];
+
+export const searchMap = z.object({
+  ks: z.array(z.object({ from: digits, to: digits })).describe('Bands of k. Empty for Cullen numbers.'),
+  ns: z.array(z.object({ from: z.int(), to: z.int() })).describe('Bands of n, or of the Cullen index.'),
+  stages: z.array(z.enum(MAP_STAGES)),
+  cells: z
+    .array(z.array(z.int()))
+    .describe('cells[band of k][band of n] indexes `stages`: the least advanced stage in that cell.'),
+  primes: z.array(
+    z.object({ k: digits, n: z.int(), cullen: z.int().optional(), kBand: z.int(), nBand: z.int() }),
+  ),
+  morePrimes: z.boolean().describe('Whether the smallest primes were left off the map.'),
+});
+export type SearchMap = z.output<typeof searchMap>;
+
+/** Why a search takes one k no further. */
+export const stop = z.object({
+  k: digits,
+  n: z.int().optional().describe('The smallest prime found so far.'),
+  least: z.boolean().optional().describe('Whether every smaller n of the search is verified.'),
+  covering: z.object({ period: z.int(), primes: z.array(z.int()) }).optional(),
+});
+export type Stop = z.output<typeof stop>;
+
+const name = label(200);
+const priority = z.int().min(1).max(MAX_PRIORITY);
+const holdHours = z.number().min(0).max(MAX_HOLD_HOURS);
+const seconds = z.int().min(MIN_LEASE_SECONDS).max(MAX_LEASE_SECONDS);
+
+/** A lone k or n may come as a JSON number. */
+export const kField = z.union([kText, z.int()]);
+export const nField = z.union([nText, z.int()]);
+
+export const newSearch = z.strictObject({
+  k: kField.optional(),
+  n: nField.optional(),
+  cullen: z.boolean().optional(),
+  name: name.optional(),
+  proofs: z.boolean().optional(),
+  firstPrime: z.boolean().optional(),
+  priority: priority.optional(),
+  holdHours: holdHours.optional(),
+  leaseSeconds: seconds.optional(),
+  deadlineSeconds: seconds.optional(),
+});
+export type NewSearch = z.output<typeof newSearch>;
+
+const numeral = z.coerce.number();
+
+/** The settings of a search whose body is a file. With a range, the file is a deep sieve of that range. */
+export const newSearchQuery = z.strictObject({
+  k: kText.optional(),
+  n: nText.optional(),
+  cullen: flag.optional(),
+  name: name.optional(),
+  proofs: flag.optional(),
+  firstPrime: flag.optional(),
+  priority: numeral.pipe(priority).optional(),
+  holdHours: numeral.pipe(holdHours).optional(),
+  leaseSeconds: numeral.pipe(seconds).optional(),
+  deadlineSeconds: numeral.pipe(seconds).optional(),
+});
+
+export const estimate = z.object({
+  candidates: z.number(),
+  tests: z.number().describe('The candidates that are expected to survive the sieve.'),
+  processorSeconds: z.number().describe('On one thread of speed 1.'),
+  seconds: z.number().optional().describe('With the workers now online, if there are any.'),
+  expectedPrimes: z.number(),
+  proofUploadBytes: z.number().describe('What volunteers would send, if none of them is trusted.'),
+  proofDiskBytes: z.number().describe('What the grid would keep.'),
+});
+export type Estimate = z.output<typeof estimate>;
+
+export const searchChange = z.strictObject({
+  name: name.nullable().optional(),
+  priority: priority.optional(),
+  leaseSeconds: seconds.nullable().optional().describe('How long a worker may be silent. Null: by the job.'),
+  deadlineSeconds: seconds.nullable().optional().describe('How long a job may take. Null: by the job.'),
+});
+
+export const extension = z
+  .strictObject({ k: kField.optional(), n: nField.optional() })
+  .describe('k to add, and the range of n to reach. A lone n is the new end.');
+export const drop = z.strictObject({ k: kField });
+
+export const sliceQuery = z.strictObject({ k: kText.optional(), n: nText.optional() });
+export const RESULT_FORMATS = ['llr', 'prst', 'factors'] as const;
+export type ResultFormat = (typeof RESULT_FORMATS)[number];
+export const resultsQuery = sliceQuery.extend({ format: z.enum(RESULT_FORMATS).default('llr') });

@@ -66,7 +66,7 @@ export async function openStorage({ folder, env, log }: StorageOptions): Promise
 
 async function assemble(database: Database, settings: Settings, log: Logger): Promise<Storage> {
   const migrations = await withClient(database, migrate);
-  if (migrations.length > 0) log.debug({ migrations }, 'Migrated the database');
+  if (migrations.length > 0) log.debug(`Migrated the database: ${migrations.join(', ')}.`);
   const proofs = await GridProofStore.open(database.pool, settings.s3);
   const broker = await (settings.redis === undefined
     ? postgresBroker(database)
@@ -83,7 +83,7 @@ async function assemble(database: Database, settings: Settings, log: Logger): Pr
   const probeProofs = probe(() => (proofs.bucket ?? database).ping());
 
   const reportSweep = (error: unknown): void => {
-    if (!isOutage(error)) log.warn({ reason: messageOf(error) }, 'Sweeping the proof store failed');
+    if (!isOutage(error)) log.warn(`Sweeping the proof store failed: ${messageOf(error)}`);
   };
   const sweepTimer = setInterval(() => void proofs.sweep().catch(reportSweep), SWEEP_MS).unref();
 

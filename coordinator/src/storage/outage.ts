@@ -70,12 +70,12 @@ export class OutageLog {
   ) {}
 
   down(error: unknown): void {
-    if (!this.isAway) this.log.warn({ reason: reasonOf(error) }, `${this.part} is away`);
+    if (!this.isAway) this.log.warn(`${this.part} is away: ${reasonOf(error)}.`);
     this.isAway = true;
   }
 
   up(): void {
-    if (this.isAway) this.log.info(`${this.part} is back`);
+    if (this.isAway) this.log.info(`${this.part} is back.`);
     this.isAway = false;
   }
 }

@@ -110,9 +110,7 @@ export async function openEmbedded(folder: string, log: Logger): Promise<Databas
   let tidying: Promise<unknown> | undefined;
   const timer = setInterval(() => {
     tidying ??= tidy(pool)
-      .catch(
-        (error: unknown) => isOutage(error) || log.warn({ reason: messageOf(error) }, 'Vacuuming failed'),
-      )
+      .catch((error: unknown) => isOutage(error) || log.warn(`Vacuuming failed: ${messageOf(error)}`))
       .finally(() => (tidying = undefined));
   }, TIDY_MS).unref();
 

@@ -1,16 +1,71 @@
 import type { Candidate } from '@prothgrid/shared/numbers';
+import { checkClaims } from '../jobs/check.js';
+import { WIDE_N } from '../jobs/cost.js';
+import { checkFactors, sieveInterval } from '../jobs/sieve.js';
+import { testCandidates } from '../jobs/test.js';
+import type { Call } from '../threads/call.js';
+import { Threads } from '../threads/threads.js';
 import type * as api from './api.js';
 
-export declare class Engine {
+/** All the heavy work of a process, off its event loop. Calls that overlap share the threads in turns. */
+export class Engine {
   readonly threads: number;
-  constructor(options: api.EngineOptions);
-  test(request: api.TestRequest): Promise<api.TestResult>;
-  check(request: api.CheckRequest): Promise<api.Checked[]>;
-  checkFactors(request: api.FactorsRequest): Promise<{ valid: true } | api.Refusal>;
-  sieve(request: api.SieveRequest): Promise<api.Factors>;
-  prepare(request: api.PrepareRequest): Promise<api.Prepared>;
-  smallFactor(candidate: Candidate, options?: api.CallOptions): Promise<api.SmallFactor | undefined>;
-  study(candidate: Candidate, options?: api.CallOptions): Promise<api.Study>;
-  selfTest(options?: api.CallOptions): Promise<api.SelfTest>;
-  close(): Promise<void>;
+  readonly #threads: Threads;
+
+  constructor(options: api.EngineOptions) {
+    if (!Number.isInteger(options.threads) || options.threads < 1) {
+      throw new RangeError(`An engine needs at least one thread, not ${options.threads}.`);
+    }
+    this.threads = options.threads;
+    this.#threads = new Threads(options);
+  }
+
+  /** The candidates' outcomes, in order. Rejects with a `HardwareError` if arithmetic errors repeat. */
+  test(request: api.TestRequest): Promise<api.TestResult> {
+    return this.call(request, (call) => testCandidates(call, request));
+  }
+
+  /** Checks what a stranger claims, in order, trusting nothing. */
+  check(request: api.CheckRequest): Promise<api.Checked[]> {
+    return this.call(request, (call) => checkClaims(call, request.claims));
+  }
+
+  checkFactors(request: api.FactorsRequest): Promise<{ valid: true } | api.Refusal> {
+    return this.call(request, (call) => checkFactors(call, request));
+  }
+
+  /** The least prime of the interval that divides each survivor that has one, by ascending cell. */
+  sieve(request: api.SieveRequest): Promise<api.Factors> {
+    return this.call(request, (call) => sieveInterval(call, request));
+  }
+
+  prepare(request: api.PrepareRequest): Promise<api.Prepared> {
+    const { region, members } = request;
+    return this.call(request, (call) => call.run('prepareRegion', { region, members }));
+  }
+
+  /** What the small sieve removes a candidate by, if it does. */
+  smallFactor({ k, n }: Candidate, options: api.CallOptions = {}): Promise<api.SmallFactor | undefined> {
+    return this.call(options, (call) => call.run('findSmallFactor', { k, n }));
+  }
+
+  /** The questions that are asked of every prime. */
+  study({ k, n }: Candidate, options: api.CallOptions = {}): Promise<api.Study> {
+    return this.call(options, (call) => call.runAlone('studyPrime', { k, n }, n >= WIDE_N));
+  }
+
+  /** Rejects with a `HardwareError` if the kernel gets a known answer wrong. */
+  selfTest(options: api.CallOptions = {}): Promise<api.SelfTest> {
+    return this.call(options, (call) => call.run('selfTest', undefined));
+  }
+
+  /** The way in for this package's other jobs, such as the range certificate. */
+  call<T>(options: api.CallOptions, job: (call: Call) => Promise<T>): Promise<T> {
+    return this.#threads.call(options, job);
+  }
+
+  /** Aborts the calls that are under way, waits for their checkpoints, and ends the threads. */
+  close(): Promise<void> {
+    return this.#threads.close();
+  }
 }

@@ -1,2 +1,3 @@
 export type * from './api.js';
 export * from './engine.js';
+export { HardwareError } from '@prothgrid/shared/proth';

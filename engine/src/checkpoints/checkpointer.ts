@@ -1,0 +1,116 @@
+import { mkdir, readdir, readFile, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { codeOf, messageOf } from '@prothgrid/shared/errors';
+import { writeAtomically } from '../files/index.js';
+import type { CheckpointOptions } from '../pool/api.js';
+import { decodeCheckpoint, encodeCheckpoint } from './format.js';
+import { jobFolder } from './paths.js';
+
+/** A job that ends sooner than this is done again more cheaply than it is saved. */
+const WORTH_SAVING_MS = 1000;
+
+/** Keeps one job's state on disk. Trouble with the disk is reported, and never stops the job. */
+export class Checkpointer<State> {
+  readonly folder: string;
+  readonly #latest: string;
+  readonly #previous: string;
+  readonly #job: string;
+  readonly #intervalMs: number;
+  readonly #warn: (message: string) => void;
+  /** A damaged latest checkpoint must not take the place of the sound one before it. */
+  #latestIsSound = false;
+  #failing = false;
+  #saving = Promise.resolve();
+
+  constructor(options: CheckpointOptions, job: string, warn: (message: string) => void) {
+    this.folder = jobFolder(options);
+    this.#latest = join(this.folder, 'latest');
+    this.#previous = join(this.folder, 'previous');
+    this.#job = job;
+    this.#intervalMs = Math.min(options.seconds * 1000, 2 ** 31 - 1);
+    this.#warn = warn;
+  }
+
+  /** The newest sound state, if there is one. */
+  async load(): Promise<State | undefined> {
+    await this.#removeDrafts();
+    const faults: string[] = [];
+    for (const path of [this.#latest, this.#previous]) {
+      const read = await readFile(path, 'latin1').then(
+        (text) => decodeCheckpoint(text, this.#job),
+        (error: unknown) =>
+          codeOf(error) === 'ENOENT' ? undefined : { fault: `cannot be read (${messageOf(error)})` },
+      );
+      if (read === undefined) continue;
+      if ('state' in read) {
+        this.#latestIsSound = path === this.#latest;
+        if (faults.length > 0) this.#warn(`The checkpoint ${faults[0]}. Going on from the one before it.`);
+        return read.state as State;
+      }
+      faults.push(`${path} ${read.fault}`);
+    }
+    if (faults.length > 0) this.#warn(`The checkpoint ${faults.join(', and ')}. The job starts again.`);
+    return undefined;
+  }
+
+  /** Saves take turns, so that an older state never lands on a newer one. */
+  save(state: State): Promise<void> {
+    this.#saving = this.#saving.then(() => this.#write(state));
+    return this.#saving;
+  }
+
+  async #write(state: State): Promise<void> {
+    try {
+      const content = encodeCheckpoint(this.#job, state);
+      await mkdir(this.folder, { recursive: true });
+      await writeAtomically(
+        this.#latest,
+        content,
+        this.#latestIsSound ? { keepPreviousAs: this.#previous } : {},
+      );
+      this.#latestIsSound = true;
+      this.#failing = false;
+    } catch (error) {
+      const cause = codeOf(error) === 'ENOSPC' ? 'the disk is full' : messageOf(error);
+      if (!this.#failing) {
+        this.#warn(`Cannot save a checkpoint in ${this.folder}: ${cause}. The work goes on without it.`);
+      }
+      this.#failing = true;
+    }
+  }
+
+  /**
+   * Runs `work`, and saves the state by time and again at the end, however that comes. `refresh` is
+   * awaited before each timed save.
+   */
+  async during(work: Promise<void>, state: () => State, refresh?: () => Promise<void>): Promise<void> {
+    const started = performance.now();
+    let saving = Promise.resolve();
+    let timer: NodeJS.Timeout | undefined;
+    let failed = true;
+    const saveByTime = async (): Promise<void> => {
+      await refresh?.();
+      await this.save(state());
+      timer?.refresh();
+    };
+    timer = setTimeout(() => void (saving = saveByTime()), this.#intervalMs);
+    try {
+      await work;
+      failed = false;
+    } finally {
+      clearTimeout(timer);
+      timer = undefined;
+      await saving;
+      if (failed || this.#latestIsSound || performance.now() - started >= WORTH_SAVING_MS) {
+        await this.save(state());
+      }
+    }
+  }
+
+  /** What a crash in the middle of a save left behind. */
+  async #removeDrafts(): Promise<void> {
+    const entries = await readdir(this.folder).catch(() => []);
+    const drafts = entries.filter((entry) => entry.endsWith('.tmp'));
+    await Promise.allSettled(drafts.map((entry) => rm(join(this.folder, entry))));
+  }
+}

@@ -1,0 +1,1 @@
+export { removeCheckpoint, removeCheckpointsExcept } from './paths.js';

@@ -1,0 +1,60 @@
+import { squaringCost } from '@prothgrid/kernel/arithmetic';
+import type { Candidate } from '@prothgrid/shared/numbers';
+import { formOfCandidate, type Plan } from '@prothgrid/shared/proth';
+
+/** Long enough that handing a task to a thread costs nothing beside it. */
+const BUNDLE_MICROSECONDS = 150_000;
+const BUNDLES_FOR_EACH_THREAD = 4;
+
+/** From this n, a second thread speeds one number up by more than it costs. */
+export const WIDE_N = 600_000;
+
+/** By the kernel's model, in microseconds. */
+export function testCost(candidate: Candidate): number {
+  return 20 + candidate.n * squaringCost(formOfCandidate(candidate));
+}
+
+export function greatestN({ trials }: Plan): number {
+  return Math.max(...trials.map(({ candidate }) => candidate.n));
+}
+
+/** Lanes cost alike, so one stands for all. */
+export function runCost({ trials }: Plan): number {
+  return trials[0] === undefined ? 0 : trials.length * testCost(trials[0].candidate);
+}
+
+export function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+export interface Bundle<Item> {
+  readonly items: Item[];
+  cost: number;
+}
+
+/** Joins cheap items, in order, into bundles that are each worth a task but leave work for every thread. */
+export function bundle<Item>(
+  items: readonly Item[],
+  costOf: (item: Item) => number,
+  threads: number,
+): Bundle<Item>[] {
+  const costs = items.map(costOf);
+  const shares = threads === 1 ? 1 : threads * BUNDLES_FOR_EACH_THREAD;
+  const most = Math.min(BUNDLE_MICROSECONDS, Math.max(BUNDLE_MICROSECONDS / 8, sum(costs) / shares));
+  const bundles: Bundle<Item>[] = [];
+  items.forEach((item, index) => {
+    const cost = costs[index] ?? 0;
+    const last = bundles.at(-1);
+    if (last === undefined || last.cost + cost > most) {
+      bundles.push({ items: [item], cost });
+    } else {
+      last.items.push(item);
+      last.cost += cost;
+    }
+  });
+  return bundles;
+}
+
+export function* slices<T>(items: readonly T[], size: number): Generator<T[]> {
+  for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
+}

@@ -1,0 +1,199 @@
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { present } from '@prothgrid/shared/errors';
+import type { Outcome } from '@prothgrid/shared/outcomes';
+import type { Plan, Snapshot } from '@prothgrid/shared/proth';
+import { Checkpointer } from '../checkpoints/checkpointer.js';
+import { sha256, stringify } from '../checkpoints/format.js';
+import type { TestRequest, TestResult } from '../pool/api.js';
+import type { FinishedRun } from '../tasks/advance-runs.js';
+import type { Call, Share } from '../threads/call.js';
+import { type Bundle, bundle, greatestN, runCost, slices, sum, testCost, WIDE_N } from './cost.js';
+
+const MEMORY_FOR_EACH_THREAD = 64 * 2 ** 20;
+/** Milestones in memory go into every checkpoint, so where there is a disk only so many bytes stay. */
+const SPILL_ABOVE = 4 * 2 ** 20;
+/** A run that is building its proof cannot pause; the others' checkpoint does not wait for it. */
+const PAUSE_WAIT_MS = 3000;
+const OTHERS_IN_A_TASK = 500;
+
+interface Run {
+  readonly indices: readonly number[];
+  readonly plan: Plan;
+  snapshot?: Snapshot | undefined;
+}
+
+interface Finished {
+  readonly index: number;
+  readonly outcome: Outcome;
+  readonly proof?: Uint8Array | undefined;
+}
+
+/** A checkpoint's state. A run that has not begun is left out, and is planned afresh for the next kernel. */
+interface Saved {
+  readonly finished: readonly Finished[];
+  readonly begun: readonly Run[];
+  readonly errors: number;
+}
+
+export type TestJob = Pick<TestRequest, 'candidates' | 'proofs' | 'checkpoint' | 'memory'> & {
+  /** Gives a residue even where a prime below the base divides the candidate. */
+  readonly passOverFactors?: boolean;
+};
+
+/** Decides a batch of candidates on all of a call's threads. */
+export function testCandidates(call: Call, job: TestJob): Promise<TestResult> {
+  return new Batch(call, job).complete();
+}
+
+class Batch {
+  readonly #call: Call;
+  readonly #job: TestJob;
+  readonly #checkpointer: Checkpointer<Saved> | undefined;
+  readonly #memory: number;
+  readonly #finished: Finished[] = [];
+  readonly #begun = new Set<Run>();
+  readonly #turns = new Set<Promise<void>>();
+  #errors = 0;
+
+  constructor(call: Call, job: TestJob) {
+    const { candidates, proofs, checkpoint, memory, passOverFactors = false } = job;
+    this.#call = call;
+    this.#job = job;
+    this.#memory = memory === undefined ? MEMORY_FOR_EACH_THREAD : memory / call.threads;
+    this.#checkpointer =
+      checkpoint &&
+      new Checkpointer(
+        checkpoint,
+        sha256(stringify([candidates.map(({ k, n }) => [k, n]), proofs, passOverFactors])),
+        (line) => call.warn(line),
+      );
+  }
+
+  async complete(): Promise<TestResult> {
+    const saved = await this.#checkpointer?.load();
+    for (const finished of saved?.finished ?? []) this.#finished.push(finished);
+    for (const run of saved?.begun ?? []) this.#begun.add(run);
+    this.#errors = saved?.errors ?? 0;
+
+    const work = this.#work();
+    await (this.#checkpointer?.during(
+      work,
+      () => this.#state(),
+      () => this.#gatherSnapshots(),
+    ) ?? work);
+    const finished = this.#finished.toSorted((a, b) => a.index - b.index);
+    return {
+      outcomes: finished.map(({ outcome }) => outcome),
+      proofs: finished.map(({ proof }) => proof),
+      errors: this.#errors,
+    };
+  }
+
+  #state(): Saved {
+    return {
+      finished: [...this.#finished],
+      begun: [...this.#begun].map((run) => ({ ...run })),
+      errors: this.#errors,
+    };
+  }
+
+  async #gatherSnapshots(): Promise<void> {
+    this.#call.pause();
+    await Promise.race([Promise.allSettled(this.#turns), sleep(PAUSE_WAIT_MS, undefined, { ref: false })]);
+  }
+
+  async #work(): Promise<void> {
+    const call = this.#call;
+    const { candidates } = this.#job;
+    const { runs, others } = await this.#planTheRest();
+    // The dearest go first, so that the threads end together.
+    const ordered = [...this.#begun, ...runs.toSorted((a, b) => greatestN(b.plan) - greatestN(a.plan))];
+    const bundles = bundle(ordered, ({ plan }) => runCost(plan), call.threads);
+    const done = sum(this.#finished.map(({ index }) => testCost(present(candidates[index]))));
+    call.expect(done + sum(bundles.map(({ cost }) => cost)), done);
+
+    await call.spread(
+      bundles,
+      ({ cost }) => cost,
+      (runs, share) => this.#finishBundle(runs, share),
+    );
+    await call.spread(
+      slices(others, OTHERS_IN_A_TASK),
+      () => 0,
+      async (indices) => {
+        const outcomes = await call.run(
+          'decideCandidates',
+          indices.map((index) => present(candidates[index])),
+        );
+        indices.forEach((index, at) => this.#finished.push({ index, outcome: present(outcomes[at]) }));
+      },
+    );
+  }
+
+  async #planTheRest(): Promise<{ runs: Run[]; others: number[] }> {
+    const { candidates, proofs, passOverFactors = false } = this.#job;
+    const taken = new Set([
+      ...this.#finished.map(({ index }) => index),
+      ...[...this.#begun].flatMap(({ indices }) => indices),
+    ]);
+    const rest = [...candidates.keys()].filter((index) => !taken.has(index));
+    if (rest.length === 0) return { runs: [], others: [] };
+    const planned = await this.#call.run('planRuns', {
+      candidates: rest.map((index) => present(candidates[index])),
+      passOverFactors,
+      proofMemory: proofs ? (this.#checkpointer ? Infinity : this.#memory) : undefined,
+      threads: this.#call.fairThreads,
+    });
+    const original = (indices: readonly number[]): number[] => indices.map((index) => present(rest[index]));
+    return {
+      runs: planned.runs.map(({ indices, plan }) => ({ indices: original(indices), plan })),
+      others: original(planned.others),
+    };
+  }
+
+  async #finishBundle({ items }: Bundle<Run>, share: Share): Promise<void> {
+    const left = [...items];
+    while (left.length > 0) {
+      const turn = this.#takeTurn(left, items.length, share);
+      this.#turns.add(turn);
+      await turn.finally(() => this.#turns.delete(turn));
+    }
+    const spilled = items.flatMap((run) => this.#spillFolder(run) ?? []);
+    if (spilled.length === 0) return;
+    await this.#checkpointer?.save(this.#state());
+    await Promise.allSettled(spilled.map((folder) => rm(folder, { recursive: true, force: true })));
+  }
+
+  /** Advances the runs until the task ends or is paused, and takes the finished ones out of `left`. */
+  async #takeTurn(left: Run[], span: number, share: Share): Promise<void> {
+    const n = greatestN(present(left[0]).plan);
+    const runs = left.map((run) => ({
+      plan: run.plan,
+      snapshot: run.snapshot,
+      spillFolder: this.#spillFolder(run),
+    }));
+    // Moving a run between threads takes time in proportion to n.
+    const options = { share, wide: n >= WIDE_N, turnMs: Math.max(1000, n / 2000) };
+    const { finished, snapshot } = await this.#call.run('advanceRuns', { runs, span }, options);
+    for (const result of finished) this.#record(present(left.shift()), result);
+    if (left[0] === undefined || snapshot === undefined) return;
+    left[0].snapshot = snapshot;
+    this.#begun.add(left[0]);
+  }
+
+  #record(run: Run, { lanes, errors }: FinishedRun): void {
+    run.indices.forEach((index, lane) => this.#finished.push({ index, ...present(lanes[lane]) }));
+    this.#errors += errors;
+    this.#begun.delete(run);
+    run.snapshot = undefined;
+  }
+
+  #spillFolder({ indices, plan }: Run): string | undefined {
+    const bytes = (2 ** plan.depth - 1) * sum(plan.trials.map(({ candidate }) => candidate.n / 8));
+    if (this.#checkpointer === undefined || bytes === 0) return undefined;
+    const tooMany = bytes > Math.min(SPILL_ABOVE, this.#memory);
+    return tooMany ? join(this.#checkpointer.folder, `residues-${indices[0]}`) : undefined;
+  }
+}

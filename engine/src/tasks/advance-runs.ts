@@ -1,0 +1,58 @@
+import { present } from '@prothgrid/shared/errors';
+import { prothResultOf } from '@prothgrid/shared/methods';
+import type { Outcome } from '@prothgrid/shared/outcomes';
+import { formOfCandidate, type Plan, ProthRun, type Snapshot } from '@prothgrid/shared/proth';
+import { spillTo } from '../checkpoints/spill.js';
+import { type Context, Interrupted } from './context.js';
+
+export interface RunOrder {
+  readonly plan: Plan;
+  readonly snapshot?: Snapshot | undefined;
+  /** Where its milestones go, if not in memory. */
+  readonly spillFolder?: string | undefined;
+}
+
+export interface FinishedRun {
+  readonly lanes: { readonly outcome: Outcome; readonly proof: Uint8Array | undefined }[];
+  readonly errors: number;
+}
+
+/**
+ * Works through runs in order, until all are finished or it is told to end. `snapshot` is then that of the
+ * first unfinished run. `span` says that these runs are the last `runs.length` of so many, for progress.
+ */
+export function advanceRuns(
+  { runs, span }: { readonly runs: readonly RunOrder[]; readonly span: number },
+  { arithmetic, control, threads, warnings }: Context,
+): { finished: FinishedRun[]; snapshot?: Snapshot | undefined } {
+  const finished: FinishedRun[] = [];
+  const warn = (message: string): void => void warnings.push(message);
+  for (const { plan, snapshot, spillFolder } of runs) {
+    const forms = plan.trials.map(({ candidate }) => formOfCandidate(candidate));
+    const run: ProthRun = new ProthRun(arithmetic.lanes(forms, { threads }), plan, {
+      from: snapshot,
+      spill: spillFolder === undefined ? undefined : spillTo(spillFolder, warn),
+      warn,
+      tick(resumable) {
+        control.progress = (span - runs.length + finished.length + run.fraction) / span;
+        const { order } = control;
+        if (order === 'stop' || (resumable && order === 'pause')) throw new Interrupted();
+      },
+    });
+    try {
+      const lanes = run.finish().map(({ residue, proof }, lane) => {
+        const { candidate, base } = present(plan.trials[lane]);
+        const result = prothResultOf(candidate, residue);
+        const outcome: Outcome = result.prime
+          ? { kind: 'prime' }
+          : { kind: 'residue', base, res64: result.res64 };
+        return { outcome, proof };
+      });
+      finished.push({ lanes, errors: run.errors });
+    } catch (error) {
+      if (!(error instanceof Interrupted)) throw error;
+      return { finished, snapshot: run.snapshot() };
+    }
+  }
+  return { finished };
+}

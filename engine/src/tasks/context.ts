@@ -1,0 +1,27 @@
+import type { Arithmetic } from '@prothgrid/shared/ring';
+import type { Control } from '../threads/control.js';
+
+/** What a task is given beside its input. */
+export interface Context {
+  readonly arithmetic: Arithmetic;
+  readonly control: Control;
+  /** Threads that its rings may use. */
+  readonly threads: number;
+  /** Lines for the caller, who gets them when the task returns. */
+  readonly warnings: string[];
+}
+
+/** Unwinds a task that was told to pause or stop. */
+export class Interrupted extends Error {}
+
+export function stopIfTold({ control }: Context): void {
+  if (control.order === 'stop') throw new Interrupted();
+}
+
+/** The `onProgress` for item `index` of `count` in a task that cannot pause. */
+export function progressOf(context: Context, index = 0, count = 1): (fraction: number) => void {
+  return (fraction) => {
+    context.control.progress = (index + fraction) / count;
+    stopIfTold(context);
+  };
+}

@@ -1,0 +1,26 @@
+import type { Certificate } from '@prothgrid/shared/certificates';
+import { present } from '@prothgrid/shared/errors';
+import { decideCandidate } from '@prothgrid/shared/methods';
+import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
+import type { Outcome } from '@prothgrid/shared/outcomes';
+import { type Context, progressOf } from './context.js';
+
+/** The outcomes of candidates that no one Proth test decides. */
+export function decideCandidates(candidates: readonly Candidate[], context: Context): Outcome[] {
+  return candidates.map((candidate, index) => {
+    const onProgress = progressOf(context, index, candidates.length);
+    onProgress(0);
+    const { verdict } = decideCandidate(candidate, context.arithmetic, { onProgress });
+    if (verdict === 'probable-prime')
+      throw new Error(`${formatCandidate(candidate)} could not be proved prime.`);
+    return { kind: verdict };
+  });
+}
+
+/** The certificates of candidates that this engine has just found prime; their Proth tests are not repeated. */
+export function certifyPrimes(primes: readonly Candidate[], context: Context): Certificate[] {
+  return primes.map((prime) => {
+    const options = { onProgress: progressOf(context), prothTest: () => ({ prime: true }) as const };
+    return present(decideCandidate(prime, context.arithmetic, options).certificate, 'certificate');
+  });
+}

@@ -1,0 +1,52 @@
+import { measureSquaring, squaringCost } from '@prothgrid/kernel/arithmetic';
+import { valueOf } from '@prothgrid/shared/numbers';
+import { formOfCandidate, HardwareError, planRun, ProthRun } from '@prothgrid/shared/proth';
+import { type Arithmetic, bigintArithmetic, type Form, modulusOf } from '@prothgrid/shared/ring';
+import type { SelfTest } from '../pool/api.js';
+import type { Context } from './context.js';
+
+/** Published primes, each with its least non-residue. */
+const PRIMES = [
+  { candidate: { k: 3n, n: 3168 }, base: 11 },
+  { candidate: { k: 3n, n: 3189 }, base: 5 },
+];
+
+const TIMED_FORM: Form = { k: 1201n, n: 50_000, c: 1 };
+const TIMED_SECONDS = 0.1;
+
+/** One for each of the kernel's ways: weights in lanes, zero padding, and one large number. */
+const COMPARED_FORMS: readonly Form[] = [
+  TIMED_FORM,
+  { k: 2n ** 61n - 1n, n: 9000, c: 1 },
+  { k: 3n, n: 600_000, c: 1 },
+];
+
+export function selfTest(_: undefined, { arithmetic }: Context): SelfTest {
+  if (!provesKnownPrimes(arithmetic) || !COMPARED_FORMS.every((form) => agreesWithBigint(arithmetic, form))) {
+    throw new HardwareError(
+      `The ${arithmetic.name} kernel failed its self-test. Check this machine's memory, cooling and overclocking, or set PROTHGRID_KERNEL to another kernel.`,
+    );
+  }
+  const { throughput } = measureSquaring(arithmetic, TIMED_FORM, TIMED_SECONDS);
+  return { kernel: arithmetic.name, speed: squaringCost(TIMED_FORM) / throughput };
+}
+
+function provesKnownPrimes(arithmetic: Arithmetic): boolean {
+  const ring = arithmetic.lanes(PRIMES.map(({ candidate }) => formOfCandidate(candidate)));
+  const run = new ProthRun(ring, planRun(PRIMES));
+  const results = run.finish();
+  return (
+    run.errors === 0 &&
+    PRIMES.every(({ candidate }, lane) => results[lane]?.residue === valueOf(candidate) - 1n)
+  );
+}
+
+function agreesWithBigint(arithmetic: Arithmetic, form: Form): boolean {
+  // The digits of a quotient by a prime of long period look random.
+  const dense = modulusOf(form) / 1_000_003n;
+  const [ours, oracle] = [arithmetic, bigintArithmetic].map((source) => {
+    const ring = source.lanes([form]);
+    return ring.store(ring.square(ring.load([dense]), 3))[0];
+  });
+  return ours === oracle;
+}

@@ -1,0 +1,63 @@
+import { measureSquaring } from '@prothgrid/kernel/arithmetic';
+import { measureSieve, sieveRegion, smallFactor, smallSieve } from '@prothgrid/kernel/sieve';
+import { present } from '@prothgrid/shared/errors';
+import { type Candidate, formatCandidate, isProperFactor } from '@prothgrid/shared/numbers';
+import { formOfCandidate } from '@prothgrid/shared/proth';
+import { type Bitmap, cellReader, countCandidates, type Region } from '@prothgrid/shared/regions';
+import type { Factors, Prepared, SmallFactor } from '../pool/api.js';
+import type { Context } from './context.js';
+
+const MEASURED_NEAR = 2n ** 30n;
+const MEASURED_SECONDS = 0.02;
+
+export function sievePiece(piece: { region: Region; survivors: Bitmap; from: bigint; to: bigint }): {
+  factors: Factors;
+  milliseconds: number;
+} {
+  const started = performance.now();
+  const factors = sieveRegion(piece.region, piece.survivors, piece.from, piece.to);
+  return { factors, milliseconds: performance.now() - started };
+}
+
+export function prepareRegion(
+  { region, members }: { region: Region; members: Bitmap | undefined },
+  { arithmetic }: Context,
+): Prepared {
+  const { survivors } = smallSieve(region, members);
+  return {
+    survivors,
+    primesPerSecond: measureSieve(region, survivors, MEASURED_NEAR),
+    squaringMicroseconds: measureSquaring(arithmetic, formOfCandidate(middleOf(region)), MEASURED_SECONDS)
+      .throughput,
+  };
+}
+
+function middleOf(region: Region): Candidate {
+  const rows = region.nTo - region.nFrom + 1;
+  const width = Number(countCandidates(region)) / rows;
+  return cellReader(region)(Math.floor(rows / 2) * width + Math.floor(width / 2));
+}
+
+export function findSmallFactor(candidate: Candidate): SmallFactor | undefined {
+  return smallFactor(candidate);
+}
+
+/** Why one of the factors is false, if one is. */
+export function findFalseFactor({
+  region,
+  factors,
+}: {
+  region: Region;
+  factors: Factors;
+}): string | undefined {
+  const size = countCandidates(region);
+  const candidateAt = cellReader(region);
+  for (const [index, cell] of factors.cells.entries()) {
+    if (cell >= size) return `cell ${cell} lies outside the region`;
+    const factor = present(factors.primes[index]);
+    const candidate = candidateAt(cell);
+    if (!isProperFactor(factor, candidate))
+      return `${factor} is not a proper factor of ${formatCandidate(candidate)}`;
+  }
+  return undefined;
+}

@@ -1,0 +1,161 @@
+import { InputError } from '@prothgrid/shared/errors';
+import { HardwareError } from '@prothgrid/shared/proth';
+import type { CallOptions, EngineOptions } from '../pool/api.js';
+import type { Input, Output, Reply, Request, TaskName } from '../tasks/thread.js';
+import { Control } from './control.js';
+import type { Applicant, Scheduler } from './scheduler.js';
+
+/** After an abort, a task that has not stopped by itself within this time loses its thread. */
+const STOP_GRACE_MS = 700;
+const TURN_MS = 1000;
+
+interface Host {
+  readonly options: EngineOptions;
+  readonly scheduler: Scheduler;
+  readonly activeCalls: number;
+  execute(request: Request, kill: AbortSignal): Promise<Reply>;
+}
+
+/** One item of a call's work, for its progress. */
+export interface Share {
+  readonly weight: number;
+  fraction: number;
+}
+
+export interface TaskOptions {
+  /** Follows the progress that the task reports. */
+  readonly share?: Share;
+  readonly wide?: boolean;
+  readonly turnMs?: number;
+}
+
+/** One call to the engine: its tasks, their progress, and their end when it is aborted. */
+export class Call {
+  readonly #host: Host;
+  readonly #options: CallOptions;
+  readonly #running = new Map<Control, { kill: AbortController; share: Share | undefined }>();
+  readonly #shares = new Set<Share>();
+  #aborted: { reason: unknown } | undefined;
+  #expected = 0;
+  #done = 0;
+  #reported = 0;
+
+  constructor(host: Host, options: CallOptions) {
+    this.#host = host;
+    this.#options = options;
+  }
+
+  get threads(): number {
+    return this.#host.options.threads;
+  }
+
+  /** The threads that this call can count on while the other calls go on. */
+  get fairThreads(): number {
+    return Math.max(1, Math.floor(this.threads / this.#host.activeCalls));
+  }
+
+  warn(message: string): void {
+    this.#options.onWarning?.(message);
+  }
+
+  /** Adds to the weight of all the work, of which `done` needs no doing. */
+  expect(weight: number, done = 0): void {
+    this.#expected += weight;
+    this.#done += done;
+  }
+
+  async run<Name extends TaskName>(
+    name: Name,
+    input: Input<Name>,
+    { share, wide = false, turnMs = TURN_MS }: TaskOptions = {},
+  ): Promise<Output<Name>> {
+    this.#throwIfAborted();
+    const { scheduler, options } = this.#host;
+    const control = new Control();
+    const kill = new AbortController();
+    const applicant: Applicant = { owner: this, wide, turnMs, pause: () => control.give('pause') };
+    const threads = await scheduler.acquire(applicant);
+    try {
+      this.#throwIfAborted();
+      this.#running.set(control, { kill, share });
+      const { kernel, faultEvery } = options;
+      const request = { name, input, control: control.buffer, threads, kernel, faultEvery };
+      const reply = await this.#host.execute(request, kill.signal);
+      for (const warning of reply.warnings) this.warn(warning);
+      if ('failure' in reply) throw revive(reply.failure);
+      return reply.output as Output<Name>;
+    } catch (error) {
+      this.#throwIfAborted();
+      throw error;
+    } finally {
+      this.#running.delete(control);
+      scheduler.release(applicant);
+    }
+  }
+
+  /** Runs a task that is all of the call's work, so that its progress is the call's. */
+  runAlone<Name extends TaskName>(name: Name, input: Input<Name>, wide: boolean): Promise<Output<Name>> {
+    const share = { weight: 1, fraction: 0 };
+    this.expect(share.weight);
+    this.#shares.add(share);
+    return this.run(name, input, { share, wide });
+  }
+
+  /**
+   * Works on as many items at once as there are threads, in order. The first failure ends the call, and is
+   * thrown once the rest have stopped.
+   */
+  async spread<Item>(
+    items: Iterable<Item>,
+    weigh: (item: Item) => number,
+    work: (item: Item, share: Share) => Promise<void>,
+  ): Promise<void> {
+    const queue = items[Symbol.iterator]();
+    const drain = async (): Promise<void> => {
+      for (let next = queue.next(); next.done !== true; next = queue.next()) {
+        const share = { weight: weigh(next.value), fraction: 0 };
+        this.#shares.add(share);
+        await work(next.value, share);
+        this.#shares.delete(share);
+        this.#done += share.weight;
+      }
+    };
+    const loops = Array.from({ length: this.threads }, () => drain().catch((error) => this.abort(error)));
+    await Promise.all(loops);
+    this.#throwIfAborted();
+  }
+
+  /** Asks the tasks that are running to hand back their state. */
+  pause(): void {
+    for (const control of this.#running.keys()) control.give('pause');
+  }
+
+  abort(reason: unknown): void {
+    if (this.#aborted !== undefined) return;
+    this.#aborted = { reason };
+    this.#host.scheduler.withdraw(this);
+    for (const control of this.#running.keys()) control.give('stop');
+    setTimeout(() => this.#running.forEach(({ kill }) => kill.abort()), STOP_GRACE_MS).unref();
+  }
+
+  reportProgress(): void {
+    if (this.#options.onProgress === undefined || this.#expected === 0) return;
+    for (const [control, { share }] of this.#running) {
+      if (share !== undefined) share.fraction = Math.max(share.fraction, control.progress);
+    }
+    let done = this.#done;
+    for (const { weight, fraction } of this.#shares) done += weight * fraction;
+    this.#reported = Math.max(this.#reported, Math.min(1, done / this.#expected));
+    this.#options.onProgress(this.#reported);
+  }
+
+  #throwIfAborted(): void {
+    if (this.#aborted !== undefined) throw this.#aborted.reason;
+  }
+}
+
+/** An error loses its class on the way between threads. */
+function revive({ name, message, stack }: { name: string; message: string; stack?: string }): Error {
+  const Kind = name === 'InputError' ? InputError : name === 'HardwareError' ? HardwareError : Error;
+  return Object.assign(new Kind(message), { stack });
+}

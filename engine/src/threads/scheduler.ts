@@ -1,0 +1,106 @@
+/** A task that wants threads. */
+export interface Applicant {
+  /** Tasks with the same owner count as one party when threads are shared out. */
+  readonly owner: object;
+  /** Whether it runs faster on several threads. */
+  readonly wide: boolean;
+  /** The least time between its start and a request to pause. */
+  readonly turnMs: number;
+  /** Asks it to end its turn. It may take its time, or not be able to. */
+  pause(): void;
+}
+
+interface Waiter {
+  readonly applicant: Applicant;
+  readonly resolve: (threads: number) => void;
+}
+
+interface Turn {
+  readonly threads: number;
+  readonly since: number;
+  pausing: boolean;
+}
+
+/** Shares a fixed count of threads among owners. The one that holds the fewest goes first. */
+export class Scheduler {
+  readonly #threads: number;
+  readonly #turns = new Map<Applicant, Turn>();
+  #waiters: Waiter[] = [];
+  #free: number;
+
+  constructor(threads: number) {
+    this.#threads = threads;
+    this.#free = threads;
+  }
+
+  /** Resolves to the count of threads granted, or to 0 if the request was withdrawn. */
+  acquire(applicant: Applicant): Promise<number> {
+    return new Promise((resolve) => {
+      this.#waiters.push({ applicant, resolve });
+      this.#dispatchSoon();
+    });
+  }
+
+  release(applicant: Applicant): void {
+    this.#free += this.#turns.get(applicant)?.threads ?? 0;
+    this.#turns.delete(applicant);
+    this.#dispatchSoon();
+  }
+
+  withdraw(owner: object): void {
+    for (const { applicant, resolve } of this.#waiters) if (applicant.owner === owner) resolve(0);
+    this.#waiters = this.#waiters.filter(({ applicant }) => applicant.owner !== owner);
+  }
+
+  /** Ends the turns that have become unfair, and those that could now have more threads. */
+  review(now = performance.now()): void {
+    let unserved = this.#waiters.length;
+    for (const [applicant, turn] of this.#turns) {
+      if (!turn.pausing && now - turn.since >= applicant.turnMs) {
+        turn.pausing = unserved > 0 ? this.#isInTheWay(applicant, turn) : this.#couldWiden(applicant, turn);
+        if (turn.pausing) applicant.pause();
+        if (turn.pausing) unserved = Math.max(0, unserved - turn.threads);
+      }
+    }
+  }
+
+  #isInTheWay({ owner }: Applicant, turn: Turn): boolean {
+    if (turn.threads > 1) return true;
+    const enough = Math.max(1, this.#heldBy(owner) - 1);
+    return this.#waiters.some(
+      ({ applicant }) => applicant.owner !== owner && this.#heldBy(applicant.owner) < enough,
+    );
+  }
+
+  #couldWiden(applicant: Applicant, turn: Turn): boolean {
+    return applicant.wide && this.#free > 0 && turn.threads < this.#share();
+  }
+
+  #share(): number {
+    return Math.max(1, Math.floor(this.#threads / (this.#turns.size + this.#waiters.length)));
+  }
+
+  #heldBy(owner: object): number {
+    let held = 0;
+    for (const [applicant, turn] of this.#turns) if (applicant.owner === owner) held += turn.threads;
+    return held;
+  }
+
+  /** Tasks that are about to apply must be counted before threads are called spare. */
+  #dispatchSoon(): void {
+    process.nextTick(() => this.#dispatch());
+  }
+
+  #dispatch(): void {
+    while (this.#free > 0 && this.#waiters.length > 0) {
+      const next = this.#waiters.reduce((best, waiter) =>
+        this.#heldBy(waiter.applicant.owner) < this.#heldBy(best.applicant.owner) ? waiter : best,
+      );
+      const threads = next.applicant.wide ? Math.min(this.#free, this.#share()) : 1;
+      this.#waiters.splice(this.#waiters.indexOf(next), 1);
+      this.#turns.set(next.applicant, { threads, since: performance.now(), pausing: false });
+      this.#free -= threads;
+      next.resolve(threads);
+    }
+  }
+}

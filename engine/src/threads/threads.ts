@@ -1,0 +1,82 @@
+import { setMaxListeners } from 'node:events';
+import { Piscina } from 'piscina';
+import type { CallOptions, EngineOptions } from '../pool/api.js';
+import type { Reply, Request } from '../tasks/thread.js';
+import { Call } from './call.js';
+import { Scheduler } from './scheduler.js';
+
+/** The same path from src/ and from dist/: a thread always runs the built file. */
+const ENTRY = new URL('../../dist/tasks/thread.js', import.meta.url).href;
+const REVIEW_EVERY_MS = 200;
+const IDLE_THREAD_MS = 60_000;
+
+/** The worker threads, and the calls that share them. */
+export class Threads {
+  readonly options: EngineOptions;
+  readonly scheduler: Scheduler;
+  readonly #calls = new Map<Call, Promise<unknown>>();
+  #pool: Piscina<Request, Reply> | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #closed: Error | undefined;
+
+  constructor(options: EngineOptions) {
+    this.options = options;
+    this.scheduler = new Scheduler(options.threads);
+  }
+
+  get activeCalls(): number {
+    return this.#calls.size;
+  }
+
+  /** Runs a task on a thread. Aborting `kill` ends that thread. */
+  execute(request: Request, kill: AbortSignal): Promise<Reply> {
+    this.#pool ??= new Piscina({
+      filename: ENTRY,
+      minThreads: 0,
+      maxThreads: this.options.threads,
+      idleTimeout: IDLE_THREAD_MS,
+      // A thread's event loop must turn between tasks, or the kernel's finalizers never run.
+      atomics: 'disabled',
+      recordTiming: false,
+      execArgv: [],
+    });
+    return this.#pool.run(request, { signal: kill });
+  }
+
+  async call<T>(options: CallOptions, body: (call: Call) => Promise<T>): Promise<T> {
+    const { signal } = options;
+    if (this.#closed !== undefined) throw this.#closed;
+    signal?.throwIfAborted();
+    const call = new Call(this, options);
+    const abort = (): void => call.abort(signal?.reason);
+    if (signal !== undefined) setMaxListeners(0, signal);
+    signal?.addEventListener('abort', abort);
+    this.#timer ??= setInterval(() => this.#review(), REVIEW_EVERY_MS);
+    const result = Promise.resolve(call).then(body);
+    this.#calls.set(call, result);
+    try {
+      const value = await result;
+      options.onProgress?.(1);
+      return value;
+    } finally {
+      signal?.removeEventListener('abort', abort);
+      this.#calls.delete(call);
+      if (this.#calls.size === 0) {
+        clearInterval(this.#timer);
+        this.#timer = undefined;
+      }
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#closed ??= new Error('The engine is closed.');
+    for (const call of this.#calls.keys()) call.abort(this.#closed);
+    await Promise.allSettled(this.#calls.values());
+    await this.#pool?.destroy();
+  }
+
+  #review(): void {
+    this.scheduler.review();
+    for (const call of this.#calls.keys()) call.reportProgress();
+  }
+}

@@ -1,0 +1,42 @@
+import { MAX_BITS, recogniseCandidate } from '../../notation/index.js';
+import { type Candidate, candidateOf, formatCandidate, MAX_K } from '../../numbers/index.js';
+
+/** One number of a file. */
+export type CandidateRow = {
+  readonly line: number;
+  /** Under a stop rule, the row's value of the variable that the rule names. */
+  readonly group?: bigint;
+} & (
+  | { readonly candidate: Candidate; /** Given where the file spells it otherwise. */ readonly text?: string }
+  /** A valid expression of another form, such as a Woodall number. */
+  | { readonly candidate: undefined; readonly text: string }
+);
+
+/** The number as the file gave it, for `parseNumber` and for messages. */
+export function textOf(row: CandidateRow): string {
+  return row.candidate === undefined ? row.text : (row.text ?? formatCandidate(row.candidate));
+}
+
+/** With k < 2^63, no number up to this n is too large. */
+const SAFE_N = BigInt(MAX_BITS - 64);
+
+/** The row for k·base^n + addend. The usual ones need no parser. */
+export function rowOfTerms(k: bigint, base: bigint, n: bigint, addend: bigint, line: number): CandidateRow {
+  const usual = base === 2n && k > 0n && k <= MAX_K && n > 0n && n <= SAFE_N;
+  if (usual && addend === 1n && (k & 1n) === 1n) return { line, candidate: { k, n: Number(n) } };
+  const text = `${k}*${base < 0n ? `(${base})` : base}^${n}${addend < 0n ? '' : '+'}${addend}`;
+  if (usual && addend === 1n) return { line, candidate: candidateOf(k, Number(n)), text };
+  if (usual && addend === -1n && n > 1n && k > 1n) return { line, candidate: undefined, text };
+  return parsedRow(text, line);
+}
+
+function parsedRow(text: string, line: number): CandidateRow {
+  const candidate = recogniseCandidate(text);
+  return candidate === undefined ? { line, candidate, text } : { line, candidate, text };
+}
+
+export function rowOfExpression(text: string, line: number): CandidateRow {
+  const match = /^([1-9]\d{0,18})\*2\^([1-9]\d{0,8})([+-])1$/.exec(text);
+  if (match === null) return parsedRow(text, line);
+  return rowOfTerms(BigInt(match[1] ?? 0), 2n, BigInt(Number(match[2])), match[3] === '+' ? 1n : -1n, line);
+}

@@ -1,0 +1,52 @@
+import { InputError } from '../../errors/index.js';
+import { quote } from '../../notation/index.js';
+import { rowOfTerms } from '../candidates/row.js';
+import { withoutComment } from '../text/lines.js';
+import type { Section } from '../text/reader.js';
+import type { EmitRecord } from './table.js';
+
+/** The start of a line of the classic table. A time of day, as in a title, is none. */
+export const K_LINE = /^(?!\d\d?:\d\d(?::|$))(?:k\s?=\s?)?(\d+)\s*:/i;
+
+/** The classic table of `k: n n n`. A line with no k carries on the one above. */
+export function kTable(emit: EmitRecord): Section {
+  let k = 0n;
+  return {
+    read(text, line) {
+      const [start = '', digits] = /^(?:k\s?=\s?)?(\d+)\s*:/i.exec(text) ?? [];
+      if (digits !== undefined) k = BigInt(digits);
+      // A bracket at the end says how far the search went, and is no prime.
+      const list = withoutComment(text.slice(start.length)).replace(/\[[^[\]]*\]$/, '');
+      const unclear = /(?:^|\s)\d{1,3}(?:,\d{3})+(?:,?\s|$)/.exec(list)?.[0].trim();
+      if (unclear !== undefined) {
+        throw new InputError(
+          `${quote(unclear)} may be one n or several. Part them with spaces, and mark no thousands.`,
+        );
+      }
+      for (const n of list.match(/[^\s,;]+/g) ?? []) {
+        if (!/^\d+$/.test(n))
+          throw new InputError(`${quote(n)} is not an n. Write each line like 3: 1 2 5 6.`);
+        emit(rowOfTerms(k, 2n, BigInt(n), 1n, line));
+      }
+    },
+  };
+}
+
+/** A b-file holds only exponents, so ours names the sequence in a comment. */
+export function bFileComment(k: bigint | 'n'): string {
+  return `# Numbers n such that ${k}*2^n+1 is prime.`;
+}
+
+/** The section for an OEIS b-file, if a comment says of which k. */
+export function bFile(comments: readonly string[], emit: EmitRecord): Section | undefined {
+  const k = /such that (\d+|n) ?\* ?2\^n ?\+ ?1 is prime/i.exec(comments.join('\n'))?.[1];
+  if (k === undefined) return undefined;
+  return {
+    read(text, line) {
+      const n = /^\d+\s+(\d+)$/.exec(withoutComment(text))?.[1];
+      if (n === undefined)
+        throw new InputError(`${quote(text)} is no line of a b-file. Give an index and an n.`);
+      emit(rowOfTerms(BigInt(/\d/.test(k) ? k : n), 2n, BigInt(n), 1n, line));
+    },
+  };
+}

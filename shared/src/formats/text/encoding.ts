@@ -1,0 +1,66 @@
+import { isUtf8 } from 'node:buffer';
+import { InputError } from '../../errors/index.js';
+
+/** A file, standard input or an upload. */
+export type Source = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+
+/** A source is cut into pieces of at most this many bytes, which bounds the size of a batch of rows. */
+const PIECE_BYTES = 2 ** 16;
+const HEAD_BYTES = 64;
+
+/** The first bytes of what people send in place of text, in hex, with the cause and remedy. */
+const NOT_TEXT: readonly (readonly [RegExp, string])[] = [
+  [/^504b0304/, 'is a workbook or a zip archive. Save the sheet as CSV, or unpack the archive'],
+  [/^d0cf11e0/, 'is an Excel workbook. Save the sheet as CSV'],
+  [/^(1f8b|425a683.314159|fd377a58|377abcaf|28b52ffd)/, 'is compressed. Unpack it first'],
+  [/^(25504446|7b5c727466)/, 'is a PDF or RTF document. Save it as plain text'],
+  [/^(fffe0000|0000feff)/, 'is in UTF-32. Save it as UTF-8'],
+];
+
+function encodingOf(head: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
+  const hex = head.toString('hex');
+  for (const [pattern, cause] of NOT_TEXT) if (pattern.test(hex)) throw new InputError(`The file ${cause}.`);
+  if (/^(fffe|(?!00)..00(?!00)..00)/.test(hex)) return 'utf-16le';
+  if (/^(feff|00(?!00)..00(?!00)..)/.test(hex)) return 'utf-16be';
+  if (head.includes(0)) throw new InputError('The file is not text. Save it as plain text or CSV.');
+  return 'utf-8';
+}
+
+/** Copies, as a source may use its buffer again. The first piece holds the whole head of the file. */
+async function* piecesOf(source: Source): AsyncGenerator<Buffer> {
+  let head: Buffer | undefined = Buffer.alloc(0);
+  for await (const chunk of source) {
+    for (let start = 0; start < chunk.length; start += PIECE_BYTES) {
+      const piece = chunk.subarray(start, start + PIECE_BYTES);
+      if (head === undefined) yield Buffer.from(piece);
+      else if ((head = Buffer.concat([head, piece])).length >= HEAD_BYTES) {
+        yield head;
+        head = undefined;
+      }
+    }
+  }
+  if (head !== undefined) yield head;
+}
+
+/** The bytes of the source, with UTF-16 turned into UTF-8. */
+export async function* narrowBytes(source: Source): AsyncGenerator<Buffer> {
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  for await (const piece of piecesOf(source)) {
+    decoder ??= new TextDecoder(encodingOf(piece.subarray(0, HEAD_BYTES)));
+    yield decoder.encoding === 'utf-8' ? piece : Buffer.from(decoder.decode(piece, { stream: true }));
+  }
+  // Half a character at the end must show up in the last line, and not vanish.
+  if (decoder !== undefined) yield Buffer.from(decoder.decode());
+}
+
+/** Whole lines of bytes. A line that is not UTF-8 is taken as Windows-1252, which is what Excel saves. */
+export function decodeLines(bytes: Buffer): string[] {
+  const lineEnd = bytes.includes(13) ? /\r\n?|\n/ : '\n';
+  if (isUtf8(bytes)) return bytes.toString().split(lineEnd);
+  const windows = new TextDecoder('windows-1252');
+  return bytes
+    .toString('latin1')
+    .split(lineEnd)
+    .map((line) => Buffer.from(line, 'latin1'))
+    .map((line) => (isUtf8(line) ? line.toString() : windows.decode(line, { stream: true })));
+}

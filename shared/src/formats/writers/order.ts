@@ -1,0 +1,77 @@
+import { hasCell, widthOf } from '../../regions/index.js';
+import type { PackedRegion } from '../packing/pack.js';
+
+/** A candidate as a file spells it: a Cullen number has its index for both k and n. */
+export interface Term {
+  readonly k: bigint;
+  readonly n: number;
+}
+
+/** Cuts a line into the stretches over which the same spans lie. Bounds are inclusive, and go by `step`. */
+function* stretches<Span extends { from: bigint; to: bigint }>(
+  spans: readonly Span[],
+  step: bigint,
+): Generator<{ from: bigint; to: bigint; over: Span[] }> {
+  const waiting = spans.toSorted((a, b) => Number(b.from - a.from));
+  let over: Span[] = [];
+  for (let from = 0n; waiting.length + over.length > 0;) {
+    if (over.length === 0) from = waiting.at(-1)?.from ?? from;
+    while (waiting.at(-1)?.from === from) over.push(...waiting.splice(-1));
+    const next = waiting.at(-1);
+    const ends = [...over.map((span) => span.to), ...(next === undefined ? [] : [next.from - step])];
+    const to = ends.reduce((least, end) => (end < least ? end : least));
+    yield { from, to, over };
+    over = over.filter((span) => span.to > to);
+    from = to + step;
+  }
+}
+
+/** The members of regions that share no cell, by n and then by k: the order in which to test them. */
+export function* termsByN(parts: readonly PackedRegion[]): Generator<Term> {
+  const spans = parts.map(({ region, members }) => ({
+    from: BigInt(region.nFrom),
+    to: BigInt(region.nTo),
+    ks: region.family === 'cullen' ? undefined : region.ks,
+    nFrom: region.nFrom,
+    width: Number(widthOf(region)),
+    members,
+  }));
+  for (const { from, to, over } of stretches(spans, 1n)) {
+    const ordered = over.toSorted((a, b) => Number((a.ks?.[0]?.from ?? 0n) - (b.ks?.[0]?.from ?? 0n)));
+    for (let n = Number(from), last = Number(to); n <= last; n++) {
+      for (const { ks, nFrom, width, members } of ordered) {
+        let cell = (n - nFrom) * width;
+        if (ks === undefined && hasCell(members, cell)) yield { k: BigInt(n), n };
+        for (const run of ks ?? []) {
+          const length = run.from === run.to ? 1 : Number(run.to - run.from) / 2 + 1;
+          for (let column = 0; column < length; column++) {
+            if (hasCell(members, cell++)) yield { k: run.from + BigInt(2 * column), n };
+          }
+        }
+      }
+    }
+  }
+}
+
+/** The members of Proth regions that share no cell, by k and then by n. */
+export function* termsByK(parts: readonly PackedRegion[]): Generator<Term> {
+  const spans = parts.flatMap(({ region, members }) => {
+    const width = Number(widthOf(region));
+    let columns = 0;
+    return (region.family === 'proth' ? region.ks : []).map(({ from, to }) => {
+      const firstColumn = columns;
+      columns += Number(to - from) / 2 + 1;
+      return { from, to, firstColumn, width, region, members };
+    });
+  });
+  for (const { from, to, over } of stretches(spans, 2n)) {
+    const ordered = over.toSorted((a, b) => a.region.nFrom - b.region.nFrom);
+    for (let k = from; k <= to; k += 2n) {
+      for (const { from: firstK, firstColumn, width, region, members } of ordered) {
+        let cell = firstColumn + Number(k - firstK) / 2;
+        for (let n = region.nFrom; n <= region.nTo; n++, cell += width)
+          if (hasCell(members, cell)) yield { k, n };
+      }
+    }
+  }
+}

@@ -1,0 +1,74 @@
+import { parseNumber } from '../../notation/index.js';
+import { type Candidate, digitsOf, formatCandidate } from '../../numbers/index.js';
+import type { Divisibility } from '../imports/results.js';
+import { chunksOf, type Rows } from './chunks.js';
+
+export interface FactorRecord {
+  readonly factor: bigint;
+  readonly candidate: Candidate;
+  /** With its index, the number is written as the Cullen sieves expect it. */
+  readonly cullen?: number | undefined;
+}
+
+export function writeFactors(records: Rows<FactorRecord>): AsyncGenerator<string> {
+  return chunksOf(records, ({ factor, candidate, cullen }) => {
+    return `${factor} | ${cullen === undefined ? formatCandidate(candidate) : `${cullen}*2^${cullen}+1`}\n`;
+  });
+}
+
+export interface ResultRecord {
+  /** A candidate, or an expression on one line. */
+  readonly number: Candidate | string;
+  readonly verdict: 'prime' | 'composite' | 'probable-prime';
+  readonly res64?: string | undefined;
+  readonly factor?: bigint | undefined;
+  /** Where it is not known, the line has no time. */
+  readonly seconds?: number | undefined;
+  readonly divides?: readonly Divisibility[] | undefined;
+}
+
+export type Program = 'llr' | 'prst';
+
+function digitCount(number: Candidate | string): number {
+  if (typeof number !== 'string') return digitsOf(number);
+  const { candidate, value } = parseNumber(number);
+  return candidate === undefined ? value.toString().length : digitsOf(candidate);
+}
+
+function llrSentence({ number, verdict, res64, factor, seconds }: ResultRecord): string {
+  let time = '';
+  if (seconds !== undefined) {
+    time =
+      seconds < 1 ? `  Time : ${(1000 * seconds).toFixed(3)} ms.` : `  Time : ${seconds.toFixed(3)} sec.`;
+  }
+  if (verdict === 'prime') return `is prime! (${digitCount(number)} decimal digits)${time}`;
+  if (verdict === 'probable-prime') return `is a probable prime.${time}`;
+  if (res64 !== undefined) return `is not prime.  Proth RES64: ${res64}${time}`;
+  return factor === undefined ? `is not prime.${time}` : `has a small factor : ${factor} !!`;
+}
+
+function prstSentence({ verdict, res64, factor, seconds }: ResultRecord): string {
+  const time = seconds === undefined ? '' : ` Time: ${seconds.toFixed(1)} s.`;
+  if (verdict === 'prime') return `is prime!${time}`;
+  if (verdict === 'probable-prime') return `is a probable prime.${time}`;
+  if (res64 !== undefined)
+    return `is not prime. RES64: ${res64}${time === '' ? '.' : `,${time.toLowerCase()}`}`;
+  return factor === undefined ? `is not prime.${time}` : `is not prime, divisible by ${factor}.${time}`;
+}
+
+function fermatName({ a, b, m }: Divisibility): string {
+  if (b !== 1) return `xGF(${m},${a},${b})`;
+  return a === 2 ? `F(${m})` : `GF(${m},${a})`;
+}
+
+/** The program's line for a result, and a second for what it divides, with no line end after the last. */
+export function formatResult(record: ResultRecord, program: Program): string {
+  const { number, divides = [] } = record;
+  const name = typeof number === 'string' ? number : formatCandidate(number);
+  const line = `${name} ${program === 'llr' ? llrSentence(record) : prstSentence(record)}`;
+  return divides.length === 0 ? line : `${line}\n${name} divides ${divides.map(fermatName).join(', ')}.`;
+}
+
+export function writeResults(records: Rows<ResultRecord>, program: Program): AsyncGenerator<string> {
+  return chunksOf(records, (record) => `${formatResult(record, program)}\n`);
+}

@@ -1,0 +1,47 @@
+import { stringify } from 'csv-stringify/sync';
+import type { Candidate } from '../../numbers/index.js';
+import { shieldFormula } from '../tables/cells.js';
+import { bFileComment } from '../tables/exponents.js';
+import { chunksOf, type Rows } from './chunks.js';
+
+export type CsvValue = string | number | bigint | boolean | Date | null | undefined;
+
+function csvLine(values: readonly CsvValue[]): string {
+  return stringify([values], {
+    // A semicolon or tab would start a new cell, and so perhaps a formula, where a spreadsheet splits at those.
+    quoted_match: /[;\t\r]|^#/,
+    cast: { string: shieldFormula, date: (date) => date.toISOString(), boolean: String },
+  });
+}
+
+/** CSV with a header row. Text that a spreadsheet would run as a formula gets an apostrophe in front. */
+export function writeCsv<Column extends string>(
+  rows: Rows<Readonly<Partial<Record<NoInfer<Column>, CsvValue>>>>,
+  columns: readonly Column[],
+): AsyncGenerator<string> {
+  return chunksOf(rows, (row) => csvLine(columns.map((column) => row[column])), csvLine(columns));
+}
+
+/** One object on each line. A bigint is written as a decimal string. */
+export function writeJsonLines(rows: Rows<object>): AsyncGenerator<string> {
+  return chunksOf(rows, (row) => {
+    return `${JSON.stringify(row, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value))}\n`;
+  });
+}
+
+/** An OEIS b-file of the n for one k, or of Cullen indices. They must come in ascending order. */
+export function writeBFile(exponents: Rows<number>, k: bigint | 'cullen'): AsyncGenerator<string> {
+  let index = 0;
+  return chunksOf(exponents, (n) => `${++index} ${n}\n`, `${bFileComment(k === 'cullen' ? 'n' : k)}\n`);
+}
+
+/** The classic table of `k: n n n`. The primes must come in order of k, then n. */
+export async function* writeKTable(primes: Rows<Candidate>): AsyncGenerator<string> {
+  let last: bigint | undefined;
+  yield* chunksOf(primes, ({ k, n }) => {
+    const start = k === last ? '' : `${last === undefined ? '' : '\n'}${k}:`;
+    last = k;
+    return `${start} ${n}`;
+  });
+  if (last !== undefined) yield '\n';
+}

@@ -1,5 +1,5 @@
 import { measureSquaring } from '@prothgrid/kernel/arithmetic';
-import { measureSieve, sieveRegion, smallFactor, smallSieve } from '@prothgrid/kernel/sieve';
+import { measureSieve, sieveRegion, smallFactor, type SmallSieve, smallSieve } from '@prothgrid/kernel/sieve';
 import { present } from '@prothgrid/shared/errors';
 import { type Candidate, formatCandidate, isProperFactor } from '@prothgrid/shared/numbers';
 import { formOfCandidate } from '@prothgrid/shared/proth';
@@ -60,4 +60,8 @@ export function findFalseFactor({
       return `${factor} is not a proper factor of ${formatCandidate(candidate)}`;
   }
   return undefined;
+}
+
+export function smallSieveBlock({ region, members }: { region: Region; members: Bitmap }): SmallSieve {
+  return smallSieve(region, members);
 }

@@ -15,6 +15,7 @@ const TASKS = {
   sievePiece: async () => (await import('./sieve.js')).sievePiece,
   prepareRegion: async () => (await import('./sieve.js')).prepareRegion,
   findSmallFactor: async () => (await import('./sieve.js')).findSmallFactor,
+  smallSieveBlock: async () => (await import('./sieve.js')).smallSieveBlock,
   findFalseFactor: async () => (await import('./sieve.js')).findFalseFactor,
   selfTest: async () => (await import('./self-test.js')).selfTest,
 };

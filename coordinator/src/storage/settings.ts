@@ -5,14 +5,18 @@ export type Env = Readonly<Record<string, string | undefined>>;
 export type S3Settings = { url: URL; region: string; accessKeyId: string; secretAccessKey: string };
 export type Settings = { postgres: URL | undefined; redis: URL | undefined; s3: S3Settings | undefined };
 
+/** A bare / ? or # in a password ends the host early and leaves the @ behind; a bare % cannot be decoded. */
+function isEscaped({ username, password, href }: URL): boolean {
+  if (username === '' && password === '') return !href.includes('@');
+  return !/%(?![\da-f]{2})/i.test(`${username}:${password}`);
+}
+
 /** A URL may hold a password, so no message here repeats one. */
 function urlIn(env: Env, name: string, schemes: string[], example: string): URL | undefined {
   const text = env[name]?.trim();
   if (!text) return undefined;
   const url = URL.canParse(text) ? new URL(text) : undefined;
-  // An unescaped / ? or # in a password ends the host early, and leaves the @ behind it.
-  const isTorn = url !== undefined && url.username === '' && url.port !== '' && url.href.includes('@');
-  if (url === undefined || isTorn || !text.includes('://') || !schemes.includes(url.protocol.slice(0, -1)))
+  if (url === undefined || !schemes.some((scheme) => text.startsWith(`${scheme}://`)) || !isEscaped(url))
     throw new InputError(
       `${name} is malformed. Write it like ${example}, with any odd sign percent-encoded.`,
     );

@@ -1,0 +1,213 @@
+/** What the storage promises in each of its sizes. */
+import { buffer } from 'node:stream/consumers';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import {
+  isOutage,
+  type JobQueue,
+  MissingProofError,
+  type Storage,
+} from '../coordinator/src/storage/index.js';
+import {
+  failureOf,
+  noise,
+  PATIENTLY,
+  sha256,
+  streamOf,
+  useGrids,
+} from '../coordinator/src/storage/testing/grids.js';
+import {
+  hasPostgres,
+  hasRedis,
+  hasS3,
+  redisCommand,
+  type Server,
+  startPostgres,
+  startRedis,
+  startS3,
+} from './support/servers.js';
+
+const servers: Server[] = [];
+afterAll(() => Promise.all(servers.map((server) => server.stop())));
+const { optionsOf, open } = useGrids();
+
+function once<T extends Server>(start: () => Promise<T>): () => Promise<T> {
+  let server: Promise<T> | undefined;
+  return () => (server ??= start().then((started) => (servers.push(started), started)));
+}
+const postgres = once(startPostgres);
+const redis = once(startRedis);
+const s3 = once(startS3);
+const postgresEnv = async (): Promise<Record<string, string>> => ({
+  DATABASE_URL: await (await postgres()).createDatabase(),
+});
+
+const SIZES = [
+  { size: 'embedded', present: true, envOf: async () => ({}) },
+  { size: 'postgres', present: hasPostgres, envOf: postgresEnv },
+  {
+    size: 'redis',
+    present: hasPostgres && hasRedis,
+    envOf: async () => ({ ...(await postgresEnv()), REDIS_URL: (await redis()).url }),
+  },
+];
+
+async function drain(queue: JobQueue): Promise<string[]> {
+  const ids: string[] = [];
+  for (let id = await queue.take(); id !== undefined; id = await queue.take()) ids.push(id);
+  return ids;
+}
+
+function itKeepsProofs(storageOf: () => Storage, lengths: number[]): void {
+  it.each(lengths)('keeps a bundle of %i bytes, and reads any range of it', async (length) => {
+    const { proofs } = storageOf();
+    const bytes = noise(length);
+    expect(await proofs.put('jobs/a.1', streamOf(bytes))).toEqual({ bytes: length, sha256: sha256(bytes) });
+    expect(sha256(await buffer(proofs.get('jobs/a.1')))).toBe(sha256(bytes));
+    for (const offset of new Set([0, length >> 2, length >> 1, length])) {
+      const range = { offset, length: Math.ceil((length - offset) / 2) };
+      const part = await buffer(proofs.get('jobs/a.1', range));
+      expect(sha256(part)).toBe(sha256(bytes.subarray(offset, offset + range.length)));
+    }
+    const pastEnd = proofs.get('jobs/a.1', { offset: length >> 1, length: length + 1 });
+    await expect(buffer(pastEnd)).rejects.toThrow(MissingProofError);
+  });
+
+  it('keeps nothing of a put that fails, nor of a bundle that is deleted', async () => {
+    const { proofs, db } = storageOf();
+    async function* broken(): AsyncGenerator<Uint8Array> {
+      yield* streamOf(noise(Math.max(...lengths)));
+      throw new Error('The upload broke.');
+    }
+    await proofs.put('old', streamOf(noise(10)));
+    for (const key of ['old', 'new'])
+      await expect(proofs.put(key, broken())).rejects.toThrow('The upload broke.');
+    expect(await buffer(proofs.get('old'))).toEqual(noise(10));
+    await expect(buffer(proofs.get('new'))).rejects.toThrow(MissingProofError);
+    await proofs.delete(['old', 'jobs/a.1', 'unknown']);
+    await expect(buffer(proofs.get('old'))).rejects.toThrow(MissingProofError);
+    expect(await db.proofChunk.count()).toBe(0);
+    await expect(proofs.put('../outside', streamOf(noise(1)))).rejects.toThrow(/no key/);
+  });
+}
+
+for (const { size, present, envOf } of SIZES)
+  describe.skipIf(!present)(`storage of size ${size}`, () => {
+    let storage: Storage;
+    beforeAll(async () => void (storage = await open(optionsOf(await envOf()))));
+
+    it('is healthy', async () => {
+      expect(storage.size).toBe(size);
+      await expect
+        .poll(() => storage.health(), PATIENTLY)
+        .toEqual({ database: true, queue: true, proofs: true });
+    });
+
+    it('keeps transactions apart, among queue calls, and undoes those that fail', async () => {
+      const { db } = storage;
+      await db.clock.create({ data: { id: 1, tick: 0 } });
+      const attempt = async (index: number): Promise<void> => {
+        await storage.queue('mixed').offer([{ id: `${index}` }]);
+        await db.$transaction(async (tx) => {
+          await tx.clock.update({ where: { id: 1 }, data: { tick: { increment: 1 } } });
+          if (index % 3 === 0) await tx.clock.create({ data: { id: 1, tick: 0 } });
+        });
+      };
+      const results = await Promise.allSettled(Array.from({ length: 30 }, (_, index) => attempt(index)));
+      const failures = results.filter((result) => result.status === 'rejected');
+      expect(failures.map(({ reason }) => isOutage(reason))).toEqual(Array(10).fill(false));
+      expect(await db.clock.findMany()).toEqual([{ id: 1, tick: 20 }]);
+      expect(await storage.queue('mixed').size()).toBe(30);
+      expect(isOutage(await failureOf(db.$queryRaw`SELECT 1 / 0`))).toBe(false);
+    });
+
+    it('delivers ids by priority and then by age, each once while it waits', async () => {
+      const queue = storage.queue('tests:1');
+      const late = Array.from({ length: 12 }, (_, index) => ({ id: `${20 - index}`, priority: 7 }));
+      await queue.offer([...late, { id: 'a:b' }, { id: 'last', priority: 1e9 }, { id: '0', priority: -3 }]);
+      await queue.offer([{ id: 'a:b' }, { id: 'ü' }, { id: 'ü' }]);
+      expect(await queue.size()).toBe(16);
+      expect(await storage.queue('tests:2').take()).toBeUndefined();
+      expect(await drain(queue)).toEqual(['0', 'a:b', 'ü', ...late.map(({ id }) => id), 'last']);
+      await queue.offer([{ id: '0' }]);
+      expect(await drain(queue)).toEqual(['0']);
+    });
+
+    it('gives each id to one of many takers, and keeps nothing of them', async () => {
+      const queue = storage.queue('busy');
+      const ids = Array.from({ length: 520 }, (_, index) => `job ${index}`);
+      await queue.offer(ids.map((id) => ({ id })));
+      const taken = await Promise.all(Array.from({ length: 8 }, () => drain(queue)));
+      expect(taken.flat().sort()).toEqual(ids.sort());
+      if (size === 'redis') {
+        const { url } = await redis();
+        const keys = (await redisCommand(url, 'KEYS', '*:busy:*')) as string[];
+        expect(keys.length).toBeLessThan(8);
+        const events = keys.find((key) => key.endsWith(':events'))!;
+        expect(await redisCommand(url, 'XLEN', events)).toBeLessThan(300);
+      } else {
+        const count = async (table: string): Promise<number | null> =>
+          (await storage.database.queuePool.query(`SELECT FROM ${table} WHERE queue = 'busy'`)).rowCount;
+        expect(await count('job')).toBe(0);
+        expect(await count('event')).toBeLessThan(600);
+      }
+    });
+
+    it.skipIf(size === 'embedded')('brings back an id whose taker died halfway', async () => {
+      const queue = storage.queue('stalled');
+      await queue.offer([{ id: 'orphan' }]);
+      const { Job } = await import('bullmq');
+      vi.spyOn(Job.prototype, 'moveToCompleted').mockReturnValueOnce(new Promise(() => {}));
+      void queue.take();
+      await expect.poll(() => queue.size(), PATIENTLY).toBe(0);
+      await expect.poll(() => queue.take(), PATIENTLY).toBe('orphan');
+      vi.restoreAllMocks();
+    });
+
+    if (size !== 'redis') itKeepsProofs(() => storage, [700_001, 0, 2 ** 19, 5]);
+  });
+
+describe.skipIf(!hasPostgres || !hasRedis)('one Redis', () => {
+  it('is shared by the coordinators of a grid, and keeps two grids apart', async () => {
+    const REDIS_URL = (await redis()).url;
+    const [ours, theirs] = [await postgresEnv(), await postgresEnv()];
+    const grids = await Promise.all(
+      [ours, ours, theirs].map((env) => open(optionsOf({ ...env, REDIS_URL }))),
+    );
+    await grids[0]!.queue('shared').offer([{ id: 'a' }]);
+    expect(await Promise.all(grids.map((grid) => grid.queue('shared').size()))).toEqual([1, 1, 0]);
+  });
+});
+
+describe.skipIf(!hasPostgres || !hasS3)('proofs in a bucket', () => {
+  let storage: Storage;
+  let env: Record<string, string>;
+  beforeAll(async () => {
+    env = { ...(await postgresEnv()), ...(await s3()).env };
+    storage = await open(optionsOf(env));
+  });
+
+  itKeepsProofs(() => storage, [17 * 2 ** 20, 0, 5]);
+
+  it('still reads the bundles from before the bucket was set up', async () => {
+    const before = await open(optionsOf({ DATABASE_URL: env['DATABASE_URL'] }));
+    await before.proofs.put('early', streamOf(noise(9)));
+    expect(await buffer(storage.proofs.get('early'))).toEqual(noise(9));
+  });
+
+  it.each([
+    ['key', () => ({ PROTHGRID_S3_SECRET_ACCESS_KEY: 'wrong' }), /403/],
+    ['bucket', () => ({ PROTHGRID_S3_URL: `${env['PROTHGRID_S3_URL']}-unknown` }), /404/],
+  ])('refuses to start with a wrong %s', async (_what, change, message) => {
+    const error = await failureOf(open(optionsOf({ ...env, ...change() })));
+    expect(error).toMatchObject({ name: 'InputError', message: expect.stringMatching(message) });
+  });
+
+  it('reports an outage when the store is away', async () => {
+    await (await s3()).kill();
+    expect(await failureOf(storage.proofs.put('a', streamOf(noise(1))))).toSatisfy(isOutage);
+    expect(await failureOf(buffer(storage.proofs.get('a')))).toSatisfy(isOutage);
+    await expect
+      .poll(() => storage.health(), PATIENTLY)
+      .toEqual({ database: true, queue: true, proofs: false });
+  });
+});

@@ -4,6 +4,7 @@ import { silent, type Progress } from '../powers/index.js';
 import type { Arithmetic } from '../ring/index.js';
 import { demand, Refusal, type Claim } from './checks/claim.js';
 import { checkFactor, checkLucasWitness, checkResidue, checkWitness } from './checks/composite.js';
+import { checkGeneralizedProth } from './checks/generalized-proth.js';
 import { checkNeighbours, checkPratt } from './checks/neighbours.js';
 import { checkFixedBases, checkLucasLehmer, checkProth, checkTrialDivision } from './checks/prime.js';
 import {
@@ -52,6 +53,8 @@ function checkProof(claim: Claim, proof: Proof): readonly bigint[] | void {
       return checkFixedBases(claim, proof);
     case 'lucas-lehmer':
       return checkLucasLehmer(claim);
+    case 'generalized-proth':
+      return checkGeneralizedProth(claim, proof);
     case 'pratt':
       return checkPratt(claim, proof);
     case 'n-minus-1':

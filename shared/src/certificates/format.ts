@@ -13,7 +13,6 @@ export const TRIAL_DIVISION_LIMIT = 10n ** 15n;
 
 const MAX_DIGITS = Math.ceil(MAX_BITS * Math.log10(2));
 const MAX_LIST = 100_000;
-const MAX_LEMMAS = 10_000;
 
 const integer = z.codec(
   z
@@ -45,6 +44,13 @@ const primeProofs = [
     plus: z.strictObject(plusSide),
   }),
   z.strictObject({ kind: z.literal('lucas-lehmer') }),
+  z.strictObject({
+    kind: z.literal('generalized-proth'),
+    parts: z
+      .array(z.strictObject({ m: z.int(), element: integers.max(30) }))
+      .min(1)
+      .max(11),
+  }),
 ] as const;
 
 const compositeProofs = [
@@ -63,7 +69,7 @@ export const certificateSchema = z.strictObject({
   verdict: z.enum(['prime', 'composite']),
   proof,
   // A flat list, so that the depth of a proof is not the depth of its JSON.
-  lemmas: z.array(z.strictObject({ number, proof })).max(MAX_LEMMAS).optional(),
+  lemmas: z.array(z.strictObject({ number, proof })).max(MAX_LIST).optional(),
 });
 
 /** A certificate as it is stored: plain JSON. */

@@ -1,22 +1,26 @@
-import type { Decision } from './core/decision.js';
-import { probable } from './core/decision.js';
+import { probable, type Decision } from './core/decision.js';
 import { decideTrivial } from './core/evidence.js';
 import type { Task } from './core/task.js';
+import { FULL_EFFORT, QUICK_EFFORT } from './neighbours/factoring.js';
+import { isMersenneNumber, lucasLehmer } from './neighbours/lucas-lehmer.js';
 import { proveByNeighbours } from './neighbours/prover.js';
 import { decideByFixedBases } from './probable/miller-rabin.js';
 import { hybrid } from './proth/hybrid.js';
 import { prothFormOf } from './proth/proth.js';
 import { decideBySmallFactor } from './trial-division.js';
 
+/** Below this the full effort nearly always ends in a proof, and soon. It takes in every k ≥ 2^n of a grid. */
+const EASY_LIMIT = 2n ** 128n;
+
 /** The cheapest proof that applies, else the Baillie–PSW test. */
 export function auto(task: Task): Decision {
+  const { value } = task;
   const small = decideBySmallFactor(task);
   if (small) return small;
-  const candidate = prothFormOf(task.value);
+  const candidate = prothFormOf(value);
   if (candidate) return hybrid(task, candidate);
-  const result =
-    decideTrivial(task) ??
-    decideByFixedBases(task) ??
-    proveByNeighbours(task, 'combined', { remaining: 4e6 });
-  return result.verdict === 'unproved' ? probable(task.value, 'bpsw') : result;
+  if (isMersenneNumber(value)) return lucasLehmer(task);
+  const effort = { remaining: value < EASY_LIMIT ? FULL_EFFORT : QUICK_EFFORT };
+  const result = decideTrivial(task) ?? decideByFixedBases(task) ?? proveByNeighbours(task, 'either', effort);
+  return result.verdict === 'unproved' ? probable(value, 'bpsw') : result;
 }

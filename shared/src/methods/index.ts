@@ -11,3 +11,4 @@ export type { Halt } from './sze/halt.js';
 export { rootOfMinusOneSmooth } from './sze/root-of-minus-one-smooth.js';
 export { rootOfMinusOne } from './sze/root-of-minus-one.js';
 export { squareRoot } from './sze/square-root.js';
+export { decideBySmallFactor } from './trial-division.js';

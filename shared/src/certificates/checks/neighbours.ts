@@ -31,14 +31,14 @@ function demandFullOrder(ring: Ring, identity: bigint, powers: unknown[], power:
 
 /**
  * With F the factored part of N − 1 and G that of N + 1, every prime factor of N is 1 or N modulo
- * L = lcm(F, G). If L² > N, the only number left that could be a factor up to √N is N mod L.
+ * L = lcm(F, G). If (L + 1)² > N, the only number left that could be a factor up to √N is N mod L.
  * Returns the primes that the proof relies on.
  */
 export function checkNeighbours(claim: Claim, { minus, plus }: Sides): bigint[] {
   const { value } = claim;
   demandOdd(value);
   const modulus = lcm(factoredPart(value - 1n, minus?.primes), factoredPart(value + 1n, plus?.primes));
-  demand(modulus * modulus > value, 'the factored part does not exceed √N');
+  demand((modulus + 1n) ** 2n > value, 'the factored part does not reach √N');
   const suspect = value % modulus;
   demand(suspect === 1n || suspect === value || value % suspect !== 0n, 'N mod L divides the number');
 

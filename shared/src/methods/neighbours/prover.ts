@@ -2,9 +2,9 @@ import type { Certificate, Proof } from '../../certificates/index.js';
 import { present } from '../../errors/index.js';
 import { bitLength, decisiveBases, powerDividing } from '../../math/index.js';
 import { proven, type Decision, type Route } from '../core/decision.js';
-import { decideByGcd, decideSquare } from '../core/evidence.js';
+import { decideByGcd, decideByStrongTest, decideSquare } from '../core/evidence.js';
 import { show, subtask, type Task } from '../core/task.js';
-import { bpsw } from '../probable/bpsw.js';
+import { decideByStrongLucas } from '../probable/bpsw.js';
 import { largePrimesOf, smallPrimesOf, type Effort } from './factoring.js';
 import { findParameter, findWitness } from './generators.js';
 
@@ -22,7 +22,8 @@ export interface Shortfall {
   readonly neededBits: number;
 }
 
-export type Neighbours = 'n-minus-1' | 'n-plus-1' | 'combined';
+/** `either` factors both neighbours, and uses one alone if that is enough. */
+export type Neighbours = 'n-minus-1' | 'n-plus-1' | 'combined' | 'either';
 
 function sideOf(order: bigint): Side {
   return { order, primes: [2n], part: powerDividing(2n, order) };
@@ -42,17 +43,16 @@ class Factorization {
 
   constructor(task: Task, method: Neighbours) {
     this.#task = task;
-    const orders = { 'n-minus-1': [-1n], 'n-plus-1': [1n], combined: [-1n, 1n] }[method];
+    const orders = { 'n-minus-1': [-1n], 'n-plus-1': [1n], combined: [-1n, 1n], either: [-1n, 1n] }[method];
     this.sides = orders.map((offset) => sideOf(task.value + offset));
   }
 
   suffices(sides = this.sides): boolean {
-    return modulusOf(sides) ** 2n > this.#task.value;
+    return (modulusOf(sides) + 1n) ** 2n > this.#task.value;
   }
 
   /** Takes the small primes, greatest power first and no more of them than the proof needs. */
   addSmallPrimes(): void {
-    if (this.suffices()) return;
     const powers = this.sides.flatMap((side) => {
       const { primes, rest } = smallPrimesOf(side.order / side.part);
       this.#rests.set(side, rest);
@@ -90,7 +90,7 @@ class Factorization {
     // Half is held back, so that one stubborn factor cannot starve the search for the others.
     const share = { remaining: effort.remaining / 2 };
     effort.remaining /= 2;
-    const result = proveByNeighbours(subtask(this.#task, prime), 'combined', share);
+    const result = proveByNeighbours(subtask(this.#task, prime), 'either', share);
     effort.remaining += share.remaining;
     if (result.verdict !== 'prime' || !result.certificate) return false;
     this.supports.set(prime, result.certificate);
@@ -112,7 +112,7 @@ function conclude(task: Task, method: Route, sides: readonly Side[], found: Fact
     else plus = { parameter: element, primes };
   }
   const modulus = modulusOf(sides);
-  task.explain?.(`Every prime factor of N is 1 or N modulo ${show(modulus)}, which exceeds √N.`);
+  task.explain?.(`Every prime factor of N is 1 or N modulo ${show(modulus)}, which reaches √N.`);
   const suspect = value % modulus;
   const composite = value % suspect === 0n ? decideByGcd(task, method, suspect) : undefined;
   if (composite) return composite;
@@ -125,18 +125,21 @@ function conclude(task: Task, method: Route, sides: readonly Side[], found: Fact
   return proven(value, method, proof, supports);
 }
 
-/**
- * Decides an odd N > 3 from a partial factorization of N − 1, of N + 1, or of both. A `combined` proof drops
- * a side that it turns out not to need, and is then named for the side that it kept.
- */
+/** Decides an odd N > 3 from a partial factorization of N − 1, of N + 1, or of both. */
 export function proveByNeighbours(task: Task, method: Neighbours, effort: Effort): Decision | Shortfall {
   const square = decideSquare(task);
   if (square) return square;
   const found = new Factorization(task, method);
-  found.addSmallPrimes();
+  // Most numbers are composite, and no factoring should be spent on those.
+  const screen = method === 'either' ? 'bpsw' : method;
   if (!found.suffices()) {
-    const screened = bpsw(task);
-    if (screened.verdict === 'composite') return screened;
+    const composite = decideByStrongTest(task, screen, 2n);
+    if (composite) return composite;
+    found.addSmallPrimes();
+  }
+  if (!found.suffices()) {
+    const composite = decideByStrongLucas(task, screen);
+    if (composite) return composite;
     found.addLargePrimes(effort);
   }
   if (!found.suffices()) {
@@ -145,7 +148,7 @@ export function proveByNeighbours(task: Task, method: Neighbours, effort: Effort
     task.explain?.(`Factoring gave ${factoredBits} of the ${neededBits} bits that a proof needs.`);
     return { verdict: 'unproved', factoredBits, neededBits };
   }
-  const alone = found.sides.find((side) => found.suffices([side]));
+  const alone = method === 'combined' ? undefined : found.sides.find((side) => found.suffices([side]));
   if (!alone) return conclude(task, 'combined', found.sides, found);
   return conclude(task, alone.order < task.value ? 'n-minus-1' : 'n-plus-1', [alone], found);
 }

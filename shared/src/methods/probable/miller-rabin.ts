@@ -22,7 +22,7 @@ export function millerRabin(task: Task): Decision {
   const { bases, rounds } = task;
   const settled = decideTrivial(task) ?? (bases || rounds ? undefined : decideByFixedBases(task));
   if (settled) return settled;
-  const decision = runRounds(task, { method: 'miller-rabin', defaultRounds: 32, bitsPerRound: 2 }, strong);
+  const decision = runRounds(task, { method: 'miller-rabin', byDefault: 32, bitsPerRound: 2 }, strong);
   const decisive = decisiveBases(task.value);
   const proves = decision.verdict === 'probable-prime' && decisive?.every((base) => bases?.includes(base));
   return decisive && proves ? provenByBases(task, decisive) : decision;

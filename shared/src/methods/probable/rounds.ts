@@ -7,7 +7,7 @@ import { randomBase, type Task } from '../core/task.js';
 export type BaseTest = (task: Task, base: bigint) => Decision | undefined;
 
 /** The first failure among `count` rounds. A base that is a multiple of N says nothing, and is passed over. */
-export function firstFailure(
+function firstFailure(
   task: Task,
   count: number,
   baseAt: (index: number) => bigint,
@@ -33,18 +33,20 @@ export function firstFailureAmong(
 
 export interface RoundsRule {
   readonly method: Route;
-  readonly defaultRounds: number;
+  /** The count of random rounds, or the bases, where the user gives neither. */
+  readonly byDefault: number | readonly bigint[];
   /** A composite passes a random round with probability at most 2^−bitsPerRound, where a theorem says so. */
   readonly bitsPerRound?: number;
 }
 
 /** Runs a test to the bases that were given, or else to random ones. Only random bases bound the error. */
 export function runRounds(task: Task, rule: RoundsRule, test: BaseTest): Decision {
-  const { value, bases, rounds = rule.defaultRounds } = task;
-  if (bases) {
-    const used = bases.filter((base) => base % value !== 0n).length;
+  const { value } = task;
+  const rounds = task.bases ?? task.rounds ?? rule.byDefault;
+  if (typeof rounds !== 'number') {
+    const used = rounds.filter((base) => base % value !== 0n).length;
     if (used === 0) throw new InputError('Every base is a multiple of the number. Give another base.');
-    return firstFailureAmong(task, bases, test) ?? probable(value, rule.method, { rounds: used });
+    return firstFailureAmong(task, rounds, test) ?? probable(value, rule.method, { rounds: used });
   }
   const bound = rule.bitsPerRound === undefined ? {} : { errorBits: rule.bitsPerRound * rounds };
   return (

@@ -1,0 +1,2 @@
+export * from './fermat-divisors.js';
+export * from './twin.js';

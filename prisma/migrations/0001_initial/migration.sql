@@ -26,7 +26,7 @@ CREATE TYPE "JobKind" AS ENUM ('sieve', 'test');
 CREATE TYPE "JobState" AS ENUM ('queued', 'out', 'failed');
 
 -- CreateEnum
-CREATE TYPE "LeaseState" AS ENUM ('active', 'expired', 'submitted');
+CREATE TYPE "LeaseState" AS ENUM ('active', 'silent', 'ended', 'submitted');
 
 -- CreateEnum
 CREATE TYPE "VolunteerState" AS ENUM ('active', 'banned', 'revoked');
@@ -65,6 +65,7 @@ CREATE TABLE "primes" (
     "finder" TEXT,
     "found_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
     "public_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "finder_told" BOOLEAN NOT NULL DEFAULT false,
     "studied" BOOLEAN NOT NULL DEFAULT false,
     "study_tick" DOUBLE PRECISION NOT NULL DEFAULT 0,
     "divides" JSONB NOT NULL DEFAULT '[]',
@@ -390,7 +391,10 @@ CREATE INDEX "primes_finder_id_idx" ON "primes"("finder", "id");
 CREATE INDEX "primes_volunteer_id_id_idx" ON "primes"("volunteer_id", "id");
 
 -- CreateIndex
-CREATE INDEX "primes_studied_idx" ON "primes"("studied");
+CREATE INDEX "primes_studied_n_idx" ON "primes"("studied", "n");
+
+-- CreateIndex
+CREATE INDEX "primes_finder_told_volunteer_id_idx" ON "primes"("finder_told", "volunteer_id");
 
 -- CreateIndex
 CREATE UNIQUE INDEX "primes_k_n_key" ON "primes"("k", "n");

@@ -1,0 +1,73 @@
+import { InputError } from '@prothgrid/shared/errors';
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** The numbers that an operator may set, each as PROTHGRID_ and its name in capitals with underscores. */
+const DEFAULTS = {
+  /** For each address. */
+  requestsPerMinute: 6000,
+  enrolmentsPerHour: 120,
+  connectionsPerMinute: 600,
+  /** For each worker's connection. */
+  messagesPerMinute: 6000,
+  maxConnections: 20_000,
+  maxUploadBytes: 2 ** 30,
+  /** For each volunteer who is not trusted. A newcomer gets fewer. */
+  maxLeases: 256,
+  /** No job is handed out while this many results wait for a verifier. */
+  backlogLimit: 1000,
+  heartbeatSeconds: 20,
+  /** The least work in a job. */
+  jobSeconds: 2,
+  /** Days of running for which kept proofs stay. */
+  proofDays: Infinity,
+};
+
+export type Settings = Readonly<typeof DEFAULTS> & {
+  readonly adminToken: string;
+  readonly webhookUrl: string | undefined;
+  readonly webhookSecret: string | undefined;
+  /** The address under which others reach the grid, where a proxy stands before it. */
+  readonly publicUrl: string | undefined;
+  /** Whether one proxy stands before the grid, so that the last X-Forwarded-For entry names the client. */
+  readonly trustProxy: boolean;
+};
+
+function textOf(env: Environment, variable: string): string | undefined {
+  return env[variable] === '' ? undefined : env[variable];
+}
+
+function addressOf(env: Environment, variable: string): string | undefined {
+  const text = textOf(env, variable);
+  if (text === undefined || (/^https?:\/\//.test(text) && URL.canParse(text))) return text;
+  throw new InputError(`${variable} is not an address. Give one that begins with http:// or https://.`);
+}
+
+function numbersOf(env: Environment): typeof DEFAULTS {
+  const numbers = { ...DEFAULTS };
+  for (const name of Object.keys(DEFAULTS) as (keyof typeof DEFAULTS)[]) {
+    const variable = `PROTHGRID_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
+    const value = Number(textOf(env, variable) ?? DEFAULTS[name]);
+    if (!(value > 0)) throw new InputError(`${variable} is not a number above 0. Correct it, or unset it.`);
+    numbers[name] = value;
+  }
+  return numbers;
+}
+
+export function readSettings(env: Environment, adminToken: string): Settings {
+  const webhookUrl = addressOf(env, 'PROTHGRID_WEBHOOK_URL');
+  const webhookSecret = textOf(env, 'PROTHGRID_WEBHOOK_SECRET');
+  if (webhookUrl !== undefined && webhookSecret === undefined) {
+    throw new InputError(
+      'A webhook is always signed. Set PROTHGRID_WEBHOOK_SECRET beside PROTHGRID_WEBHOOK_URL.',
+    );
+  }
+  return {
+    ...numbersOf(env),
+    adminToken,
+    webhookUrl,
+    webhookSecret,
+    publicUrl: addressOf(env, 'PROTHGRID_PUBLIC_URL')?.replace(/\/+$/, ''),
+    trustProxy: ['1', 'true'].includes(env['PROTHGRID_TRUST_PROXY'] ?? ''),
+  };
+}

@@ -1,0 +1,109 @@
+import type { Search } from '../generated/client.js';
+import type { Grid } from '../grid/context.js';
+import { startLoop, type Stoppable } from '../grid/loop.js';
+import { raceSlowLeases } from '../leases/race.js';
+import { openRegion } from '../regions/open.js';
+import { completeIfDone } from '../searches/complete.js';
+import { lockSearch } from '../searches/lock.js';
+import type { Tx } from '../storage/index.js';
+import { cutDoubtJob } from './cut-doubts.js';
+import { type Cut, cutSieveJob } from './cut-sieve.js';
+import { cutTestJob } from './cut-tests.js';
+import { countQueued, jobLine } from './queues.js';
+import type { NewJob } from './row.js';
+import { jobSecondsFor, windowFor } from './sizing.js';
+
+/** The count of threads online is read again after this long. */
+const CENSUS_MS = 2000;
+const STEP_SECONDS = 0.1;
+
+/** Cuts from the first region that has work. `{}` means that it got on, but without making a job. */
+function cutFromRegions({ db }: Grid, searchId: number, cut: Cut): Promise<{ job?: NewJob } | undefined> {
+  return db.$transaction(async (tx) => {
+    const search = await lockSearch(tx, searchId);
+    if (search.state !== 'running') return undefined;
+    const region = await tx.region.findFirst({
+      where: {
+        searchId,
+        OR: [
+          { stage: 'testing', remaining: { gt: 0 } },
+          { stage: 'sieving', sieveCut: { lt: tx.region.fields.sieveTarget } },
+        ],
+      },
+      orderBy: [{ nFrom: 'asc' }, { kFrom: 'asc' }],
+    });
+    if (region === null) return undefined;
+    const job = await (region.stage === 'sieving'
+      ? cutSieveJob(tx, region, cut)
+      : cutTestJob(tx, search, region, cut));
+    await charge(tx, search, job);
+    return { job };
+  });
+}
+
+/** A step that makes no job is charged a little too, so that a search of such steps starves no other. */
+async function charge(tx: Tx, search: Search, job: NewJob | undefined): Promise<void> {
+  await tx.search.updateMany({
+    where: { id: search.id },
+    data: {
+      served: { increment: (job?.seconds ?? STEP_SECONDS) / search.priority },
+      sizeClass: job?.sizeClass,
+    },
+  });
+}
+
+async function publish(grid: Grid, job: NewJob): Promise<void> {
+  await jobLine(grid, job.sizeClass).offer([job.id]);
+  grid.hints.emit('dispatch');
+}
+
+/** Takes a search one step further, and returns whether it could. */
+async function planSearch(grid: Grid, search: Search, cut: Cut, signal: AbortSignal): Promise<boolean> {
+  const step = await cutFromRegions(grid, search.id, cut);
+  if (step?.job !== undefined) await publish(grid, step.job);
+  if (step !== undefined) return true;
+  if (await openRegion(grid, search, signal)) {
+    await charge(grid.db, search, undefined);
+    return true;
+  }
+  if (!(await completeIfDone(grid, search.id))) await raceSlowLeases(grid, search.id);
+  return false;
+}
+
+async function planDoubts(grid: Grid, cut: Cut, window: number): Promise<boolean> {
+  const { db } = grid;
+  if ((await db.doubt.findFirst({ select: { n: true } })) === null) return false;
+  if ((await db.job.count({ where: { searchId: null, state: 'queued' } })) >= window) return false;
+  const job = await db.$transaction((tx) => cutDoubtJob(tx, cut));
+  await (job === undefined ? raceSlowLeases(grid, null) : publish(grid, job));
+  return job !== undefined;
+}
+
+/** Keeps a bounded window of jobs queued, shared among the running searches by their priorities. */
+export function startPlanner(grid: Grid): Stoppable {
+  const { db, clock, settings } = grid;
+  let census = { threads: 0, at: -Infinity };
+
+  return startLoop(grid, { name: 'Planning', everyMs: 1000, hint: 'plan' }, async (signal) => {
+    if (performance.now() - census.at > CENSUS_MS) {
+      const online = await db.worker.aggregate({
+        where: { onlineTick: { gt: clock.now() } },
+        _sum: { threads: true },
+      });
+      census = { threads: online._sum.threads ?? 0, at: performance.now() };
+    }
+    const window = windowFor(census.threads);
+    const cut = { seconds: jobSecondsFor(census.threads, settings.jobSeconds), tick: clock.now() };
+    const doubted = await planDoubts(grid, cut, window);
+    const queued = await countQueued(grid);
+    const searches = await db.search.findMany({
+      where: { state: 'running' },
+      orderBy: [{ served: 'asc' }, { id: 'asc' }],
+    });
+    for (const search of searches) {
+      if ((queued.get(search.sizeClass) ?? 0) >= window) await completeIfDone(grid, search.id);
+      else if (await planSearch(grid, search, cut, signal)) return true;
+    }
+    return doubted;
+  });
+}

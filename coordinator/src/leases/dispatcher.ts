@@ -1,0 +1,89 @@
+import type { Job, Machine } from '@prothgrid/shared/protocol';
+import type { Grid } from '../grid/context.js';
+import { startLoop, type Stoppable } from '../grid/loop.js';
+import { countQueued, jobLine } from '../jobs/queues.js';
+import { findOpenJob, grantLease, type OpenJob, type Taker } from './grant.js';
+import { suits } from './terms.js';
+
+/** A connected worker, as the dispatcher sees it. */
+export interface Applicant extends Taker {
+  readonly machine: Machine;
+  /** Whether it has a free slot, and reads what it is sent. */
+  readonly wantsJob: boolean;
+  give(job: Job): void;
+  /** Leaves it out for a short while. */
+  defer(): void;
+}
+
+/** Between two looks at the backlog. */
+const JOBS_IN_A_ROUND = 32;
+/** After this many jobs that suit no one, the rest of their size class is taken to be alike. */
+const MOST_PUT_BACK = 4;
+
+/** Workers are served in turn: whoever gets a job goes to the back. */
+async function place(grid: Grid, job: OpenJob, applicants: Set<Applicant>): Promise<boolean> {
+  for (const applicant of applicants) {
+    if (!applicant.wantsJob || job.holders.includes(applicant.workerId) || !suits(job, applicant.machine))
+      continue;
+    const message = await grantLease(grid, job, applicant);
+    if (applicants.delete(applicant)) applicants.add(applicant);
+    if (message === undefined) applicant.defer();
+    else applicant.give(message);
+    return message !== undefined;
+  }
+  return false;
+}
+
+function anyoneWants(applicants: Set<Applicant>): boolean {
+  for (const applicant of applicants) if (applicant.wantsJob) return true;
+  return false;
+}
+
+async function dispatchClass(
+  grid: Grid,
+  sizeClass: number,
+  count: number,
+  applicants: Set<Applicant>,
+): Promise<number> {
+  const line = jobLine(grid, sizeClass);
+  const putBack: string[] = [];
+  let placed = 0;
+  while (placed + putBack.length < count && putBack.length < MOST_PUT_BACK && anyoneWants(applicants)) {
+    const id = await line.take();
+    if (id === undefined) break;
+    const job = await findOpenJob(grid, id);
+    if (job === undefined) continue;
+    if (await place(grid, job, applicants)) placed++;
+    else putBack.push(id);
+  }
+  if (putBack.length > 0) await line.offer(putBack);
+  return placed;
+}
+
+/** Takes jobs from the queues on behalf of this coordinator's workers. */
+export function startDispatcher(grid: Grid, applicants: Set<Applicant>): Stoppable {
+  const { db, log, settings, hints } = grid;
+  let behind = false;
+  return startLoop(grid, { name: 'Dispatching', everyMs: 500, hint: 'dispatch' }, async () => {
+    if (!anyoneWants(applicants)) return false;
+    const queued = await countQueued(grid);
+    if (queued.size === 0) return false;
+
+    const backlog = await db.submission.count();
+    if (!behind && backlog >= settings.backlogLimit) {
+      log.warn(
+        `${backlog} results wait for a verifier, so jobs are held back. Start more with \`prothgrid verifier\`.`,
+      );
+      behind = true;
+    }
+    if (backlog < settings.backlogLimit / 2) behind = false;
+    if (backlog >= settings.backlogLimit) return false;
+
+    let placed = 0;
+    for (const [sizeClass, count] of queued) {
+      placed += await dispatchClass(grid, sizeClass, Math.min(count, JOBS_IN_A_ROUND), applicants);
+    }
+    if (placed > 0) hints.emit('plan');
+    return placed > 0;
+  });
+}

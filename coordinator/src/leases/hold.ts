@@ -1,0 +1,80 @@
+import type { Grid } from '../grid/context.js';
+import { array } from '../grid/sql.js';
+import { strike } from '../volunteers/strikes.js';
+import { endLeases, noteFailure } from './end.js';
+import type { Taker } from './grant.js';
+
+export interface Report {
+  readonly workerId: number;
+  readonly jobId: string;
+  readonly fraction: number;
+}
+
+/** Renews the leases on which workers have reported. */
+export async function renewLeases({ db, clock }: Grid, reports: readonly Report[]): Promise<void> {
+  if (reports.length === 0) return;
+  await db.$executeRaw`
+    WITH heard AS (
+      SELECT l.job_id, l.worker_id, r.fraction FROM leases l JOIN unnest(
+        ${array(
+          'uuid',
+          reports.map(({ jobId }) => jobId),
+        )},
+        ${array(
+          'int',
+          reports.map(({ workerId }) => workerId),
+        )},
+        ${array(
+          'float8',
+          reports.map(({ fraction }) => Number(fraction.toFixed(6))),
+        )}
+      ) AS r(job_id, worker_id, fraction) USING (job_id, worker_id)
+      WHERE l.state IN ('active', 'silent') FOR NO KEY UPDATE OF l SKIP LOCKED
+    )
+    UPDATE leases l SET state = 'active', heard_tick = ${clock.now()}, progress = heard.fraction
+    FROM heard WHERE l.job_id = heard.job_id AND l.worker_id = heard.worker_id`;
+}
+
+/** Squares a returning worker's leases with the jobs that it says it has, and returns those it should keep. */
+export async function resumeLeases(
+  { db, clock }: Grid,
+  workerId: number,
+  holding: readonly string[],
+): Promise<Set<string>> {
+  await endLeases(db, { workerId, jobId: { notIn: [...holding] } });
+  if (holding.length === 0) return new Set();
+  const kept = await db.lease.updateManyAndReturn({
+    where: { workerId, jobId: { in: [...holding] }, state: { in: ['active', 'silent'] } },
+    data: { state: 'active', heardTick: clock.now() },
+    select: { jobId: true },
+  });
+  const ids = kept.map(({ jobId }) => jobId);
+  await db.job.updateMany({ where: { id: { in: ids }, state: 'queued' }, data: { state: 'out' } });
+  return new Set(ids);
+}
+
+/** The jobs that each of these workers should still be working on, as `workerId/jobId`. */
+export async function wantedLeases({ db }: Grid, workerIds: readonly number[]): Promise<Set<string>> {
+  if (workerIds.length === 0) return new Set();
+  const leases = await db.$queryRaw<{ name: string }[]>`
+    SELECT worker_id || '/' || job_id AS name FROM leases
+    WHERE worker_id = ANY(${array('int', workerIds)}) AND state <> 'ended'`;
+  return new Set(leases.map(({ name }) => name));
+}
+
+/** A worker gives a job back, with the error if it failed. */
+export async function releaseLease(
+  grid: Grid,
+  taker: Taker,
+  jobId: string,
+  error: string | undefined,
+): Promise<void> {
+  const { db } = grid;
+  const mine = { jobId, workerId: taker.workerId };
+  if ((await db.lease.count({ where: { ...mine, state: 'active' } })) === 0) return;
+  if (error !== undefined) await noteFailure(db, jobId, error);
+  await endLeases(db, mine);
+  if (error !== undefined)
+    await strike(grid, taker, { kind: 'failure', reason: `It failed a job: ${error}` });
+  grid.hints.emit('dispatch');
+}

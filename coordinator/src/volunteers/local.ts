@@ -1,0 +1,16 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { writeAtomically } from '@prothgrid/engine/files';
+import type { Grid } from '../grid/context.js';
+import { enrolTrusted } from './steer.js';
+import { hashToken } from './tokens.js';
+
+/** The trusted token of the worker that runs beside the coordinator. It is enrolled when it is first needed. */
+export async function localWorkerToken(grid: Grid, folder: string): Promise<string> {
+  const path = join(folder, 'local-worker-token');
+  const saved = (await readFile(path, 'utf8').catch(() => '')).trim();
+  if ((await grid.db.volunteer.count({ where: { tokenHash: hashToken(saved) } })) > 0) return saved;
+  const { token } = await enrolTrusted(grid, 'local');
+  await writeAtomically(path, `${token}\n`, { mode: 0o600 });
+  return token;
+}

@@ -1,0 +1,199 @@
+// The addon. src/arithmetic/native.ts describes each function.
+//
+// Finalizers never run while JavaScript is in a synchronous loop, so nothing relies on them: elements are
+// ArrayBuffers, and a transform is a number that the wrapper closes. Each thread has its own.
+#include <unordered_map>
+
+#include "arithmetic/arguments.hpp"
+#include "arithmetic/powers.hpp"
+#include "arithmetic/residues.hpp"
+#include "lanes/lanes.hpp"
+
+namespace prothgrid {
+namespace {
+
+using Call = const Napi::CallbackInfo&;
+
+constexpr double kLargestCount = 0x1p53;
+
+struct Opened {
+  std::vector<Form> forms;
+  std::unique_ptr<Transform> transform;
+
+  double* element(const Napi::Value& value) const { return arguments::element(value, *transform); }
+
+  /// Reading an array can run JavaScript, which can detach a buffer. So arrays are read before elements.
+  template <typename Read>
+  auto eachLane(const Napi::Value& value, Read read) const {
+    return arguments::list(value, forms.size(), forms.size(), read);
+  }
+};
+
+struct Transforms {
+  std::int64_t lastHandle = 0;
+  std::unordered_map<std::int64_t, std::shared_ptr<const Opened>> open;
+};
+
+Transforms& transformsOf(Call call) { return *call.Env().GetInstanceData<Transforms>(); }
+std::int64_t handleOf(Call call) { return arguments::integer(call[0], 1, kLargestCount, "a handle"); }
+
+std::shared_ptr<const Opened> openedBy(Call call) {
+  const auto& open = transformsOf(call).open;
+  const auto found = open.find(handleOf(call));
+  if (found == open.end()) arguments::refuse(call[0], "a transform that is open");
+  return found->second;
+}
+
+/// The arguments (kernel, single, forms, headroom).
+struct Request {
+  explicit Request(Call call)
+      : isa(arguments::isa(call[0])),
+        single(call[1].ToBoolean()),
+        forms(arguments::list(call[2], 1, single ? 1 : arguments::kMostLanes, arguments::form)),
+        headroom(static_cast<int>(arguments::integer(call[3], -64, 64, "a headroom"))) {}
+
+  std::size_t singleLength() const { return 0; }
+  std::optional<lanes::Shape> laneShape() const { return PROTHGRID_SELECT(isa, laneShape)(forms, headroom); }
+
+  Isa isa;
+  bool single;
+  std::vector<Form> forms;
+  int headroom;
+};
+
+Napi::Value kernels(Call call) {
+  auto names = Napi::Array::New(call.Env());
+  for (const Isa isa : availableIsas()) names.Set(names.Length(), nameOf(isa));
+  return names;
+}
+
+Napi::Value laneCount(Call call) {
+  const Isa isa = arguments::isa(call[0]);
+  return Napi::Value::From(call.Env(), PROTHGRID_SELECT(isa, laneCount)());
+}
+
+Napi::Value plan(Call call) {
+  const Request request(call);
+  const auto shape = request.single ? std::nullopt : request.laneShape();
+  const std::size_t length =
+      request.single ? request.singleLength() : (shape ? 2 * shape->length->points : 0);
+  if (length == 0) return call.Env().Undefined();
+  auto result = Napi::Object::New(call.Env());
+  result.Set("length", length);
+  result.Set("padded", shape && shape->padded);
+  result.Set("cost", shape ? lanes::costOf(*shape) : 0);
+  return result;
+}
+
+Napi::Value open(Call call) {
+  const Request request(call);
+  const auto threads = static_cast<unsigned>(arguments::integer(call[4], 1, 1024, "a count of threads"));
+  std::unique_ptr<Transform> transform;
+  if (request.single && request.singleLength() != 0) {
+    (void)threads;
+  } else if (const auto shape = request.single ? std::nullopt : request.laneShape()) {
+    transform = PROTHGRID_SELECT(request.isa, makeLaneTransform)(request.forms, *shape);
+  } else {
+    arguments::refuse(call[2], "forms that one transform serves");
+  }
+  Transforms& transforms = transformsOf(call);
+  auto result = Napi::Object::New(call.Env());
+  const std::int64_t handle = ++transforms.lastHandle;
+  result.Set("handle", handle);
+  result.Set("bytes", arguments::bufferBytes(*transform));
+  result.Set("largestMultiplier", transform->largestMultiplier());
+  transforms.open[handle] = std::make_shared<const Opened>(Opened{request.forms, std::move(transform)});
+  return result;
+}
+
+void close(Call call) { transformsOf(call).open.erase(handleOf(call)); }
+
+void load(Call call) {
+  const auto opened = openedBy(call);
+  const auto values = opened->eachLane(call[2], arguments::natural);
+  for (std::size_t lane = 0; lane < values.size(); lane++) {
+    if (!isResidue(values[lane], opened->forms[lane]))
+      arguments::refuse(call[2], "values below their moduli");
+  }
+  opened->transform->load(opened->element(call[1]), values);
+}
+
+Napi::Value store(Call call) {
+  const auto opened = openedBy(call);
+  auto values = Napi::Array::New(call.Env());
+  std::uint32_t lane = 0;
+  for (Limbs& limbs : opened->transform->store(opened->element(call[1]))) {
+    limbs.push_back(0);
+    values.Set(lane++, Napi::BigInt::New(call.Env(), 0, limbs.size(), limbs.data()));
+  }
+  return values;
+}
+
+template <void (Transform::*Operation)(double*, const double*, const double*)>
+void combine(Call call) {
+  const auto opened = openedBy(call);
+  (*opened->transform.*Operation)(opened->element(call[1]), opened->element(call[2]),
+                                  opened->element(call[3]));
+}
+
+Napi::Value multiply(Call call) {
+  const auto opened = openedBy(call);
+  return Napi::Value::From(call.Env(),
+                           opened->transform->multiply(opened->element(call[1]), opened->element(call[2]),
+                                                       opened->element(call[3])));
+}
+
+Napi::Value square(Call call) {
+  const auto opened = openedBy(call);
+  const auto times = opened->eachLane(call[3], [](const Napi::Value& value) {
+    return static_cast<std::uint64_t>(arguments::integer(value, 0, kLargestCount, "a count of squarings"));
+  });
+  return Napi::Value::From(
+      call.Env(), squareEach(*opened->transform, opened->element(call[1]), opened->element(call[2]), times));
+}
+
+Napi::Value raise(Call call) {
+  const auto opened = openedBy(call);
+  const auto exponents = opened->eachLane(call[3], arguments::natural);
+  if (call[1].StrictEquals(call[2])) arguments::refuse(call[1], "an output that is not the input");
+  return Napi::Value::From(
+      call.Env(), power(*opened->transform, opened->element(call[1]), opened->element(call[2]), exponents));
+}
+
+Napi::Value raiseSmall(Call call) {
+  const auto opened = openedBy(call);
+  const auto bases = opened->eachLane(call[2], [&](const Napi::Value& value) {
+    return static_cast<std::uint32_t>(
+        arguments::integer(value, 1, opened->transform->largestMultiplier(), "a base"));
+  });
+  const auto exponents = opened->eachLane(call[3], arguments::natural);
+  return Napi::Value::From(call.Env(),
+                           powerOfSmall(*opened->transform, opened->element(call[1]), bases, exponents));
+}
+
+Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  env.SetInstanceData(new Transforms);
+  const auto offer = [&](const char* name, auto function) {
+    exports.Set(name, Napi::Function::New(env, function, name));
+  };
+  offer("kernels", kernels);
+  offer("laneCount", laneCount);
+  offer("plan", plan);
+  offer("open", open);
+  offer("close", close);
+  offer("load", load);
+  offer("store", store);
+  offer("add", combine<&Transform::add>);
+  offer("subtract", combine<&Transform::subtract>);
+  offer("multiply", multiply);
+  offer("square", square);
+  offer("power", raise);
+  offer("powerOfSmall", raiseSmall);
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(arithmetic, initialize)
+
+}  // namespace prothgrid

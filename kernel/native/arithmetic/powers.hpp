@@ -1,0 +1,20 @@
+// Powers whose exponents differ from lane to lane, on any transform. Each returns the worst round-off, and
+// writes to an element that is not its input.
+#pragma once
+
+#include "arithmetic/transform.hpp"
+
+namespace prothgrid {
+
+/// x^(2^times[lane]).
+double squareEach(Transform& transform, double* out, const double* x,
+                  const std::vector<std::uint64_t>& times);
+
+/// x^exponents[lane].
+double power(Transform& transform, double* out, const double* x, const std::vector<Limbs>& exponents);
+
+/// bases[lane]^exponents[lane], for bases from 1 to the transform's largest multiplier.
+double powerOfSmall(Transform& transform, double* out, const std::vector<std::uint32_t>& bases,
+                    const std::vector<Limbs>& exponents);
+
+}  // namespace prothgrid

@@ -1,0 +1,186 @@
+// Small DFTs, with a candidate in each lane: scalar code, written on vectors.
+#pragma once
+
+#include "lanes/schedule.hpp"
+#include "simd/vector.hpp"
+
+#define PROTHGRID_LAMBDA __attribute__((always_inline))
+
+namespace prothgrid::PROTHGRID_ISA::lanewise {
+
+struct Complex {
+  Vec re;
+  Vec im;
+};
+
+PROTHGRID_INLINE Complex operator+(Complex a, Complex b) { return {a.re + b.re, a.im + b.im}; }
+PROTHGRID_INLINE Complex operator-(Complex a, Complex b) { return {a.re - b.re, a.im - b.im}; }
+PROTHGRID_INLINE Complex operator*(Complex a, Vec s) { return {a.re * s, a.im * s}; }
+/// a + i·b and a − i·b.
+PROTHGRID_INLINE Complex plusI(Complex a, Complex b) { return {a.re - b.im, a.im + b.re}; }
+PROTHGRID_INLINE Complex minusI(Complex a, Complex b) { return {a.re + b.im, a.im - b.re}; }
+/// a + s·b, a − s·b, a + i·s·b and a − i·s·b.
+PROTHGRID_INLINE Complex plus(Complex a, Vec s, Complex b) {
+  return {mulAdd(s, b.re, a.re), mulAdd(s, b.im, a.im)};
+}
+PROTHGRID_INLINE Complex minus(Complex a, Vec s, Complex b) {
+  return {negMulAdd(s, b.re, a.re), negMulAdd(s, b.im, a.im)};
+}
+PROTHGRID_INLINE Complex plusI(Complex a, Vec s, Complex b) {
+  return {negMulAdd(s, b.im, a.re), mulAdd(s, b.re, a.im)};
+}
+PROTHGRID_INLINE Complex minusI(Complex a, Vec s, Complex b) {
+  return {mulAdd(s, b.im, a.re), negMulAdd(s, b.re, a.im)};
+}
+
+/// cos and sin of 2π·j/radix, for an odd radix.
+constexpr double cosOfTurn(std::size_t j, std::size_t radix) {
+  constexpr double kCos[3][4] = {
+      {1, -0.5},
+      {1, 0.30901699437494742410, -0.80901699437494742410},
+      {1, 0.62348980185873353053, -0.22252093395631440429, -0.90096886790241912624}};
+  j %= radix;
+  return kCos[radix / 2 - 1][2 * j < radix ? j : radix - j];
+}
+
+constexpr long double sinOfTurn(std::size_t j, std::size_t radix) {
+  constexpr long double kSin[3][4] = {
+      {0, 0.86602540378443864676L},
+      {0, 0.95105651629515357212L, 0.58778525229247312917L},
+      {0, 0.78183148246802980871L, 0.97492791218182360702L, 0.43388373911755812048L}};
+  j %= radix;
+  return 2 * j < radix ? kSin[radix / 2 - 1][j] : -kSin[radix / 2 - 1][radix - j];
+}
+
+/// Each DFT starts with the sums and differences of pairs of rows. This is where twiddles come in.
+struct Pair {
+  Complex sum;
+  Complex difference;
+};
+
+template <std::size_t Radix, typename MakePair, typename Put>
+PROTHGRID_INLINE void oddDft(Complex first, MakePair pair, Put put) {
+  constexpr std::size_t kHalf = Radix / 2;
+  Pair pairs[kHalf];
+  Complex total = first;
+  PROTHGRID_UNROLL
+  for (std::size_t r = 1; r <= kHalf; r++) {
+    pairs[r - 1] = pair(r, Radix - r);
+    total = total + pairs[r - 1].sum;
+  }
+  put(0, total);
+  PROTHGRID_UNROLL
+  for (std::size_t s = 1; s <= kHalf; s++) {
+    const auto sin = static_cast<double>(sinOfTurn(s, Radix));
+    Complex even = first;
+    Complex odd = pairs[0].difference;
+    PROTHGRID_UNROLL
+    for (std::size_t r = 1; r <= kHalf; r++) {
+      even = plus(even, broadcast(cosOfTurn(r * s, Radix)), pairs[r - 1].sum);
+      if (r > 1)
+        odd =
+            plus(odd, broadcast(static_cast<double>(sinOfTurn(r * s, Radix) / sin)), pairs[r - 1].difference);
+    }
+    put(s, plusI(even, broadcast(sin), odd));
+    put(Radix - s, minusI(even, broadcast(sin), odd));
+  }
+}
+
+template <typename Put>
+PROTHGRID_INLINE void dft3(Complex a, Pair rest, Put put) {
+  oddDft<3>(
+      a, [&](std::size_t, std::size_t) PROTHGRID_LAMBDA { return rest; }, put);
+}
+
+PROTHGRID_INLINE Pair pairOf(Complex a, Complex b) { return {a + b, a - b}; }
+
+/// put(s, Σ row r · e^(2πi·r·s/Radix)), for each s. All rows are read before the first is put.
+template <std::size_t Radix, typename Get, typename MakePair, typename Put>
+PROTHGRID_INLINE void dft(Get get, MakePair pair, Put put) {
+  if constexpr (Radix % 2 == 1) {
+    oddDft<Radix>(get(0), pair, put);
+  } else if constexpr (Radix == 4) {
+    const Pair a = pair(0, 2);
+    const Pair b = pair(1, 3);
+    put(0, a.sum + b.sum);
+    put(2, a.sum - b.sum);
+    put(1, plusI(a.difference, b.difference));
+    put(3, minusI(a.difference, b.difference));
+  } else if constexpr (Radix == 6) {
+    const Pair a = pair(0, 3);
+    const Pair b = pair(4, 1);
+    const Pair c = pair(2, 5);
+    dft3(a.sum, pairOf(b.sum, c.sum), [&](std::size_t s, Complex x) PROTHGRID_LAMBDA { put(2 * s, x); });
+    dft3(a.difference, pairOf(b.difference, c.difference),
+         [&](std::size_t s, Complex x) PROTHGRID_LAMBDA { put((2 * s + 3) % 6, x); });
+  } else {
+    static_assert(Radix == 8);
+    const Pair a = pair(0, 4);
+    const Pair c = pair(2, 6);
+    const Pair ac = pairOf(a.sum, c.sum);
+    const Complex up = plusI(a.difference, c.difference);
+    const Complex down = minusI(a.difference, c.difference);
+    const Pair b = pair(1, 5);
+    const Pair d = pair(3, 7);
+    const Pair bd = pairOf(b.sum, d.sum);
+    put(0, ac.sum + bd.sum);
+    put(4, ac.sum - bd.sum);
+    put(2, plusI(ac.difference, bd.difference));
+    put(6, minusI(ac.difference, bd.difference));
+    const Vec root = broadcast(0.70710678118654752440);
+    const Complex rising = plusI(b.difference, d.difference);
+    const Complex falling = minusI(b.difference, d.difference);
+    const Complex eighth = plusI(rising, rising);
+    const Complex backEighth = minusI(falling, falling);
+    put(1, plus(up, root, eighth));
+    put(5, minus(up, root, eighth));
+    put(3, minus(down, root, backEighth));
+    put(7, plus(down, root, backEighth));
+  }
+}
+
+/// Multiplies row r by twiddles[r − 1], and takes the DFT.
+template <std::size_t Radix, typename Get, typename Put>
+PROTHGRID_INLINE void forwardButterfly(const lanes::Twiddle* twiddles, Get get, Put put) {
+  const auto turned = [&](std::size_t r) PROTHGRID_LAMBDA {
+    const Complex x = get(r);
+    return plusI(x, broadcast(twiddles[r - 1].tan), x);
+  };
+  const auto pair = [&](std::size_t r, std::size_t s) PROTHGRID_LAMBDA {
+    const Complex a = r == 0 ? get(0) : turned(r) * broadcast(twiddles[r - 1].cos);
+    const Complex b = turned(s);
+    const Vec cos = broadcast(twiddles[s - 1].cos);
+    return Pair{plus(a, cos, b), minus(a, cos, b)};
+  };
+  dft<Radix>(get, pair, put);
+}
+
+/// Radix times the inverse of the DFT.
+template <std::size_t Radix, typename Get, typename Put>
+PROTHGRID_INLINE void inverseDft(Get get, Put put) {
+  dft<Radix>(
+      get, [&](std::size_t r, std::size_t s) PROTHGRID_LAMBDA { return pairOf(get(r), get(s)); },
+      [&](std::size_t s, Complex x) PROTHGRID_LAMBDA { put((Radix - s) % Radix, x); });
+}
+
+/// Radix times the inverse of forwardButterfly.
+template <std::size_t Radix, typename Get, typename Put>
+PROTHGRID_INLINE void inverseButterfly(const lanes::Twiddle* twiddles, Get get, Put put) {
+  inverseDft<Radix>(get, [&](std::size_t r, Complex x) PROTHGRID_LAMBDA {
+    put(r, r == 0 ? x : minusI(x, broadcast(twiddles[r - 1].tan), x) * broadcast(twiddles[r - 1].cos));
+  });
+}
+
+/// The points of a butterfly in memory, `stride` vectors apart.
+PROTHGRID_INLINE auto reader(const Vec* first, std::size_t stride) {
+  return [=](std::size_t r) PROTHGRID_LAMBDA { return Complex{first[r * stride], first[r * stride + 1]}; };
+}
+
+PROTHGRID_INLINE auto writer(Vec* first, std::size_t stride) {
+  return [=](std::size_t r, Complex x) PROTHGRID_LAMBDA {
+    first[r * stride] = x.re;
+    first[r * stride + 1] = x.im;
+  };
+}
+
+}  // namespace prothgrid::PROTHGRID_ISA::lanewise

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "lanes/schedule.hpp"
+#include "simd/vector.hpp"
+
+namespace prothgrid::PROTHGRID_ISA::lanewise {
+
+/// Transforms x, multiplies it point by point, and transforms it back, without scaling. The factor is x
+/// itself where `other` is null; otherwise it is `other`, which is overwritten. The passes before
+/// `firstPass` are the caller's to do and to undo.
+void convolve(const lanes::Schedule& schedule, std::size_t firstPass, Vec* x, Vec* other);
+
+}  // namespace prothgrid::PROTHGRID_ISA::lanewise

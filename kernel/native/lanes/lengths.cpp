@@ -1,0 +1,172 @@
+#include "lanes/lengths.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "lanes/tuning.hpp"
+
+namespace prothgrid::lanes {
+namespace {
+
+/// Above this the words that weights leave are smaller than those of a padded transform.
+constexpr std::uint64_t kLargestWeightedK = 1 << 22;
+/// Half of k times a word must be exact in a double.
+constexpr double kWidestPaddedWord = 21;
+/// Narrower words take too long to absorb a carry.
+constexpr double kNarrowestWord = 3;
+
+/// Tries each way to finish `partial` with radices that do not fall, and keeps the cheapest in `best`.
+void factorize(Length& partial, std::size_t rest, std::size_t least, const double* passCost, Length& best) {
+  if (partial.passCost >= best.passCost) return;
+  if (rest == 1) best = partial;
+  for (std::size_t radix = least; radix <= 8; radix++) {
+    if (rest % radix != 0) continue;
+    const double before = partial.passCost;
+    partial.radices.push_back(radix);
+    partial.passCost += passCost[radix];
+    factorize(partial, rest / radix, radix, passCost, best);
+    partial.radices.pop_back();
+    partial.passCost = before;
+  }
+}
+
+Length cheapestPasses(std::size_t points, bool wide) {
+  const double* passCost = tuning::kPassCost[wide ? 1 : 0];
+  Length best{points, {}, std::numeric_limits<double>::infinity()};
+  for (std::size_t first = 4; first <= (wide && points >= 64 ? 8 : 4); first *= 2) {
+    Length partial{points, {first}, passCost[first]};
+    if (points % first == 0) factorize(partial, points / first, 3, passCost, best);
+  }
+  return best;
+}
+
+/// Shortest first, without those that cost more than a longer one.
+std::vector<Length> worthwhileLengths(bool wide) {
+  std::vector<Length> all;
+  for (const std::size_t odd : tuning::kOddParts) {
+    for (std::size_t points = 4 * odd; points <= tuning::kMostPoints; points *= 2) {
+      if (points >= 16) all.push_back(cheapestPasses(points, wide));
+    }
+  }
+  std::sort(all.begin(), all.end(), [](const Length& a, const Length& b) { return a.points > b.points; });
+  std::vector<Length> kept;
+  double cheapest = std::numeric_limits<double>::infinity();
+  for (const Length& length : all) {
+    const double cost = costOf({&length, false});
+    if (cost >= cheapest) continue;
+    cheapest = cost;
+    kept.push_back(length);
+  }
+  std::reverse(kept.begin(), kept.end());
+  return kept;
+}
+
+const std::vector<Length>& lengthsFor(std::size_t registers) {
+  if (registers >= 32) {
+    static const std::vector<Length> wide = worthwhileLengths(true);
+    return wide;
+  }
+  static const std::vector<Length> narrow = worthwhileLengths(false);
+  return narrow;
+}
+
+/// A form, in the terms that round-off depends on.
+struct Size {
+  double n;
+  double kBits;
+};
+
+std::size_t wordsFor(double bits, double wordBits) {
+  return static_cast<std::size_t>(std::ceil(bits / wordBits));
+}
+
+/// Enough words for k and two more bits, in each lane. The n bits below are spread over the other words.
+std::size_t highWordsFor(const std::vector<Size>& sizes, double points) {
+  std::size_t words = 1;
+  for (const auto& [n, kBits] : sizes) words = std::max(words, wordsFor(kBits + 2, (n + kBits + 2) / points));
+  return words;
+}
+
+bool isSafe(const std::vector<Size>& sizes, const Length& length, bool padded) {
+  const auto points = static_cast<double>(length.points);
+  const double lost = tuning::kBitsPerDoubling * std::log2(2 * points);
+  const double lowWords = points - static_cast<double>(padded ? highWordsFor(sizes, points) : 0);
+  return std::all_of(sizes.begin(), sizes.end(), [&](const Size& size) {
+    if (padded) return size.n <= lowWords * std::min(kWidestPaddedWord, tuning::kPaddedBits - lost);
+    return size.n + size.kBits <= 2 * points * (tuning::kWeightedBits - lost - size.kBits / 2);
+  });
+}
+
+std::optional<Shape> weightedShape(const std::vector<Size>& sizes, const Length& length) {
+  Shape shape{&length, false};
+  const double words = 2 * static_cast<double>(length.points);
+  for (const auto& [n, kBits] : sizes) {
+    const double wordBits = (n + kBits) / words;
+    if (wordBits < kNarrowestWord || wordBits > 26) return std::nullopt;
+    // A word of a product has about 2·wordBits + kBits + log2(words)/2 − 2.5 bits. What is left of its
+    // carry at the end of the seam should be a quarter of a word. The seam also reaches down to bit n.
+    const double carryBits = wordBits + kBits + std::log2(words) / 2 - 0.5;
+    shape.seamWords = std::max(shape.seamWords, wordsFor(carryBits, wordBits));
+    shape.scaledSeamWords =
+        std::max(shape.scaledSeamWords, wordsFor(carryBits + std::log2(kLargestMultiplier), wordBits));
+  }
+  if (shape.scaledSeamWords > length.points / length.radices[0]) return std::nullopt;
+  return shape;
+}
+
+std::optional<Shape> paddedShape(const std::vector<Size>& sizes, const Length& length) {
+  Shape shape{&length, true};
+  const auto points = static_cast<double>(length.points);
+  shape.highWords = highWordsFor(sizes, points);
+  if (2 * shape.highWords >= length.points) return std::nullopt;
+  const std::size_t lowWords = length.points - shape.highWords;
+  shape.foldedHighWords = 2 * shape.highWords;
+  for (const auto& [n, kBits] : sizes) {
+    const double wordBits = n / static_cast<double>(lowWords);
+    if (wordBits < kNarrowestWord || wordBits > kWidestPaddedWord) return std::nullopt;
+    // Above bit n lie the top of the product, and k times the carry out of its lower half.
+    const double bits = kBits + std::max(kBits, wordBits + std::log2(points)) + 6;
+    shape.foldedHighWords = std::max(shape.foldedHighWords, wordsFor(bits, wordBits));
+  }
+  if (shape.foldedHighWords >= lowWords) return std::nullopt;
+  return shape;
+}
+
+std::optional<Shape> shortestShape(const std::vector<Size>& sizes, const std::vector<Length>& lengths,
+                                   bool padded, int headroom) {
+  const auto isShort = [&](const Length& length) { return !isSafe(sizes, length, padded); };
+  const auto count = static_cast<std::ptrdiff_t>(lengths.size());
+  const std::ptrdiff_t safe = std::partition_point(lengths.begin(), lengths.end(), isShort) - lengths.begin();
+  if (safe == count) return std::nullopt;
+  // The shortest lengths may have rows too short for a seam.
+  const std::ptrdiff_t first = std::max<std::ptrdiff_t>(0, safe + headroom);
+  for (std::ptrdiff_t index = first; index < std::min(first + 4, count); index++) {
+    const Length& length = lengths[static_cast<std::size_t>(index)];
+    if (auto shape = padded ? paddedShape(sizes, length) : weightedShape(sizes, length)) return shape;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+double costOf(const Shape& shape) {
+  const double carryCost = shape.padded ? tuning::kPaddedCarryCost : tuning::kCarryCost;
+  return static_cast<double>(shape.length->points) * (shape.length->passCost + carryCost);
+}
+
+std::optional<Shape> shapeFor(const std::vector<Form>& forms, int headroom, std::size_t registers) {
+  std::vector<Size> sizes;
+  bool weightsServe = true;
+  for (const Form& form : forms) {
+    sizes.push_back({static_cast<double>(form.n), std::log2(static_cast<double>(form.k))});
+    // The right-angle transform is negacyclic, so it cannot wrap around for c = −1.
+    weightsServe = weightsServe && form.c > 0 && form.k < kLargestWeightedK;
+  }
+  const std::vector<Length>& lengths = lengthsFor(registers);
+  const auto padded = shortestShape(sizes, lengths, true, headroom);
+  const auto weighted = weightsServe ? shortestShape(sizes, lengths, false, headroom) : std::nullopt;
+  return weighted && (!padded || costOf(*weighted) <= costOf(*padded)) ? weighted : padded;
+}
+
+}  // namespace prothgrid::lanes

@@ -1,0 +1,166 @@
+// Products modulo k·2^n + c for any k, by zero padding.
+//
+// A residue fills the real parts, and the whole product comes back: low + high·2^n. The weights serve only
+// to put bit n at the start of the same word in each lane. Since k·2^n ≡ −c, k times the product folds to
+// k·low − c·high. Only the few words of that above bit n need a division by k.
+#include "lanes/transform.hpp"
+
+namespace prothgrid::PROTHGRID_ISA::lanewise {
+namespace {
+
+constexpr double kHalf = 0x1p32;
+constexpr std::size_t kColumns = 32;
+
+/// high·2^32 + low: k and its multiples, which a double cannot hold.
+struct Halves {
+  Vec high;
+  Vec low;
+};
+
+/// Divides x by the base, and returns the fraction that this drops.
+PROTHGRID_INLINE Vec shiftOut(Halves& x, Vec inverseBase) {
+  const Split high = split(x.high, inverseBase);
+  const Split low = split(x.low, inverseBase);
+  x = {high.carry, mulAdd(high.fraction, broadcast(kHalf), low.carry)};
+  return low.fraction;
+}
+
+class Padded final : public LaneTransform {
+ public:
+  Padded(const std::vector<Form>& forms, const lanes::Shape& shape)
+      : LaneTransform(forms, shape),
+        points_(shape.length->points),
+        lowWords_(points_ - shape.highWords),
+        foldedHighWords_(shape.foldedHighWords),
+        weights_(positions(), (lowWords_ + foldedHighWords_) / kColumns + 1, kColumns),
+        folded_(foldedHighWords_),
+        places_(2 * points_) {
+    for (std::size_t word = 0; word < 2 * points_; word++) {
+      places_[word] = word < points_ ? schedule().offsets[word] : schedule().offsets[word - points_] + 1;
+    }
+    for (std::size_t lane = 0; lane < kLanes; lane++) {
+      const std::uint64_t k = formAt(lane).k;
+      k_.low[lane] = static_cast<std::int32_t>(static_cast<std::uint32_t>(k));
+      k_.high[lane] = static_cast<double>((k + (std::uint64_t{1} << 31)) >> 32);
+      inverseK_[lane] = 1 / static_cast<double>(k);
+      minusC_[lane] = -formAt(lane).c;
+      sumScale_[lane] = static_cast<double>(sumScale(positions()[lane]));
+      productScale_[lane] =
+          static_cast<double>(productScale(positions()[lane]) / static_cast<long double>(points_));
+    }
+  }
+
+ private:
+  /// A word above bit n of the folded product.
+  struct Folded {
+    Vec digit;
+    Vec base;
+  };
+
+  PROTHGRID_INLINE Word wordOf(std::size_t word) const {
+    return weights_.at(word / kColumns, word % kColumns);
+  }
+
+  void fromDigits(Vec* x, const Vec* digits) override {
+    for (std::size_t j = 0; j < points_; j++)
+      x[places_[j]] = digits[j] * wordOf(j).inverseBase * wordOf(j).weight;
+  }
+
+  void toDigits(Vec* digits, const Vec* x) override {
+    for (std::size_t j = 0; j < points_; j++) digits[j] = x[places_[j]] * sumScale_ * wordOf(j).unweight;
+  }
+
+  /// A sum is the fold of a product whose low part is zero and whose high part is −c times the sum.
+  void carrySum(Vec* x) override {
+    for (std::size_t j = points_; j-- > 0;) {
+      x[places_[lowWords_ + j]] = x[places_[j]] * minusC_;
+      x[places_[j]] = Vec{};
+    }
+    fold(x, sumScale_);
+  }
+
+  Vec carryProduct(Vec* x, const Vec* /*multiplier*/) override { return fold(x, productScale_); }
+
+  Vec fold(Vec* x, Vec scale) {
+    const Halves k = k_;
+    const Vec minusC = minusC_;
+    const std::uint32_t* places = places_.data();
+    const std::size_t lowWords = lowWords_;
+    const std::size_t highWords = 2 * points_ - lowWords;
+    Vec worstLow{};
+    Vec worstHigh{};
+    Vec largest{};
+    Vec lowCarry{};
+    Halves total{};
+    const auto take = [&](Vec & z, Vec unweight, Vec & worst) __attribute__((always_inline)) {
+      const Vec value = z * unweight;
+      z = Vec{};
+      largest = maxAbs(largest, value);
+      return roundWatched(value, worst);
+    };
+    const auto foldWord = [&](Vec low, Vec high, Vec inverseBase) __attribute__((always_inline)) {
+      const Split parts = split(low + lowCarry, inverseBase);
+      // The inverse of a power of two is its exponent negated.
+      const Vec digit = parts.fraction * fromBits((std::uint64_t{2046} << 52) - bitsOf(inverseBase));
+      lowCarry = parts.carry;
+      total = {mulAdd(digit, k.high, total.high), mulAdd(digit, k.low, high * minusC) + total.low};
+      return shiftOut(total, inverseBase);
+    };
+
+    for (std::size_t j = 0; j < lowWords; j++) {
+      const Word word = wordOf(j);
+      const Vec unweight = word.unweight * scale;
+      const Vec low = take(x[places[j]], unweight, worstLow);
+      const Vec high = take(x[places[lowWords + j]], unweight, worstHigh);
+      x[places[j]] = foldWord(low, high, word.inverseBase) * word.weight;
+    }
+    for (std::size_t i = 0; i < foldedHighWords_; i++) {
+      const Word word = wordOf(i);
+      const std::size_t j = lowWords + i;
+      const Vec high =
+          j < highWords ? take(x[places[lowWords + j]], word.unweight * scale, worstHigh) : Vec{};
+      const Vec base = 1 / word.inverseBase;
+      folded_[i] = {foldWord(Vec{}, high, word.inverseBase) * base, base};
+    }
+    divideTop(x);
+    watchSize(largest, worstLow);
+    return max(worstLow, worstHigh);
+  }
+
+  /// Long division by k of the words above bit n. The quotient wraps around, and the remainder stays.
+  void divideTop(Vec* x) {
+    Halves rest{};
+    for (std::size_t i = foldedHighWords_; i-- > 0;) {
+      const Word word = wordOf(i);
+      rest = {rest.high * folded_[i].base, mulAdd(rest.low, folded_[i].base, folded_[i].digit)};
+      const Vec quotient = nearest(mulAdd(rest.high, broadcast(kHalf), rest.low) * inverseK_);
+      const Split low = split(negMulAdd(quotient, k_.low, rest.low), broadcast(1 / kHalf));
+      rest = {negMulAdd(quotient, k_.high, rest.high) + low.carry, low.fraction * kHalf};
+      x[places_[i]] = mulAdd(quotient * minusC_, word.inverseBase * word.weight, x[places_[i]]);
+    }
+    for (std::size_t j = lowWords_; j < points_; j++)
+      x[places_[j]] = shiftOut(rest, wordOf(j).inverseBase) * wordOf(j).weight;
+  }
+
+  std::size_t points_;
+  /// The words below bit n. Weights and bases repeat with this period.
+  std::size_t lowWords_;
+  std::size_t foldedHighWords_;
+  Weights weights_;
+  Aligned<Folded> folded_;
+  /// Where each word of a product lies.
+  Aligned<std::uint32_t> places_;
+  Halves k_{};
+  Vec inverseK_{};
+  Vec minusC_{};
+  Vec sumScale_{};
+  Vec productScale_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Transform> makePadded(const std::vector<Form>& forms, const lanes::Shape& shape) {
+  return std::make_unique<Padded>(forms, shape);
+}
+
+}  // namespace prothgrid::PROTHGRID_ISA::lanewise

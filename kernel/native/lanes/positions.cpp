@@ -1,0 +1,103 @@
+#include "lanes/positions.hpp"
+
+#include <cmath>
+#include <cstring>
+
+namespace prothgrid::lanes {
+namespace {
+
+using Wide = unsigned __int128;
+
+/// The 64 bits from `position` up.
+std::uint64_t bitsAt(const Limbs& value, std::uint64_t position) {
+  const auto at = [&](std::size_t limb) { return limb < value.size() ? value[limb] : 0; };
+  return static_cast<std::uint64_t>((Wide{at(position / 64 + 1)} << 64 | at(position / 64)) >> position % 64);
+}
+
+/// The nearest integer, for |x| < 2^51. Unlike a cast it is defined for any x, and stays below 2^51.
+std::int64_t toInteger(double x) {
+  const double shifted = x + 0x1.8p52;
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &shifted, sizeof bits);
+  return static_cast<std::int64_t>(bits & ((std::uint64_t{1} << 52) - 1)) - (std::int64_t{1} << 51);
+}
+
+}  // namespace
+
+Positions::Positions(std::uint64_t k, std::uint64_t n, std::size_t period, std::size_t count)
+    : step_((kOne * n + log2Of(k)) / period) {
+  do bias_ += kOne >> 46;
+  while (isAmbiguous(count));
+}
+
+/// To 62 bits after the point: each squaring of the mantissa shows one more.
+Positions::Fixed Positions::log2Of(std::uint64_t k) {
+  const int zeros = __builtin_clzll(k);
+  Fixed logarithm = static_cast<Fixed>(63 - zeros);
+  std::uint64_t top = k << zeros;
+  for (int bit = 0; bit < 64; bit++) {
+    const Wide square = Wide{top} * top;
+    const auto overflow = static_cast<unsigned>(square >> 127);
+    logarithm = 2 * logarithm + overflow;
+    top = static_cast<std::uint64_t>(square >> (63 + overflow));
+  }
+  return logarithm << (kPoint - 64);
+}
+
+bool Positions::isAmbiguous(std::size_t count) const {
+  constexpr Fixed kMargin = kOne >> 48;
+  Fixed shifted = bias_ + kMargin;
+  for (std::size_t word = 0; word <= count; word++, shifted -= step_) {
+    if (shifted % kOne < 2 * kMargin) return true;
+  }
+  return false;
+}
+
+double Positions::mantissa(Fixed exponent) {
+  // As a signed number the fraction lies within ±1/2, where a double holds one more bit of it.
+  const auto fraction = static_cast<std::int64_t>(static_cast<std::uint64_t>(exponent >> (kPoint - 64)));
+  return std::exp2(static_cast<double>(fraction) * 0x1p-64) * (fraction < 0 ? 2 : 1);
+}
+
+long double Positions::power(unsigned steps, unsigned biases) const {
+  const Fixed exponent = step_ * steps - bias_ * biases;
+  const auto fraction = static_cast<std::uint64_t>(exponent >> (kPoint - 64));
+  return std::ldexp(std::exp2(static_cast<long double>(fraction) * 0x1p-64L),
+                    static_cast<int>(exponent >> kPoint));
+}
+
+void Positions::split(const Limbs& value, double* digits, std::size_t stride, std::size_t count) const {
+  std::uint64_t position = 0;
+  std::uint64_t carry = 0;
+  Fixed end = step_ - bias_;
+  for (std::size_t word = 0; word + 1 < count; word++, end += step_) {
+    const std::uint64_t bits = ceiling(end) - position;
+    const std::uint64_t base = std::uint64_t{1} << bits;
+    const std::uint64_t digit = (bitsAt(value, position) & (base - 1)) + carry;
+    carry = (digit + base / 2) >> bits;
+    digits[word * stride] = static_cast<double>(static_cast<std::int64_t>(digit - (carry << bits)));
+    position += bits;
+  }
+  digits[(count - 1) * stride] = static_cast<double>(bitsAt(value, position) + carry);
+}
+
+Limbs Positions::join(const double* digits, std::size_t stride, std::size_t count) const {
+  Limbs value(bitOf(count) / 64 + 3);
+  // What has not been written yet, from the start of `limb` up.
+  __int128 pending = 0;
+  std::size_t limb = 0;
+  const auto flush = [&] {
+    value[limb++] = static_cast<std::uint64_t>(pending);
+    pending >>= 64;
+  };
+  Fixed start = -bias_;
+  for (std::size_t word = 0; word < count; word++, start += step_) {
+    const std::uint64_t position = ceiling(start);
+    if (position / 64 > limb) flush();
+    pending += static_cast<__int128>(static_cast<Wide>(toInteger(digits[word * stride])) << position % 64);
+  }
+  while (limb < value.size()) flush();
+  return value;
+}
+
+}  // namespace prothgrid::lanes

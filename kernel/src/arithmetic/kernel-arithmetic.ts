@@ -1,0 +1,115 @@
+import { present } from '@prothgrid/shared/errors';
+import {
+  type Arithmetic,
+  bigintArithmetic,
+  type Form,
+  formOf,
+  type LaneRing,
+  type Ring,
+  type RingOptions,
+} from '@prothgrid/shared/ring';
+import { cutIntoGroups, type Member } from './grouping.js';
+import { joinedRing, loneRing, pick } from './joined-ring.js';
+import { type Kernel, type Plan, planOf, type Recipe, recipeFor } from './native.js';
+import { timeSquaring } from './timing.js';
+import { TransformRing } from './transform-ring.js';
+
+/** Below this BigInt does one product sooner than a call can reach the addon and return. */
+const LEAST_LONE_N = 256;
+/** Up to this length full lanes are well within the L2 cache, and always win. */
+const SURE_LANE_LENGTH = 2048;
+/** For the model that groups are first cut by: a number alone costs about this many lanes. */
+const LONE_LANES = 1.5;
+const TRIAL_SECONDS = 0.002;
+
+/** Sends each form to the lanes, to the single-number transform or to BigInt. */
+export class KernelArithmetic implements Arithmetic {
+  readonly name: string;
+  readonly #kernel: Kernel;
+  /** Measured microseconds for one squaring, by kind of transform and length. */
+  readonly #times = new Map<string, number>();
+
+  constructor(kernel: Kernel) {
+    this.name = kernel.name;
+    this.#kernel = kernel;
+  }
+
+  ring(modulus: bigint, options?: RingOptions): Ring {
+    const form = formOf(modulus);
+    const recipe = form && this.#loneRecipe(form, options);
+    return recipe === undefined
+      ? bigintArithmetic.ring(modulus)
+      : loneRing(modulus, new TransformRing(recipe));
+  }
+
+  lanes(forms: readonly Form[], options?: RingOptions): LaneRing {
+    const groups = forms.length === 1 ? [[0]] : this.group(forms);
+    if (groups.length === 1) return this.#groupRing([...forms], options);
+    return joinedRing(
+      forms,
+      groups.map((lanes) => ({ lanes, ring: this.#groupRing(pick(forms, lanes), options) })),
+    );
+  }
+
+  group(forms: readonly Form[]): number[][] {
+    const alone: number[][] = [];
+    const members: Member[] = [];
+    for (const [index, form] of forms.entries()) {
+      const plan = planOf(recipeFor(this.#kernel, false, [form]));
+      if (plan === undefined) {
+        alone.push([index]);
+        continue;
+      }
+      const loneShare = this.#singleRecipe(form) === undefined ? 1 : LONE_LANES / this.#kernel.lanes;
+      members.push({ index, n: form.n, plan, loneShare });
+    }
+    const groups = cutIntoGroups(members, this.#kernel.lanes).flatMap((group) =>
+      group.length === 1 || this.#lanesPay(pick(forms, group)) ? [group] : group.map((index) => [index]),
+    );
+    return [...groups, ...alone];
+  }
+
+  #groupRing(forms: readonly Form[], options?: RingOptions): LaneRing {
+    const recipe =
+      forms.length === 1
+        ? this.#loneRecipe(present(forms[0]), options)
+        : recipeFor(this.#kernel, false, forms);
+    return recipe === undefined ? bigintArithmetic.lanes(forms) : new TransformRing(recipe);
+  }
+
+  #singleRecipe(form: Form): Recipe | undefined {
+    const recipe = recipeFor(this.#kernel, true, [form]);
+    return planOf(recipe) === undefined ? undefined : recipe;
+  }
+
+  #loneRecipe(form: Form, options?: RingOptions): Recipe | undefined {
+    if (form.n < LEAST_LONE_N) return undefined;
+    const single = this.#singleRecipe(form);
+    if (single !== undefined) return { ...single, threads: options?.threads ?? 1 };
+    const inLane = recipeFor(this.#kernel, false, [form]);
+    return planOf(inLane) === undefined ? undefined : inLane;
+  }
+
+  /** Whether the forms are tested sooner together than one by one. */
+  #lanesPay(forms: readonly Form[]): boolean {
+    const together = recipeFor(this.#kernel, false, forms);
+    const plan = planOf(together);
+    if (plan === undefined) return false;
+    if (forms.length === this.#kernel.lanes && plan.length <= SURE_LANE_LENGTH) return true;
+    let apart = 0;
+    for (const form of forms) {
+      const single = this.#singleRecipe(form);
+      if (single === undefined) return true;
+      apart += form.n * this.#timeOf(single, present(planOf(single)));
+    }
+    return Math.max(...forms.map(({ n }) => n)) * this.#timeOf(together, plan) < apart;
+  }
+
+  #timeOf(recipe: Recipe, { length, padded }: Plan): number {
+    const key = `${recipe.single} ${padded} ${length}`;
+    const time =
+      this.#times.get(key) ?? timeSquaring(new TransformRing(recipe), TRIAL_SECONDS + length * 4e-7);
+    this.#times.set(key, time);
+    return time;
+  }
+}

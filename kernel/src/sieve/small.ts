@@ -1,5 +1,4 @@
-import { primesUpTo } from '@prothgrid/shared/math';
-import { type Candidate, isProperFactor } from '@prothgrid/shared/numbers';
+import { type Candidate, isProperFactor, MAX_K, MAX_N } from '@prothgrid/shared/numbers';
 import {
   type Bitmap,
   countCandidates,
@@ -11,8 +10,9 @@ import {
 } from '@prothgrid/shared/regions';
 import { algebraicCells, algebraicFactor } from '@prothgrid/shared/sieving';
 import type { Factors } from './factors.js';
+import { oddPrimesBetween } from './fallback/primes.js';
 import { numberResidues, power } from './fallback/residues.js';
-import { sieveRegion } from './region.js';
+import { type SieveOptions, sieveRegion } from './region.js';
 
 export interface SmallSieve {
   survivors: Bitmap;
@@ -24,9 +24,9 @@ export interface SmallSieve {
 export type SmallFactor = { kind: 'prime'; factor: bigint } | { kind: 'algebraic'; expression: string };
 
 /** Sieves the members (by default every cell) by the primes up to the small limit, then by form. */
-export function smallSieve(region: Region, members?: Bitmap): SmallSieve {
+export function smallSieve(region: Region, members?: Bitmap, options?: SieveOptions): SmallSieve {
   const survivors = members ? Uint8Array.from(members) : fullBitmap(Number(countCandidates(region)));
-  const factors = sieveRegion(region, survivors, 3n, SMALL_SIEVE_LIMIT);
+  const factors = sieveRegion(region, survivors, 3n, SMALL_SIEVE_LIMIT, options);
   for (const cell of factors.cells) removeCell(survivors, cell);
   return { survivors, factors, algebraic: removeAlgebraic(region, survivors) };
 }
@@ -42,17 +42,25 @@ export function removeAlgebraic(region: Region, survivors: Bitmap): Uint32Array 
   return Uint32Array.from(removed).sort();
 }
 
-let smallPrimes: readonly bigint[] | undefined;
-
-/** What `smallSieve` removes this number by, if it does. k may have any size. */
+/** What `smallSieve` removes this number by, if it does. k and n may lie past the limits of a search. */
 export function smallFactor(candidate: Candidate): SmallFactor | undefined {
-  smallPrimes ??= primesUpTo(Number(SMALL_SIEVE_LIMIT)).slice(1).map(BigInt);
-  const factor = smallPrimes.find((p) => {
-    const residues = numberResidues(p);
-    const term = residues.times(residues.of(candidate.k), power(residues, 2, candidate.n));
-    return term + 1 === Number(p) && isProperFactor(p, candidate);
-  });
+  const factor = leastSmallPrimeFactor(candidate);
   if (factor !== undefined) return { kind: 'prime', factor };
   const algebraic = algebraicFactor(candidate);
   return algebraic && { kind: 'algebraic', expression: algebraic.expression };
+}
+
+function leastSmallPrimeFactor(candidate: Candidate): bigint | undefined {
+  const { k, n } = candidate;
+  if (k <= MAX_K && n >= 1 && n <= MAX_N) {
+    const region: Region = { family: 'proth', ks: [{ from: k, to: k }], nFrom: n, nTo: n };
+    return sieveRegion(region, fullBitmap(1), 3n, SMALL_SIEVE_LIMIT).primes[0];
+  }
+  if (n === 0) return k > 1n ? 2n : undefined;
+  for (const p of oddPrimesBetween(3n, SMALL_SIEVE_LIMIT)) {
+    const residues = numberResidues(p);
+    const term = residues.times(residues.of(k), power(residues, 2, n));
+    if (term + 1 === Number(p) && isProperFactor(p, candidate)) return p;
+  }
+  return undefined;
 }

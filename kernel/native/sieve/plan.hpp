@@ -1,0 +1,108 @@
+// How one stage of the sieve is done: a method, and what it needs to know of the survivors. The headers in
+// methods/ explain each.
+#pragma once
+
+#include <optional>
+#include <variant>
+#include <vector>
+
+#include "sieve/region.hpp"
+
+namespace prothgrid::sieve {
+
+enum class Method : uint8_t { logarithms, residues, rows, digits, rules, terms };
+
+struct LogarithmsPlan {
+  /// One k, and one class of rows that still has survivors.
+  struct Sequence {
+    uint64_t k;
+    uint32_t column;
+    uint32_t classIndex;
+  };
+  uint64_t modulus;
+  /// Rows in a sequence.
+  uint64_t length;
+  bool testsResidues;
+  std::vector<uint32_t> classes;
+  /// By column.
+  std::vector<Sequence> sequences;
+};
+
+struct RowsPlan {
+  /// Spans of k that hold all the runs. A span with gaps has no column.
+  struct Span {
+    uint64_t first;
+    uint64_t count;
+    std::optional<uint64_t> column;
+  };
+  std::vector<Span> spans;
+};
+
+struct DigitsPlan {
+  int fieldBits;
+};
+
+struct RulesPlan {};
+
+struct TermsPlan {
+  /// The cell is (block · entries + entry) · spacing + j, and the multiplier is its index times 2^j.
+  struct Term {
+    double multiplier;
+    uint32_t entry;
+    uint32_t cell;
+  };
+  uint64_t spacing;
+  uint64_t entries;
+  int multiplierBits;
+  std::vector<Term> terms;
+  std::vector<uint32_t> blockEnds;
+};
+
+struct Plan {
+  std::variant<LogarithmsPlan, RowsPlan, DigitsPlan, RulesPlan, TermsPlan> steps;
+  /// The estimate for one p.
+  double cycles;
+};
+
+/// An interval of p narrow enough for one plan.
+struct Stage {
+  const Region& region;
+  const uint8_t* survivors;
+  uint64_t survivorCount;
+  uint64_t from;
+  uint64_t to;
+  /// Primes in one vector of doubles, or 0 where products are done in words.
+  size_t floatLanes;
+
+  double productCycles() const;
+  /// The harmonic mean of the interval, for rates that go as 1/p.
+  double typicalPrime() const;
+};
+
+/// The cheapest plan; or that of `forced`, if that method can serve the stage.
+Plan planStage(const Stage& stage, std::optional<Method> forced);
+
+/// A choice of classes for the method of logarithms, and its cost.
+struct ClassChoice {
+  uint64_t modulus;
+  bool testsResidues;
+  double cycles;
+};
+
+/// Which classes of rows modulo kClassPeriod hold survivors, for each k.
+class ClassTable {
+ public:
+  explicit ClassTable(const Stage& stage);
+  ClassChoice choose(std::optional<bool> testsResidues) const;
+  LogarithmsPlan plan(const ClassChoice& choice) const;
+
+ private:
+  const Stage& stage_;
+  uint64_t rows_;
+  std::vector<uint8_t> folded_;
+};
+
+/// The baby steps that balance the giant steps of this many sequences.
+uint64_t babyStepsFor(double sequences, uint64_t length);
+
+}  // namespace prothgrid::sieve

@@ -1,0 +1,136 @@
+#include "sieve/sieve.hpp"
+
+#include <atomic>
+#include <future>
+#include <stdexcept>
+
+#include "sieve/search.hpp"
+#include "sieve/tuning.hpp"
+
+namespace prothgrid::sieve {
+namespace {
+
+/// Where primes below this would list more hits than one for every kCellsPerHit cells, an array takes them.
+constexpr uint64_t kArrayLimit = 1 << 16;
+constexpr uint64_t kCellsPerHit = 64;
+/// Starting a thread and a window of primes takes about a tenth of this.
+constexpr double kLeastPieceCycles = 4e6;
+
+/// Stages end below 2^4, 2^8 and each power of 4 from there on, so none spans kArrayLimit or kFloatLimit.
+uint64_t stageEnd(uint64_t from) {
+  const int bits = bitLength(from);
+  return (uint64_t{1} << (bits <= 8 ? (bits + 3) & ~3 : (bits + 1) & ~1)) - 1;
+}
+
+bool byCellThenPrime(const Hit& a, const Hit& b) {
+  return a.cell != b.cell ? a.cell < b.cell : a.prime < b.prime;
+}
+
+}  // namespace
+
+Removals::Removals(const Region& region, const uint8_t* survivors, uint64_t from, uint64_t to,
+                   const Options& options)
+    : cells_(region.cells()) {
+  if (to > kMaxPrime) throw std::invalid_argument("Expected primes up to 2^62.");
+  if (options.threads < 1 || options.threads > kMaxThreads) {
+    throw std::invalid_argument("Expected from 1 to 1024 threads.");
+  }
+  to = std::min(to, kMaxPrime - 1);
+  const uint64_t initial = countCells(survivors, cells_);
+  std::vector<uint8_t> copy;
+  for (from = std::max<uint64_t>(from, 3); from <= to && size() < initial; from = stageEnd(from) + 1) {
+    const uint64_t end = std::min(to, stageEnd(from));
+    const Stage stage{region, copy.empty() ? survivors : copy.data(),           initial - size(), from,
+                      end,    PROTHGRID_SELECT(options.isa, floatLanesFor)(end)};
+    const double hitShare = (end - from + 1) / (stage.typicalPrime() * 0.7 * bitLength(end));
+    const bool inArray = end < kArrayLimit && stage.survivorCount * hitShare > cells_ / kCellsPerHit;
+    if (inArray && !least_) least_.reset(static_cast<std::uint16_t*>(std::calloc(cells_, 2)));
+    if (inArray && !least_) throw std::bad_alloc();
+    runStage(stage, options, inArray ? least_.get() : nullptr);
+    if (end == to && !inArray) break;
+
+    if (copy.empty()) copy.assign(survivors, survivors + divideUp(cells_, 8));
+    for (const Hit& hit : hits_) removeCell(copy.data(), hit.cell);
+    if (inArray) smallCount_ = removeSmall(copy.data());
+  }
+}
+
+void Removals::runStage(const Stage& stage, const Options& options, std::uint16_t* least) {
+  const Plan plan = planStage(stage, options.method);
+  const uint32_t bound = plan.cycles < kCheapMethodCycles ? kShallowBound : kDeepBound;
+  const uint64_t span = stage.to - stage.from + 1;
+  const double cycles = (plan.cycles + kCheapMethodCycles) * span / (0.7 * bitLength(stage.to));
+  // A few pieces for each thread even out their speeds. The array has one writer.
+  const double most = least != nullptr || options.threads == 1 ? 1 : 4 * options.threads;
+  const uint64_t pieceSpan =
+      divideUp(span, static_cast<uint64_t>(std::clamp(cycles / kLeastPieceCycles, 1.0, most)));
+  const uint64_t pieces = divideUp(span, pieceSpan);
+
+  std::atomic<uint64_t> nextPiece{0};
+  const auto work = [&] {
+    Sink sink(stage.region, stage.survivors, uint64_t{bound} * bound, least);
+    for (uint64_t piece = nextPiece++; piece < pieces; piece = nextPiece++) {
+      const uint64_t from = stage.from + piece * pieceSpan;
+      PROTHGRID_SELECT(options.isa, search)
+      (stage, plan, {from, std::min(stage.to, from + pieceSpan - 1), bound}, sink);
+    }
+    return sink.hits();
+  };
+  std::vector<std::future<std::vector<Hit>>> helpers;
+  while (helpers.size() + 1 < std::min<uint64_t>(options.threads, pieces)) {
+    helpers.push_back(std::async(std::launch::async, work));
+  }
+  std::vector<Hit> found = work();
+  for (auto& helper : helpers) {
+    const std::vector<Hit> more = helper.get();
+    found.insert(found.end(), more.begin(), more.end());
+  }
+
+  std::sort(found.begin(), found.end(), [](const Hit& a, const Hit& b) { return byCellThenPrime(a, b); });
+  const auto sameCell = [](const Hit& a, const Hit& b) { return a.cell == b.cell; };
+  const size_t earlier = hits_.size();
+  hits_.insert(hits_.end(), found.begin(), std::unique(found.begin(), found.end(), sameCell));
+  std::inplace_merge(hits_.begin(), hits_.begin() + earlier, hits_.end(), byCellThenPrime);
+}
+
+size_t Removals::removeSmall(uint8_t* survivors) const {
+  const std::uint16_t* const least = least_.get();
+  size_t count = 0;
+  for (uint64_t first = 0; first < cells_; first += 8) {
+    // Primes are odd, so the low bit of an entry tells whether it is one. Products gather and sum those bits.
+    uint64_t entries[2] = {};
+    if (cells_ - first >= 8) {
+      std::memcpy(entries, least + first, 16);
+    } else {
+      std::memcpy(entries, least + first, 2 * (cells_ - first));
+    }
+    constexpr uint64_t kLowBits = 0x0001'0001'0001'0001;
+    const auto gather = [](uint64_t four) { return (four & kLowBits) * 0x1000'2000'4000'8000 >> 60; };
+    survivors[first / 8] &= ~(gather(entries[0]) | gather(entries[1]) << 4);
+    count += ((entries[0] & kLowBits) + (entries[1] & kLowBits)) * kLowBits >> 48;
+  }
+  return count;
+}
+
+void Removals::copyTo(uint32_t* cells, uint64_t* primes) const {
+  const std::uint16_t* const least = least_.get();
+  size_t written = 0;
+  uint64_t cell = 0;
+  const auto copySmallBelow = [&](uint64_t end) {
+    if (least == nullptr) return;
+    // An empty cell is written too, and then overwritten: a branch would be mispredicted.
+    for (const size_t total = size(); cell < end && written < total; cell++) {
+      cells[written] = static_cast<uint32_t>(cell);
+      primes[written] = least[cell];
+      written += least[cell] & 1;
+    }
+  };
+  for (const Hit& hit : hits_) {
+    copySmallBelow(hit.cell);
+    cells[written] = hit.cell;
+    primes[written++] = hit.prime;
+  }
+  copySmallBelow(cells_);
+}
+
+}  // namespace prothgrid::sieve

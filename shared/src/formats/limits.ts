@@ -1,5 +1,7 @@
 /** Bytes in one line, or in one row of a table. A number of four million digits fits. */
 export const MAX_LINE_BYTES = 2 ** 22;
+/** Digits of a k or another value in a sieve file or table. */
+export const MAX_VALUE_DIGITS = 1000;
 /** Rows in one file. */
 export const MAX_ROWS = 1_000_000_000;
 /** Rows that the few lines of an ABC2 file may stand for. */

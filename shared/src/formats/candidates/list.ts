@@ -10,6 +10,7 @@ const MISTAKES: readonly (readonly [RegExp, string])[] = [
     /^\d+(?:\s*[,;]\s*|\s+)\d+$/,
     'may be a k and an n. If so, put a header such as "k,n" above; if not, write plain digits',
   ],
+  [/^(?:k|n)$/i, 'is the only column, and a table needs both k and n. Add the other'],
   [/^\d+\s*\|/, 'is a line of a factor file. Give it to "prothgrid search import"'],
   [/\sis (?:not |a probable )?prime/i, 'is the result of a test. Give it to "prothgrid search import"'],
   [/^\d+(?:[.,]\d+)?E\+\d+$/, 'was rounded by a spreadsheet. Format the column as text, and enter it again'],

@@ -77,7 +77,7 @@ export function sieveHeaderOf(
     return { format: 'newpgen', depth: stated, stop: undefined, section };
   }
   const keyword = /^abc[d2]?(?=[\s$])/i.exec(body)?.[0].toLowerCase();
-  if (keyword === undefined || !body.includes('$')) return undefined;
+  if (keyword === undefined || !/[$^]/.test(body)) return undefined;
   const bracket = keyword === 'abcd' ? /\[([^[\]]*)\]$/.exec(body) : undefined;
   if (bracket === null) {
     throw new InputError(`${quote(text)} lacks its first values. Write it like ABCD 3*2^$a+1 [1000].`);

@@ -1,6 +1,6 @@
 import { InputError } from '../../errors/index.js';
 import { quote } from '../../notation/index.js';
-import { type CandidateRow, rowOfExpression, rowOfTerms } from './row.js';
+import { type CandidateRow, requireShort, rowOfExpression, rowOfTerms } from './row.js';
 
 /** The expression of an ABC header, with variables from `$a` on. */
 export interface Template {
@@ -24,6 +24,7 @@ export function otherBase(base: string): InputError {
 
 /** A variable that touches what stands before it brings its own sign, as in `$a*2^$b$c`. */
 function substitute(text: string, variables: readonly string[], values: readonly bigint[]): string {
+  requireShort(values);
   return text.replace(/\$([a-z])/g, (_, letter: string, position: number) => {
     const value = values[variables.indexOf(letter)] ?? 0n;
     if (/\$[a-z]$|[\d)]$/.test(text.slice(Math.max(0, position - 2), position)))

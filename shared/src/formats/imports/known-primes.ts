@@ -1,7 +1,6 @@
 import { InputError } from '../../errors/index.js';
 import { quote } from '../../notation/index.js';
 import { type CandidateRow, textOf } from '../candidates/row.js';
-import { unshieldFormula } from '../tables/cells.js';
 import { readDate } from '../tables/dates.js';
 import type { Fields } from '../tables/table.js';
 
@@ -23,7 +22,7 @@ export function knownPrime(row: CandidateRow, fields: Fields = () => ''): KnownP
       `The table does not call ${quote(textOf(row))} prime. Keep only the rows of primes.`,
     );
   }
-  const finder = unshieldFormula(fields('finder'));
+  const finder = fields('finder');
   if (finder.length > MAX_FINDER_LENGTH || finder.includes('\0')) {
     throw new InputError(
       `The finder ${quote(finder)} is not text of up to ${MAX_FINDER_LENGTH} characters. Mend it.`,

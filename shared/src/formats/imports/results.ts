@@ -55,7 +55,7 @@ function divisibilities(list: string): Divisibility[] {
 const SENTENCES: readonly (readonly [RegExp, (found: string) => Claim])[] = [
   [/^is prime(?:!|\.?$)/, () => ({ verdict: 'prime' })],
   [
-    /^is not prime\. (?:proth )?res64 ?: ?(\w*)(?!.*old64)/,
+    /^(?!.*old64)is not prime\. (?:proth )?res64 ?: ?(\w*)/,
     (found) => ({ verdict: 'composite', res64: residue(found) }),
   ],
   [/^is composite: res64/, () => ({ verdict: 'composite', incomparable: PFGW })],

@@ -27,7 +27,7 @@ const KNOWN = new Set<string>([...Object.values(NAMES).flat(), 'digits', 'rank',
 const MAX_HEADER_LENGTH = 10_000;
 
 function nameOf(cell: string): string {
-  return cell.toLowerCase().replace(/\(.*\)$|[^\p{L}\p{N}]/gu, '');
+  return cell.toLowerCase().replace(/\([^()]*\)$|[^\p{L}\p{N}]/gu, '');
 }
 
 /** Which of the cells name which columns. An earlier name in `NAMES` wins over a later one. */
@@ -71,7 +71,7 @@ export function headerOf(text: string): Header | undefined {
 /** A header that was written as a comment, if the first row fits it. */
 export function commentedHeader(comments: readonly string[], firstRow: string): Header | undefined {
   return comments
-    .map((comment) => headerOf(comment.replace(/^(?:#+|\/\/|%)(?![,;\t])/, '')))
+    .map((comment) => headerOf(comment.replace(/^(?:#+|\/\/|%)(?!\t)/, '')))
     .findLast(
       (header) => header !== undefined && cellsIfAny(firstRow, header.delimiter).length === header.width,
     );

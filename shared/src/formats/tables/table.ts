@@ -3,7 +3,7 @@ import { quote } from '../../notation/index.js';
 import { type CandidateRow, rowOfExpression, rowOfTerms } from '../candidates/row.js';
 import { isComment, withoutComment } from '../text/lines.js';
 import type { Section } from '../text/reader.js';
-import { type Delimiter, readWholeCell, splitCells } from './cells.js';
+import { type Delimiter, readWholeCell, splitCells, unshieldFormula } from './cells.js';
 import { type Column, type Header, headerOf } from './header.js';
 
 /** The text in a column of the current row; empty where there is no such column. */
@@ -15,7 +15,7 @@ const MAX_CELL_LINES = 100;
 const MAX_OPEN_LENGTH = 2 ** 16;
 
 function addendOf(cell: string, delimiter: Delimiter): bigint {
-  const [, sign, digits = ''] = /^'?([-−+]?)(.*)$/s.exec(cell) ?? [];
+  const [, sign, digits = ''] = /^([-−+]?)(.*)$/s.exec(cell) ?? [];
   const size = digits === '' ? 1n : readWholeCell(digits, 'c', delimiter);
   return sign === '-' || sign === '−' ? -size : size;
 }
@@ -102,7 +102,7 @@ export class Table implements Section {
     }
     const fields: Fields = (column) => {
       const place = columns[column];
-      return place === undefined ? '' : (cells[place] ?? '');
+      return place === undefined ? '' : unshieldFormula(cells[place] ?? '');
     };
     this.emit(rowOfFields(fields, line, delimiter), fields);
   }

@@ -53,8 +53,8 @@ export async function* narrowBytes(source: Source): AsyncGenerator<Buffer> {
   if (decoder !== undefined) yield Buffer.from(decoder.decode());
 }
 
-/** Whole lines of bytes. A line that is not UTF-8 is taken as Windows-1252, which is what Excel saves. */
-export function decodeLines(bytes: Buffer): string[] {
+/** A line that is not UTF-8 is taken as Windows-1252, which is what Excel saves. */
+function decode(bytes: Buffer): string[] {
   const lineEnd = bytes.includes(13) ? /\r\n?|\n/ : '\n';
   if (isUtf8(bytes)) return bytes.toString().split(lineEnd);
   const windows = new TextDecoder('windows-1252');
@@ -63,4 +63,13 @@ export function decodeLines(bytes: Buffer): string[] {
     .split(lineEnd)
     .map((line) => Buffer.from(line, 'latin1'))
     .map((line) => (isUtf8(line) ? line.toString() : windows.decode(line, { stream: true })));
+}
+
+const ESCAPE = '\u001b';
+const COLOUR = new RegExp(String.raw`${ESCAPE}\[[\d;]{0,40}m`, 'g');
+
+/** The lines of the bytes, without the colour codes of a log that was captured from a terminal. */
+export function decodeLines(bytes: Buffer): string[] {
+  const lines = decode(bytes);
+  return bytes.includes(ESCAPE) ? lines.map((line) => line.replace(COLOUR, '')) : lines;
 }

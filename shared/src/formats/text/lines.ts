@@ -38,9 +38,12 @@ export function isDigit(code: number): boolean {
   return code >= 48 && code <= 57;
 }
 
-/** For a trimmed line. A semicolon starts a comment only before a word, as it also separates cells. */
+/** A column of ranks, or what a spreadsheet shows where it has lost a value. Such a line is a row. */
+const HASH_CELL = /^#+[,;]|^#(?:N\/A|NV\b|[\p{Lu}/0¡¿]+[!?])/u;
+
+/** For a trimmed line. A semicolon starts a comment only before words, as it also separates cells. */
 export function isComment(text: string): boolean {
-  return /^(?:#|\/\/|%|;+\s+\p{L}[^;]*$)/u.test(text);
+  return /^(?:#|\/\/|%|```|;+\s+\p{L}[^;]*$)/u.test(text) && !HASH_CELL.test(text);
 }
 
 /** A trimmed line less what a spreadsheet adds: empty cells at the end, quotes round the only cell. */
@@ -57,10 +60,11 @@ export function withoutComment(text: string): string {
   return start < 0 ? text : text.slice(0, start).trimEnd();
 }
 
-/** Whether a line above the first row is words, and not a row with a slip in it. */
+/** Whether a line above the first row is words, and not a row or header with a slip in it. */
 export function isTitle(text: string): boolean {
   if (/^[-=*_~\s]{3,}$/.test(text)) return true;
-  if (/^(?:0x|\p{L}+\(\d)/iu.test(text) || /\d\s?[*·×x.]\s?2\s?(?:\^|\*\*)\s?\d/.test(text)) return false;
+  if (/^(?:0x|\p{L}+\(\d|#)|\$[a-z]\b/iu.test(text) || /\d\s?[*·×x.]\s?2\s?(?:\^|\*\*)\s?\d/.test(text))
+    return false;
   const words = text.replace(/\\[a-z]+/g, '');
   return /\p{L}{3}|\p{Lo}/u.test(words) && (/^\P{N}/u.test(words) || !/[*^|]/.test(words));
 }

@@ -1,0 +1,141 @@
+// Carries, for one vector of words.
+//
+// A carry is kept with the rounder of the word that it goes into already added. Adding a product to it then
+// rounds that product, in the same instruction.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "single/butterflies.hpp"
+
+namespace prothgrid::PROTHGRID_ISA::passes {
+
+/// The constants of a vector of words. See WordMap for the excess.
+struct Grid {
+  /// The next word's rounder, less this one's divided by the base.
+  Vec splitter;
+  /// 2^excess
+  Vec errorScale;
+  /// kRounder / 2^excess
+  Vec rounder;
+};
+
+struct Base {
+  Vec value;
+  Vec inverse;
+};
+
+/// Cuts a sum, which includes its rounder, into a balanced digit and a carry. Every operation is exact but
+/// the first, which rounds the carry.
+PROTHGRID_INLINE Vec splitOff(Vec sum, Vec splitter, const Base& base, Vec& carry) {
+  const Vec next = mulAdd(sum, base.inverse, splitter);
+  carry = next;
+  return negMulAdd(next - splitter, base.value, sum);
+}
+
+/// A product is brought to the form low · a + high · b, where high is its upper half if the transform is
+/// padded. The constants are cut into pieces, most significant first, and applied by Horner's rule.
+struct Factors {
+  Factors(const Plan& plan, std::uint32_t multiplier) {
+    // k·(low + high · 2^(n + topBits)) ≡ k · low − c · 2^topBits · high. Weights have done this already.
+    low = Wide{plan.padded ? plan.form.k : 1} * multiplier;
+    const Wide shift = plan.padded ? (Wide{1} << plan.topBits()) * multiplier : 0;
+    high = -plan.form.c * shift;
+    pieces = !plan.padded ? multiplier != 1 : shift <= Wide{1} << kPieceBits ? 1 : kMostPieces;
+    for (unsigned i = 0; i < pieces; i++) {
+      const auto piece = [&](Wide whole) {
+        const auto rest = static_cast<std::uint64_t>(whole >> (kPieceBits * (pieces - 1 - i)));
+        return static_cast<double>(i == 0 ? rest : rest % (1 << kPieceBits));
+      };
+      lowPieces[i] = piece(low);
+      highPieces[i] = -plan.form.c * piece(shift);
+    }
+  }
+
+  Wide low;
+  Wide high;
+  unsigned pieces;
+  double lowPieces[kMostPieces] = {};
+  double highPieces[kMostPieces] = {};
+};
+
+/// The carries of one line: one for each half of the product, and one for each piece of the factors.
+template <bool kIsPadded, std::size_t kPieceCount>
+struct Chains {
+  static constexpr bool kPadded = kIsPadded;
+  static constexpr std::size_t kPieces = kPieceCount;
+  static constexpr std::size_t kHalves = kPadded ? 1 : 2;
+  static constexpr std::size_t kSources = kPadded ? 2 : 1;
+  static constexpr std::size_t kCount = kSources + kPieces;
+
+  /// Takes the sums for the first kSources chains through all chains but the last, and gives that one's sum.
+  static PROTHGRID_INLINE Vec lastSum(const Vec* sums, Vec* carries, const Factors& factors, Vec splitter,
+                                      const Base& base) {
+    if constexpr (kPieces == 0) return sums[0];
+    const Vec low = splitOff(sums[0], splitter, base, carries[0]);
+    Vec high{};
+    if constexpr (kPadded) high = splitOff(sums[1], splitter, base, carries[1]);
+    Vec sum{};
+    PROTHGRID_UNROLL
+    for (std::size_t i = 0; i != kPieces; i++) {
+      Vec total = carries[kSources + i];
+      if (i > 0) {
+        const Vec digit = splitOff(sum, splitter, base, carries[kSources + i - 1]);
+        total = mulAdd(digit, broadcast(1 << kPieceBits), total);
+      }
+      if constexpr (kPadded) total = mulAdd(high, broadcast(factors.highPieces[i]), total);
+      sum = mulAdd(low, broadcast(factors.lowPieces[i]), total);
+    }
+    return sum;
+  }
+
+  /// The digit for outputs of the inverse transform, which are yet to be multiplied by `weight`.
+  static PROTHGRID_INLINE Vec digitOf(const Vec* outputs, Vec weight, Vec* carries, const Factors& factors,
+                                      const Grid& grid, const Base& base, Vec& worst) {
+    Vec sums[kSources];
+    Vec errors[kSources];
+    PROTHGRID_UNROLL
+    for (std::size_t i = 0; i < kSources; i++) {
+      const Vec carry = held(carries[i]);
+      sums[i] = mulAdd(outputs[i], weight, carry);
+      errors[i] = mulSub(outputs[i], weight, sums[i] - carry);
+    }
+    PROTHGRID_UNROLL
+    for (std::size_t i = 0; i < kSources; i++) worst = maxAbs(worst, errors[i] * grid.errorScale);
+    const Vec splitter = held(grid.splitter);
+    return splitOff(lastSum(sums, carries, factors, splitter, base), splitter, base, carries[kCount - 1]);
+  }
+
+  /// Adds the carries to a digit. The last word that they reach keeps all of its sum.
+  static PROTHGRID_INLINE Vec absorb(Vec digit, Vec* carries, const Factors& factors, const Grid& grid,
+                                     const Base& base, bool last) {
+    const Vec sum = digit + lastSum(carries, carries, factors, grid.splitter, base);
+    return last ? sum - grid.rounder : splitOff(sum, grid.splitter, base, carries[kCount - 1]);
+  }
+
+  /// The whole carry of a line, from its chains' own.
+  static Wide total(const std::int64_t* carries, const Factors& factors) {
+    Wide sum = 0;
+    for (std::size_t i = 0; i != kPieces; i++) sum = sum * (1 << kPieceBits) + carries[kSources + i];
+    return sum + factors.low * carries[0] + (kPadded ? factors.high * carries[kSources - 1] : 0);
+  }
+};
+
+inline constexpr std::size_t kMostChainsInRow = 2 + kMostPieces;
+
+/// Calls visit with the Chains that serve.
+template <typename Visit>
+auto withChains(const Plan& plan, const Factors& factors, Visit&& visit) {
+  if (!plan.padded) return factors.pieces == 0 ? visit(Chains<false, 0>{}) : visit(Chains<false, 1>{});
+  return factors.pieces == 1 ? visit(Chains<true, 1>{}) : visit(Chains<true, kMostPieces>{});
+}
+
+/// Rounders differ in their exponents alone, so a carry's mantissa is its value, whichever word it is for.
+PROTHGRID_INLINE Vec withRounder(Vec carry, Vec rounder) {
+  constexpr std::uint64_t kMantissa = (std::uint64_t{1} << 52) - 1;
+  return reinterpret_cast<Vec>((reinterpret_cast<Words>(carry) & kMantissa) |
+                               (reinterpret_cast<Words>(rounder) & ~kMantissa));
+}
+
+}  // namespace prothgrid::PROTHGRID_ISA::passes

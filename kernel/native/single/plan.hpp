@@ -1,0 +1,46 @@
+// Chooses the length and the shape of a transform.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "arithmetic/transform.hpp"
+#include "single/tuning.hpp"
+
+namespace prothgrid::single {
+
+/// The number lies in a grid of complex vectors. Complex number j is in row j / (lanes · columns), and each
+/// lane holds `columns` consecutive ones, so that a carry runs along a row and never leaves its lane.
+struct Plan {
+  Form form;
+  Machine machine;
+  /// Padded: word j is the real part of number j, and the product comes back whole, its upper half in the
+  /// imaginary parts. Otherwise the imaginary parts hold the upper words, and the weights do the reduction.
+  bool padded;
+  std::size_t rows;
+  std::size_t columns;
+
+  std::size_t points() const { return rows * columns * machine.lanes; }
+  /// The words in each complex number.
+  std::size_t halves() const { return padded ? 1 : 2; }
+  std::size_t words() const { return halves() * points(); }
+  /// ⌈log2 k⌉: the words span n + topBits() bits.
+  unsigned topBits() const;
+  /// The mean size of a word.
+  double wordBits() const;
+  /// How much larger the words could be before round-off became a risk.
+  double spareBits() const;
+  /// The words that use up any carry, when products are multiplied by a number of so many bits.
+  std::size_t carryWords(unsigned multiplierBits) const;
+
+  /// The steps of the column pass after the one that is fused with the carries.
+  std::vector<unsigned> columnRadices() const;
+  /// The steps of the row pass between the transposing one and the one that is fused with the product.
+  std::vector<unsigned> rowRadices() const;
+};
+
+/// The quickest plan with safe round-off, or one that is `headroom` steps safer. Nothing if n is too small.
+std::optional<Plan> choosePlan(const Form& form, const Machine& machine, int headroom);
+
+}  // namespace prothgrid::single

@@ -1,0 +1,91 @@
+#include "single/words.hpp"
+
+#include <cmath>
+
+namespace prothgrid::single {
+namespace {
+
+constexpr unsigned kFractionBits = 30;
+
+/// k / 2^topBits, in (1/2, 1]; 1 where the weights leave k out.
+long double mantissaOfK(const Plan& plan) {
+  return plan.padded ? 1
+                     : std::ldexp(static_cast<long double>(plan.form.k), -static_cast<int>(plan.topBits()));
+}
+
+std::size_t slotOf(const Plan& plan, const WordMap::Word& word) {
+  const std::size_t half = word.line >= plan.rows ? 1 : 0;
+  const std::size_t point = (word.line - half * plan.rows) * plan.columns + word.column;
+  return (point * plan.halves() + half) * plan.machine.lanes + word.lane;
+}
+
+/// The 64 bits of a value from a position up.
+std::uint64_t bitsAt(const Limbs& value, std::uint64_t position) {
+  const std::size_t limb = position / 64;
+  const std::uint64_t low = limb < value.size() ? value[limb] : 0;
+  const std::uint64_t high = limb + 1 < value.size() ? value[limb + 1] : 0;
+  return low >> position % 64 | high << 1 << (63 - position % 64);
+}
+
+}  // namespace
+
+WordMap::WordMap(const Plan& plan)
+    : plan_(plan),
+      span_(((plan.form.n + plan.topBits()) << kFractionBits) -
+            static_cast<std::uint64_t>(std::llround(-std::log2(mantissaOfK(plan)) * (1 << kFractionBits)))),
+      unit_(std::uint64_t{plan.words()} << kFractionBits) {
+  const std::size_t lanes = plan.machine.lanes;
+  for (std::size_t line = 0; line < plan.halves() * plan.rows; line++) {
+    lines_.push_back(mark(line * lanes * plan.columns));
+  }
+  for (std::size_t lane = 0; lane < lanes; lane++) lanes_.push_back(mark(lane * plan.columns));
+  for (std::size_t column = 0; column <= plan.columns; column++) columns_.push_back(mark(column));
+}
+
+WordMap::Mark WordMap::mark(std::size_t index) const {
+  const Wide exact = Wide{span_} * index;
+  const Wide position = (exact + unit_ - 1) / unit_;
+  return {static_cast<std::uint64_t>(position), static_cast<std::uint64_t>(position * unit_ - exact)};
+}
+
+long double WordMap::weight(std::size_t index) const {
+  // The large terms of the exponent cancel in integers, so that no bits are lost.
+  const auto words = static_cast<std::int64_t>(plan_.words());
+  const std::int64_t numerator = static_cast<std::int64_t>(mark(index).position) * words -
+                                 static_cast<std::int64_t>(index * (plan_.form.n + plan_.topBits()));
+  const long double ofK = static_cast<long double>(index) * std::log2(mantissaOfK(plan_));
+  return std::exp2((static_cast<long double>(numerator) - ofK) / static_cast<long double>(words));
+}
+
+void splitIntoWords(const Plan& plan, const WordMap& map, const Limbs& value, float* element) {
+  const std::uint64_t end = plan.form.n + plan.topBits();
+  std::uint64_t carry = 0;
+  map.forEach([&](const WordMap::Word& word) {
+    const std::uint64_t bits = bitsAt(value, word.position);
+    // The top word keeps its carry, and the one bit more that 2^n needs.
+    const bool top = word.position + word.bits == end;
+    const std::uint64_t sum = (top ? bits : bits & ((std::uint64_t{1} << word.bits) - 1)) + carry;
+    const std::int64_t digit = top ? static_cast<std::int64_t>(sum) : balancedDigit(sum, word.bits);
+    carry = (sum - static_cast<std::uint64_t>(digit)) >> word.bits;
+    element[slotOf(plan, word)] = static_cast<float>(static_cast<double>(digit) * kExcessDown[word.excess]);
+  });
+}
+
+Limbs joinWords(const Plan& plan, const WordMap& map, const float* element) {
+  Limbs limbs((plan.form.n + plan.topBits()) / 64 + 3);
+  std::size_t done = 0;
+  Wide pending = 0;
+  const auto emit = [&] {
+    limbs[done++] = static_cast<std::uint64_t>(pending);
+    pending >>= 64;
+  };
+  map.forEach([&](const WordMap::Word& word) {
+    if (word.position >= 64 * (done + 1)) emit();
+    const std::int64_t digit = toInteger(element[slotOf(plan, word)] * kExcessUp[word.excess]);
+    pending += Wide{digit} * Wide{std::uint64_t{1} << word.position % 64};
+  });
+  while (done < limbs.size()) emit();
+  return limbs;
+}
+
+}  // namespace prothgrid::single

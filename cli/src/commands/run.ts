@@ -1,0 +1,24 @@
+import type { Command } from 'commander';
+import { dataOption, jsonOption, rangeOptions, threadsOption } from '../options/common.js';
+import type { RunFlags } from './run/order.js';
+
+export function register(program: Command): void {
+  const command = program
+    .command('run')
+    .description('Run one search to its end, and print its primes. The same command resumes it.');
+  for (const option of rangeOptions()) command.addOption(option);
+  command
+    .option(
+      '--file <file>',
+      'candidates, in any format; with a range, what a deep sieve left of it; - is standard input',
+    )
+    .option('--factors <files...>', "that sieve's factor files; each factor is checked")
+    .option('--first-prime', 'stop each k at its least prime')
+    .option('--proofs', 'keep a proof for each composite')
+    .option('--certificate <file>', 'write the range certificate; implies --proofs')
+    .addOption(dataOption('run'))
+    .addOption(threadsOption())
+    .addOption(jsonOption())
+    .addHelpText('after', '\nExample:\n  prothgrid run --k 3..99 --n 1..5000 --certificate range.cert')
+    .action(async (flags: RunFlags) => (await import('./run/run.js')).run(flags));
+}

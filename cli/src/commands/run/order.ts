@@ -1,0 +1,47 @@
+import { access, constants, stat } from 'node:fs/promises';
+import { basename, dirname, resolve } from 'node:path';
+import { type SearchOrder, selectionOfFile } from '@prothgrid/coordinator/run';
+import { InputError } from '@prothgrid/shared/errors';
+import { parseRange } from '@prothgrid/shared/notation';
+import type { RangeFlags } from '../../options/common.js';
+import { openInput } from '../../options/input.js';
+import { tell } from '../../terminal/output.js';
+
+export interface RunFlags extends RangeFlags {
+  readonly file?: string;
+  readonly factors?: string[];
+  readonly firstPrime?: boolean;
+  readonly proofs?: boolean;
+  readonly certificate?: string;
+  readonly data: string;
+  readonly threads: number;
+  readonly json?: boolean;
+}
+
+/** Finds out now, not after hours of work, that the certificate has nowhere to go. */
+async function checkWritable(path: string): Promise<void> {
+  const writable = await access(dirname(resolve(path)), constants.W_OK).then(
+    () => true,
+    () => false,
+  );
+  const isFolder = await stat(path).then(
+    (found) => found.isDirectory(),
+    () => false,
+  );
+  if (!writable || isFolder)
+    throw new InputError(`${JSON.stringify(path)} cannot be written. Name a file in a folder that exists.`);
+}
+
+/** The search that the flags ask for. All bad input is refused here, before a database is started. */
+export async function orderOf(flags: RunFlags): Promise<SearchOrder> {
+  const { k, n, cullen, file, firstPrime, certificate } = flags;
+  const proofs = flags.proofs === true || certificate !== undefined;
+  if (certificate !== undefined) await checkWritable(certificate);
+  if (file === undefined)
+    return { selection: { source: 'range', range: parseRange({ k, n, cullen }) }, proofs, firstPrime };
+  const range = (k ?? n ?? cullen) === undefined ? undefined : parseRange({ k, n, cullen });
+  const name = file === '-' ? undefined : basename(file);
+  const read = await selectionOfFile(await openInput(file), range, name);
+  for (const note of read.notes) tell(note);
+  return { selection: read.selection, name, proofs, firstPrime: firstPrime ?? read.firstPrime };
+}

@@ -1,0 +1,17 @@
+import { open } from 'node:fs/promises';
+import { codeOf, InputError, messageOf } from '@prothgrid/shared/errors';
+
+/** The bytes of a file that the user named; `-` is standard input. */
+export async function openInput(path: string): Promise<AsyncIterable<Uint8Array>> {
+  if (path === '-') return process.stdin;
+  const name = JSON.stringify(path);
+  const file = await open(path).catch((error: unknown) => {
+    if (codeOf(error) === 'ENOENT') throw new InputError(`There is no file ${name}. Check its path.`);
+    throw new InputError(
+      `${name} cannot be read (${codeOf(error) ?? messageOf(error)}). Check its permissions.`,
+    );
+  });
+  if (!(await file.stat()).isDirectory()) return file.createReadStream();
+  await file.close();
+  throw new InputError(`${name} is a folder. Name a file.`);
+}

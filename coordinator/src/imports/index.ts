@@ -1,0 +1,1 @@
+export { importFile, type ImportSummary } from './import-file.js';

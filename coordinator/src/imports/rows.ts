@@ -1,0 +1,40 @@
+import { InputError } from '@prothgrid/shared/errors';
+import type { ImportRow } from '@prothgrid/shared/formats';
+import { type Candidate, formatCandidate, isProperFactor, MAX_K, MAX_N } from '@prothgrid/shared/numbers';
+
+/** What a row of an imported file comes to. */
+export type Imported = Candidate &
+  (
+    | { readonly kind: 'factor'; readonly factor: bigint }
+    | { readonly kind: 'composite'; readonly res64: string | undefined }
+    | { readonly kind: 'prime'; readonly finder?: string | undefined; readonly date?: string | undefined }
+  );
+
+/** Why a row holds nothing that the grid can use, as the report words it. */
+export type Unusable = 'are not of the form k*2^n+1' | "lie past the grid's limits" | 'state no verdict';
+
+function checkedFactor(line: number, candidate: Candidate, factor: bigint): Imported {
+  if (!isProperFactor(factor, candidate)) {
+    throw new InputError(
+      `Line ${line}: ${factor} is not a proper factor of ${formatCandidate(candidate)}. Correct the line or remove it.`,
+    );
+  }
+  // A fact has room for 64 bits. A larger factor leaves a claim like any other.
+  return factor >> 64n === 0n
+    ? { ...candidate, kind: 'factor', factor }
+    : { ...candidate, kind: 'composite', res64: undefined };
+}
+
+/** Checks a row. A false factor refuses the whole file. */
+export function checkRow(row: ImportRow): Imported | Unusable {
+  const { candidate, line } = row;
+  if (candidate === undefined) return 'are not of the form k*2^n+1';
+  if (candidate.k > MAX_K || candidate.n > MAX_N || candidate.n < 1) return "lie past the grid's limits";
+  if (row.kind === 'factor') return checkedFactor(line, candidate, row.factor);
+  if (row.kind === 'prime') return { ...candidate, kind: 'prime', finder: row.finder, date: row.date };
+  if (row.factor !== undefined) return checkedFactor(line, candidate, row.factor);
+  if (row.verdict === 'none') return 'state no verdict';
+  return row.verdict === 'composite'
+    ? { ...candidate, kind: 'composite', res64: row.res64 }
+    : { ...candidate, kind: 'prime' };
+}

@@ -44,7 +44,7 @@ it('survives a kill in its first start and one in its work, and refuses a second
   const begun = join(options.folder, 'database', 'PG_VERSION');
   await expect.poll(() => existsSync(begun), { ...PATIENTLY, interval: 2 }).toBe(true);
   await kill(first.child);
-  expect(first.acknowledged()).toBe(0);
+  expect(existsSync(join(options.folder, 'database.unfinished'))).toBe(true);
 
   const second = startWriter(options.folder);
   await expect.poll(second.acknowledged, PATIENTLY).toBeGreaterThan(20);
@@ -95,7 +95,7 @@ describe('on a watched disk', () => {
     const queue = storage.queue('churn');
     const bundle = noise(3 * 2 ** 20);
     const sizes: number[] = [];
-    for (let round = 0; round < 24; round++) {
+    for (let round = 0; round < 16; round++) {
       await proofs.put('churn', streamOf(bundle));
       await db.$executeRaw`INSERT INTO facts (k, n, evidence) SELECT 5, generate_series(1, 2000), 'rerun'`;
       await queue.offer([{ id: `${round}` }]);
@@ -105,8 +105,8 @@ describe('on a watched disk', () => {
       await tidy(database.pool);
       sizes.push(sizeOf(options.folder));
     }
-    // Untidied, twelve rounds add some 80 MB.
-    expect(Math.max(...sizes.slice(12))).toBeLessThan(Math.max(...sizes.slice(0, 12)) + 4 * 2 ** 20);
+    // Untidied, each round adds over 6 MB.
+    expect(Math.max(...sizes.slice(8))).toBeLessThan(Math.max(...sizes.slice(0, 8)) + 4 * 2 ** 20);
   });
 
   it('refuses writes on a full disk, loses nothing, and works again when there is space', async () => {

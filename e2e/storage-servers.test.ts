@@ -29,7 +29,8 @@ const CATALOGUE = `
   UNION SELECT indexdef FROM pg_indexes WHERE schemaname = 'public'
   UNION SELECT concat_ws(' ', conrelid::regclass, conname, pg_get_constraintdef(oid))
     FROM pg_constraint WHERE connamespace = 'public'::regnamespace
-  UNION SELECT concat_ws(' ', enumtypid::regtype, enumlabel) FROM pg_enum
+  UNION SELECT concat_ws(' ', typname, enumlabel)
+    FROM pg_enum JOIN pg_type ON pg_type.oid = enumtypid WHERE typnamespace = 'public'::regnamespace
   ORDER BY line`;
 
 let postgres: PostgresServer;

@@ -199,9 +199,13 @@ export async function startS3(): Promise<S3Server> {
   const port = await freePort();
   const flags = [`-dir=${folder}`, `-ip=${HOST}`, `-ip.bind=${HOST}`, '-master.telemetry=false'];
   flags.push('-s3', `-s3.port=${port}`, `-s3.ip.bind=${HOST}`, '-s3.port.iceberg=0');
-  flags.push('-master.volumeSizeLimitMB=64', '-volume.max=50', '-master.raftHashicorp');
+  flags.push('-master.volumeSizeLimitMB=64', '-volume.max=50');
   const ports = ['master', 'volume', 'filer'].flatMap((part) => [`${part}.port`, `${part}.port.grpc`]);
-  for (const name of [...ports, 's3.port.grpc']) flags.push(`-${name}=${await freePort()}`);
+  const taken = [port];
+  for (const name of [...ports, 's3.port.grpc']) {
+    taken.push(await freePort());
+    flags.push(`-${name}=${taken.at(-1)}`);
+  }
 
   const url = `http://${HOST}:${port}/proofs`;
   const key = { accessKeyId: 'grid', secretAccessKey: randomUUID() };
@@ -213,13 +217,20 @@ export async function startS3(): Promise<S3Server> {
     launch: () => spawn('weed', ['server', ...flags], { cwd: folder, env: { ...process.env, ...env } }),
     async probe() {
       await (await client.fetch(url, { method: 'PUT' })).text();
-      const response = await client.fetch(`${url}/ready`, { method: 'PUT', body: new Uint8Array(4096) });
+      const response = await client.fetch(`${url}/ready`, { method: 'PUT', body: new Uint8Array(2 ** 20) });
       if (!response.ok) throw new Error(await response.text());
     },
     crash: 'SIGKILL',
   });
   return {
     ...server,
+    async stop() {
+      await server.stop();
+      // It leaves a socket for most of its ports, outside its folder.
+      const isOurs = (name: string): boolean =>
+        taken.includes(Number(/^seaweedfs-.*-(\d+)\.sock$/.exec(name)?.[1]));
+      for (const name of readdirSync(tmpdir()).filter(isOurs)) rmSync(join(tmpdir(), name), { force: true });
+    },
     env: {
       PROTHGRID_S3_URL: url,
       PROTHGRID_S3_ACCESS_KEY_ID: key.accessKeyId,

@@ -116,7 +116,9 @@ export async function openPostgres(url: URL, log: Logger): Promise<Database> {
     scratch: undefined,
     connect: () => createClient(configOf(url, GRID_SESSION)),
     ping: () => pingPool.query('SELECT 1'),
-    close: async () => void (await Promise.all([pool.end(), queuePool.end(), pingPool.end()])),
+    async close() {
+      await Promise.all([pool.end(), queuePool.end(), pingPool.end()]);
+    },
   };
   try {
     await database.ping();

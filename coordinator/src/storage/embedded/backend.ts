@@ -12,6 +12,10 @@ const HUNG_MS = 30_000;
 /** One of the connections that share the backend. */
 export type Session = { readonly settings: SessionSettings };
 
+export function meansFullDisk(reason: string): boolean {
+  return /no space left|quota exceeded/i.test(reason);
+}
+
 /** One life of PGlite's thread. It has a single Postgres session, which it lends for a transaction at a time. */
 export class Backend {
   /** Rejects if PGlite cannot start. */
@@ -101,7 +105,7 @@ export class Backend {
   }
 
   private fail(reason: string): void {
-    const remedy = /no space left|quota|ENOSPC/i.test(reason) ? ' The disk is full: free some space.' : '';
+    const remedy = meansFullDisk(reason) ? ' The disk is full: free some space.' : '';
     this.failure ??= new OutageError(`The embedded database stopped: ${reason}.${remedy}`);
     this.pending?.reject(this.failure);
     this.pending = undefined;

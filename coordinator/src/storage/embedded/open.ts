@@ -1,4 +1,4 @@
-import { mkdir, rm } from 'node:fs/promises';
+import { mkdir, rm, statfs } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { lockFolder } from '@prothgrid/engine/files';
 import { InputError, messageOf } from '@prothgrid/shared/errors';
@@ -14,7 +14,7 @@ import {
   TRANSACTION_TIMEOUT_MS,
 } from '../database.js';
 import { isOutage, OutageError, OutageLog, reasonOf } from '../outage.js';
-import { Backend } from './backend.js';
+import { Backend, meansFullDisk } from './backend.js';
 import { Connection } from './connection.js';
 import { beginCreation, finishCreation, holdsDatabase } from './folder.js';
 import { tidy } from './tidy.js';
@@ -24,6 +24,8 @@ const TIDY_MS = 10_000;
 const RESTART_MS = 3000;
 /** Only one connection runs at a time; the others keep their places in line. */
 const POOL_SIZE = 4;
+/** Room for the next file of Postgres's log. With less, reads still work, but writes are about to fail. */
+const LEAST_FREE_BYTES = 2 ** 20;
 
 /** Keeps a backend running: after a crash, such as on a full disk, the next connection starts another. */
 class Supervisor {
@@ -92,8 +94,11 @@ export async function openEmbedded(folder: string, log: Logger): Promise<Databas
   } catch (error) {
     await supervisor.close();
     await lock.release();
+    const reason = reasonOf(error);
     throw new InputError(
-      `Cannot open the database in ${folder}. ${reasonOf(error)}. If its files are damaged, restore a backup into a new folder.`,
+      meansFullDisk(reason)
+        ? `Cannot open the database in ${folder}: the disk is full. Free some space.`
+        : `Cannot open the database in ${folder}. ${reason}. If its files are damaged, restore a backup into a new folder.`,
     );
   }
 
@@ -122,6 +127,9 @@ export async function openEmbedded(folder: string, log: Logger): Promise<Databas
     async ping() {
       if ((await supervisor.backend()).isHung)
         throw new OutageError('The embedded database does not answer.');
+      const { bavail, bsize, blocks } = await statfs(folder);
+      // Some network file systems report no size at all.
+      if (blocks > 0 && bavail * bsize < LEAST_FREE_BYTES) throw new OutageError('The disk is full.');
     },
     async close() {
       clearInterval(timer);

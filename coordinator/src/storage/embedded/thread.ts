@@ -19,6 +19,7 @@ type NodeFs = {
 };
 
 const TEMPLATE = new URL('../../template.tar.gz', import.meta.url);
+const WASI_ENOSPC = 51;
 const SETTINGS = [
   // Emscripten's fdatasync does nothing, and has no hook.
   'wal_sync_method=fsync',
@@ -38,6 +39,13 @@ function reply(message: ThreadReply): void {
 function fail(failure: string): never {
   reply({ failure });
   process.exit(1);
+}
+
+/** Emscripten's file errors are no Errors, and have only a number. */
+function describe(error: unknown): string {
+  if (error instanceof Error || typeof error !== 'object' || error === null || !('errno' in error))
+    return messageOf(error);
+  return error.errno === WASI_ENOSPC ? 'No space left on device' : `file error ${String(error.errno)}`;
 }
 
 /** Off during a first start, after which the whole folder is synced at once. */
@@ -75,7 +83,7 @@ const database = await PGlite.create({
   ],
   onStderr: watchLog,
   ...(isNew && { loadDataDir: new Blob([fs.readFileSync(TEMPLATE)], { type: 'application/x-gzip' }) }),
-}).catch((error: unknown) => fail(error instanceof Error ? error.message : JSON.stringify(error)));
+}).catch((error: unknown) => fail(describe(error)));
 isSyncing = true;
 
 async function serve(request: ThreadRequest): Promise<void> {
@@ -95,6 +103,6 @@ async function serve(request: ThreadRequest): Promise<void> {
 }
 
 port.on('message', (request: ThreadRequest) => {
-  serve(request).catch((error: unknown) => fail(messageOf(error)));
+  serve(request).catch((error: unknown) => fail(describe(error)));
 });
 reply('ready');

@@ -5,7 +5,8 @@ const UNTIDY_TABLES = `
   SELECT relid::regclass::text AS name, is_littered, is_unmeasured
   FROM pg_stat_all_tables JOIN pg_class ON oid = relid,
     LATERAL (SELECT
-      n_dead_tup > 50 + 0.1 * reltuples OR n_ins_since_vacuum > 1000 + 0.2 * reltuples AS is_littered,
+      n_dead_tup > 50 + 0.1 * reltuples OR n_ins_since_vacuum > 1000 + 0.2 * reltuples
+        OR relkind IN ('r', 't') AND age(relfrozenxid) > 200000000 AS is_littered,
       n_mod_since_analyze > 50 + 0.1 * reltuples AND relkind = 'r' AS is_unmeasured) AS needs
   WHERE is_littered OR is_unmeasured`;
 

@@ -1,8 +1,9 @@
 import { codeOf, InputError, messageOf } from '@prothgrid/shared/errors';
 import {
-  createPostgresBackend,
   createRedisBackend,
   type IQueueBackend,
+  PostgresConnection,
+  PostgresQueueBackend,
   type QueueBaseOptions,
   runMigrations,
   SchemaVersionMismatchError,
@@ -43,9 +44,12 @@ export async function postgresBroker(database: Database): Promise<Broker> {
       );
     throw error;
   }
+  // BullMQ checks its schema once for each connection, and remembers a failure for good. So check it now.
+  const connection = new PostgresConnection(database.queuePool);
+  await connection.waitUntilReady();
   return {
     createBackend: (name, options) =>
-      createPostgresBackend(name, { ...options, connection: database.queuePool }),
+      new PostgresQueueBackend(connection, name, { ...options, connection: {} }, false),
     ping: () => database.ping(),
     close() {},
   };

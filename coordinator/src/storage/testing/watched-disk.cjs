@@ -3,11 +3,10 @@
  * log to `calls`. While the file `full` is there, the disk is full: no file can grow.
  */
 const fs = require('node:fs');
-const { join } = require('node:path');
 
 const { openSync, writeSync, fsyncSync } = fs;
-const calls = openSync(join(process.env.WATCHED_DISK, 'calls'), 'a');
-const full = join(process.env.WATCHED_DISK, 'full');
+const calls = openSync(`${process.env.WATCHED_DISK}/calls`, 'a');
+const full = `${process.env.WATCHED_DISK}/full`;
 const paths = new Map();
 
 function record(call, descriptor) {

@@ -74,7 +74,8 @@ export class Table implements Section {
   private isAside(verbatim: string): boolean {
     if (/^\d/.test(verbatim)) return false;
     const text = verbatim.trim();
-    if (/^[-=+:─│┼|,;"\s\cZ]*$/.test(text)) return true;
+    if (!/[^|,;\s\cZ]/.test(text.replaceAll('""', ''))) return true;
+    if (!/[^-=+:─│┼|,;\s]/.test(text) && /--|==|──/.test(text)) return true;
     const { columns, delimiter, width } = this.header;
     if (!isComment(text) || text.startsWith(delimiter)) return false;
     // Where the number is not in the first column, "#1" there may be a rank and "#N/A" a gap.

@@ -35,21 +35,27 @@ export const IMPORT_FILES = {
 
 const PIECES = [
   ...'\n\r\t\0 ,;:|"\'#$^*+-/()[]{}.!019ekncé·⁵\ufeff'.split(''),
-  ...[
-    '//',
-    '..',
-    '$a',
-    '^9^9',
-    'E+',
-    '99999999999999999999',
-    'ABC ',
-    'ABCD ',
-    'primes ',
-    'downto',
-    'F',
-    'C(',
-  ],
-  ...['{number_primes,$a,1}', ' Sieved to ', ' is ', 'k,n\n', '1e400', ',000', 'T23:59+01:00', '\ud800'],
+  '//',
+  '..',
+  '$a',
+  '^9^9',
+  'E+',
+  '99999999999999999999',
+  'ABC ',
+  'ABCD ',
+  'primes ',
+  'downto',
+  'F',
+  'C(',
+
+  '{number_primes,$a,1}',
+  ' Sieved to ',
+  ' is ',
+  'k,n\n',
+  '1e400',
+  ',000',
+  'T23:59+01:00',
+  '\ud800',
 ];
 
 /** One of the texts with a few pieces cut out, put in or repeated. */

@@ -4,8 +4,8 @@ import { InputError } from '../../errors/index.js';
 /** A file, standard input or an upload. */
 export type Source = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
-/** A source is cut into pieces of at most this many bytes, which bounds the size of a batch of rows. */
-const PIECE_BYTES = 2 ** 16;
+/** A source is cut into pieces of at most this many bytes, so that a batch of rows dies in the young heap. */
+const PIECE_BYTES = 2 ** 14;
 const HEAD_BYTES = 64;
 
 /** The first bytes of what people send in place of text, in hex, with the cause and remedy. */

@@ -107,7 +107,8 @@ export class Client {
 
   #send<Name extends RouteName>(name: Name, request: Request<Name>): Promise<IncomingMessage> {
     const url = this.server + addressOf(name, request);
-    const headers: Record<string, string> = {};
+    // A server that closed at once on refusing an upload could lose its answer with the unread data.
+    const headers: Record<string, string> = { connection: 'keep-alive' };
     if (this.token !== undefined) headers['authorization'] = `Bearer ${this.token}`;
     if (request.body !== undefined) headers['content-type'] = 'application/json';
     if (request.file !== undefined) headers['content-type'] = 'application/octet-stream';

@@ -373,22 +373,25 @@ CREATE TABLE "audit" (
 CREATE INDEX "primes_n_k_idx" ON "primes"("n", "k");
 
 -- CreateIndex
-CREATE INDEX "primes_digits_id_idx" ON "primes"("digits", "id");
+CREATE INDEX "primes_digits_n_k_idx" ON "primes"("digits", "n", "k");
 
 -- CreateIndex
-CREATE INDEX "primes_found_at_id_idx" ON "primes"("found_at", "id");
+CREATE INDEX "primes_found_at_n_k_idx" ON "primes"("found_at", "n", "k");
 
 -- CreateIndex
 CREATE INDEX "primes_public_at_idx" ON "primes"("public_at");
 
 -- CreateIndex
-CREATE INDEX "primes_cullen_idx" ON "primes"("cullen");
+CREATE INDEX "primes_cullen_k_n_idx" ON "primes"("cullen", "k", "n");
 
 -- CreateIndex
-CREATE INDEX "primes_finder_id_idx" ON "primes"("finder", "id");
+CREATE INDEX "primes_finder_k_n_idx" ON "primes"("finder", "k", "n");
 
 -- CreateIndex
-CREATE INDEX "primes_volunteer_id_id_idx" ON "primes"("volunteer_id", "id");
+CREATE INDEX "primes_volunteer_id_found_at_idx" ON "primes"("volunteer_id", "found_at");
+
+-- CreateIndex
+CREATE INDEX "primes_twin_idx" ON "primes"("twin");
 
 -- CreateIndex
 CREATE INDEX "primes_studied_n_idx" ON "primes"("studied", "n");
@@ -457,6 +460,9 @@ CREATE INDEX "doubts_recheck_id_idx" ON "doubts"("recheck_id");
 CREATE INDEX "disagreements_recheck_id_idx" ON "disagreements"("recheck_id");
 
 -- CreateIndex
+CREATE INDEX "disagreements_at_idx" ON "disagreements"("at");
+
+-- CreateIndex
 CREATE UNIQUE INDEX "volunteers_token_hash_key" ON "volunteers"("token_hash");
 
 -- CreateIndex
@@ -470,6 +476,12 @@ CREATE UNIQUE INDEX "workers_volunteer_id_key_key" ON "workers"("volunteer_id", 
 
 -- CreateIndex
 CREATE UNIQUE INDEX "builds_version_key" ON "builds"("version");
+
+-- CreateIndex
+CREATE INDEX "audit_volunteer_id_id_idx" ON "audit"("volunteer_id", "id");
+
+-- CreateIndex
+CREATE INDEX "audit_search_id_id_idx" ON "audit"("search_id", "id");
 
 -- AddForeignKey
 ALTER TABLE "primes" ADD CONSTRAINT "primes_volunteer_id_fkey" FOREIGN KEY ("volunteer_id") REFERENCES "volunteers"("id") ON DELETE SET NULL ON UPDATE CASCADE;

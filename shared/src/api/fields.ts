@@ -42,6 +42,9 @@ export function pageOf<Item extends z.ZodType>(
   return z.object({ items: z.array(item), next: z.string().nullable() });
 }
 
+export const notes = z.array(z.string()).describe('What to tell the user of how a file was read.');
+export const fileName = text(200).optional().describe('The name of the file, for messages.');
+
 export const done = z.object({ ok: z.literal(true) });
 
 /** RFC 9457. `detail` is one line with the cause and the remedy. */

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { digits, idText, pageQuery, rowId, text, timestamp } from './fields.js';
+import { digits, fileName, idText, notes, pageQuery, rowId, text, timestamp } from './fields.js';
 import { kField, nField } from './searches.js';
 
 const jobState = z.enum(['queued', 'out', 'failed']);
@@ -20,7 +20,7 @@ export const job = z.object({
       workerId: z.int(),
       volunteerId: z.int(),
       name: z.string(),
-      state: z.enum(['active', 'expired', 'submitted']),
+      state: z.enum(['active', 'silent', 'ended', 'submitted']),
       progress: z.number(),
       heldSeconds: z.number(),
       silentSeconds: z.number(),
@@ -75,6 +75,7 @@ export const disagreementsQuery = z.strictObject({ recheck: idText.optional(), .
 
 export const IMPORT_POLICIES = ['retest', 'stand'] as const;
 export const importQuery = z.strictObject({
+  fileName,
   policy: z
     .enum(IMPORT_POLICIES)
     .default('retest')
@@ -86,6 +87,7 @@ export const importReport = z.object({
   composites: z.int(),
   primes: z.int().describe('Claimed primes. Each is proved again before it counts.'),
   recheckId: z.int().optional().describe('The recheck that tests them again.'),
+  notes,
 });
 export type ImportReport = z.output<typeof importReport>;
 

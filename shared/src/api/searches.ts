@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { label } from '../protocol/fields.js';
-import { digits, family, flag, kText, nText, pageQuery, timestamp } from './fields.js';
+import { digits, family, fileName, flag, kText, notes, nText, pageQuery, timestamp } from './fields.js';
 
 export const MAX_PRIORITY = 1000;
 export const MAX_HOLD_HOURS = 720;
@@ -122,6 +122,7 @@ const numeral = z.coerce.number();
 
 /** The settings of a search whose body is a file. With a range, the file is a deep sieve of that range. */
 export const newSearchQuery = z.strictObject({
+  fileName,
   k: kText.optional(),
   n: nText.optional(),
   cullen: flag.optional(),
@@ -145,8 +146,11 @@ export const estimate = z.object({
 });
 export type Estimate = z.output<typeof estimate>;
 
+export const fileSearch = searchDetail.extend({ notes });
+export const fileEstimate = estimate.extend({ notes });
+
 export const searchChange = z.strictObject({
-  name: name.nullable().optional(),
+  name: name.optional(),
   priority: priority.optional(),
   leaseSeconds: seconds.nullable().optional().describe('How long a worker may be silent. Null: by the job.'),
   deadlineSeconds: seconds.nullable().optional().describe('How long a job may take. Null: by the job.'),
@@ -154,7 +158,7 @@ export const searchChange = z.strictObject({
 
 export const extension = z
   .strictObject({ k: kField.optional(), n: nField.optional() })
-  .describe('k to add, and the range of n to reach. A lone n is the new end.');
+  .describe('k to add, and n to reach: one value, or a range.');
 export const drop = z.strictObject({ k: kField });
 
 export const sliceQuery = z.strictObject({ k: kText.optional(), n: nText.optional() });

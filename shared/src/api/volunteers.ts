@@ -29,6 +29,10 @@ export const volunteerDetail = volunteer.extend({
 });
 export type VolunteerDetail = z.output<typeof volunteerDetail>;
 
+export const shutOut = volunteerDetail.extend({
+  rechecking: z.int().describe('The results that rested on its word, and will be done again.'),
+});
+
 export const volunteersQuery = z.strictObject({
   team: text(200).optional(),
   name: text(200).optional(),
@@ -72,7 +76,7 @@ export const workersQuery = z.strictObject({
   ...pageQuery,
 });
 
-export const enrolment = z.strictObject({ name: volunteerName, team: volunteerName.optional() });
+export const enrolment = z.strictObject({ name: volunteerName });
 export const enrolled = z.object({
   id: z.int(),
   name: z.string(),

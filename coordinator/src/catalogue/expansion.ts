@@ -1,0 +1,29 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { MAX_EXPANSION_DIGITS } from '@prothgrid/shared/api';
+import { InputError } from '@prothgrid/shared/errors';
+import { type Candidate, digitsOf, formatCandidate, valueOf } from '@prothgrid/shared/numbers';
+import { formatCount } from '@prothgrid/shared/units';
+
+/** Up to here an expansion takes less time than starting a thread. */
+const INLINE_DIGITS = 30_000;
+
+const EXPAND = `
+  const { parentPort, workerData: { k, n } } = require('node:worker_threads');
+  parentPort.postMessage(((k << BigInt(n)) + 1n).toString());`;
+
+export function isLongExpansion(candidate: Candidate): boolean {
+  return digitsOf(candidate) > INLINE_DIGITS;
+}
+
+export async function decimalExpansion(candidate: Candidate): Promise<string> {
+  if (!isLongExpansion(candidate)) return valueOf(candidate).toString();
+  if (digitsOf(candidate) > MAX_EXPANSION_DIGITS) {
+    throw new InputError(
+      `The grid expands up to ${formatCount(MAX_EXPANSION_DIGITS)} digits. For this one, give PARI/GP print(${formatCandidate(candidate)}).`,
+    );
+  }
+  const thread = new Worker(EXPAND, { eval: true, execArgv: [], workerData: candidate });
+  const [expansion] = await once(thread, 'message');
+  return String(expansion);
+}

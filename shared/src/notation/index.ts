@@ -1,4 +1,4 @@
-export { MAX_BITS, MAX_NESTING } from './limits.js';
+export { MAX_BITS } from './limits.js';
 export {
   parseCandidate,
   type ParsedNumber,

@@ -16,7 +16,9 @@ export function readMigrations() {
     .map((name) => ({ name, sql: readFileSync(join(MIGRATIONS, name, 'migration.sql'), 'utf8') }));
 }
 
-/** The package expects a bundler to link its WebAssembly. */
+let schemaEngine;
+
+/** The package expects a bundler to link its WebAssembly, and can be linked only once. */
 async function loadSchemaEngine() {
   const entry = import.meta.resolve('@prisma/schema-engine-wasm/schema_engine_bg');
   const glue = await import(entry);
@@ -45,7 +47,7 @@ function offlineDriver() {
 /** The SQL that leads from one schema text (or from an empty database) to another; '' if they agree. */
 export async function diffSchemas(from, to) {
   const target = (content) => ({ tag: 'schemaDatamodel', files: [{ path: 'schema.prisma', content }] });
-  const SchemaEngine = await loadSchemaEngine();
+  const SchemaEngine = await (schemaEngine ??= loadSchemaEngine());
   const engine = await SchemaEngine.new({ datamodels: [['schema.prisma', to]] }, () => {}, offlineDriver());
   const { exitCode, stdout } = await engine.diff({
     from: from === undefined ? { tag: 'empty' } : target(from),

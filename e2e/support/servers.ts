@@ -217,8 +217,11 @@ export async function startS3(): Promise<S3Server> {
     launch: () => spawn('weed', ['server', ...flags], { cwd: folder, env: { ...process.env, ...env } }),
     async probe() {
       await (await client.fetch(url, { method: 'PUT' })).text();
-      const response = await client.fetch(`${url}/ready`, { method: 'PUT', body: new Uint8Array(2 ** 20) });
-      if (!response.ok) throw new Error(await response.text());
+      // The second write is the one that waits for the cluster to settle.
+      for (const name of ['first', 'second']) {
+        const response = await client.fetch(`${url}/${name}`, { method: 'PUT', body: name });
+        if (!response.ok) throw new Error(await response.text());
+      }
     },
     crash: 'SIGKILL',
   });

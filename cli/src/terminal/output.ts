@@ -14,9 +14,21 @@ export function printJson(value: unknown): Promise<void> {
   return print(JSON.stringify(value, (_, item: unknown) => (typeof item === 'bigint' ? `${item}` : item)));
 }
 
-/** Writes a line for people to standard error, over the progress bar if one is showing. */
+let liveLines = 0;
+
+/** Draws lines at the foot of a terminal, in place of those that it drew last. Elsewhere it does nothing. */
+export function showLive(lines: readonly string[]): void {
+  if (!process.stderr.isTTY || liveLines + lines.length === 0) return;
+  const up = liveLines > 1 ? `\u001b[${liveLines - 1}A` : '';
+  const width = (process.stderr.columns || 80) - 1;
+  process.stderr.write(`${up}\r\u001b[J${lines.map((line) => line.slice(0, width)).join('\n')}`);
+  liveLines = lines.length;
+}
+
+/** Writes a line for people to standard error. */
 export function tell(line: string): void {
-  process.stderr.write(`${process.stderr.isTTY ? '\r\u001b[K' : ''}${line}\n`);
+  showLive([]);
+  process.stderr.write(`${line}\n`);
 }
 
 /** Text with its control characters escaped, so that it can neither forge a line nor steer a terminal. */

@@ -1,10 +1,14 @@
 import { formatDuration } from '@prothgrid/shared/units';
-import { tell } from './output.js';
+import { showLive, tell } from './output.js';
 
 const BAR_WIDTH = 20;
 const QUIET_START_MS = 1000;
 const BAR_EVERY_MS = 200;
 const LINE_EVERY_MS = 10_000;
+
+export function barOf(fraction: number): string {
+  return `[${'#'.repeat(Math.floor(fraction * BAR_WIDTH)).padEnd(BAR_WIDTH, '-')}]`;
+}
 
 /** A bar with time left on a terminal, and a plain line now and then elsewhere. Quick work shows nothing. */
 export class Progress {
@@ -29,13 +33,11 @@ export class Progress {
     const left = speed > 0 ? `${formatDuration((1 - share) / speed)} left` : '';
     const text = [`${(100 * share).toFixed(1)}%`, left, detail].filter((part) => part !== '').join(', ');
     if (!this.#terminal) return tell(`${this.#label}: ${text}`);
-    const bar = '#'.repeat(Math.floor(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '-');
-    const line = `${this.#label} [${bar}] ${text}`.slice(0, (process.stderr.columns || 80) - 1);
-    process.stderr.write(`\r\u001b[K${line}`);
+    showLive([`${this.#label} ${barOf(share)} ${text}`]);
   }
 
   /** Takes the bar off the screen: before a result is printed, and at the end. */
   clear(): void {
-    if (this.#terminal) process.stderr.write('\r\u001b[K');
+    showLive([]);
   }
 }

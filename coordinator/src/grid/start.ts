@@ -1,3 +1,4 @@
+import type { AddressInfo } from 'node:net';
 import { InputError } from '@prothgrid/shared/errors';
 import { startAnnouncer } from '../announcements/announcer.js';
 import { startGateway } from '../gateway/gateway.js';
@@ -49,7 +50,7 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
     await app
       .listen({ host, port, backlog: 4096 })
       .catch((error: unknown) => Promise.reject(listenFault(error, options)));
-    return { grid, url: urlOf({ host, port: app.addresses()[0]?.port ?? port }), stop };
+    return { grid, url: urlOf({ host, port: (app.server.address() as AddressInfo).port }), stop };
   } catch (error) {
     await stop();
     throw error;

@@ -38,7 +38,7 @@ export async function findOpenJob({ db }: Grid, id: string): Promise<OpenJob | u
 }
 
 async function messageFor({ db }: Grid, job: OpenJob, proofs: boolean): Promise<Job | undefined> {
-  const head = { id: job.id, search: job.searchId ?? undefined, seconds: job.seconds };
+  const head = { id: job.id, search: job.searchId ?? undefined, seconds: job.seconds, memory: job.memory };
   if (job.kind === 'test') {
     return { ...head, kind: 'test', proofs, candidates: candidatesOf(job).map(({ k, n }) => [`${k}`, n]) };
   }

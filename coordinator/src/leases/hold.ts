@@ -50,7 +50,9 @@ export async function resumeLeases(
   });
   const ids = kept.map(({ jobId }) => jobId);
   await db.job.updateMany({ where: { id: { in: ids }, state: 'queued' }, data: { state: 'out' } });
-  return new Set(ids);
+  // An ended lease is cancelled a moment later, by when a result that is ready will be on its way.
+  const ended = await db.lease.findMany({ where: { workerId, state: 'ended' }, select: { jobId: true } });
+  return new Set([...ids, ...ended.map(({ jobId }) => jobId).filter((id) => holding.includes(id))]);
 }
 
 /** The jobs that each of these workers should still be working on, as `workerId/jobId`. */

@@ -1,7 +1,13 @@
 import { z } from 'zod';
 import { decimal, exponent, jobId, MAX_JOB_CANDIDATES } from './fields.js';
 
-const jobFields = { id: jobId, search: z.int().optional(), seconds: z.number().min(0) };
+const jobFields = {
+  id: jobId,
+  search: z.int().optional(),
+  /** Estimates: its time on one thread of speed 1, and its bytes of memory. */
+  seconds: z.number().min(0),
+  memory: z.number().min(0),
+};
 
 export const jobSchema = z.discriminatedUnion('kind', [
   z.object({
@@ -49,7 +55,7 @@ const welcome = z.object({
 
 const job = z.object({ type: z.literal('job'), job: jobSchema });
 
-/** Stop work on this job, and forget it. */
+/** Stop work on this job, and forget it. A result that is ready may still be sent. */
 const cancel = z.object({ type: z.literal('cancel'), job: jobId });
 
 /** Send this result's proofs now, one after another, in binary frames. */

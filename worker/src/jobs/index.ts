@@ -1,0 +1,1 @@
+export { describeJob, perform, type Performed } from './perform.js';

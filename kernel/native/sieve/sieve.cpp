@@ -74,7 +74,7 @@ void Removals::runStage(const Stage& stage, const Options& options, std::uint16_
       PROTHGRID_SELECT(options.isa, search)
       (stage, plan, {from, std::min(stage.to, from + pieceSpan - 1), bound}, sink);
     }
-    return sink.hits();
+    return sink.finish();
   };
   std::vector<std::future<std::vector<Hit>>> helpers;
   while (helpers.size() + 1 < std::min<uint64_t>(options.threads, pieces)) {

@@ -3,7 +3,6 @@
 #include <vector>
 
 #include "sieve/region.hpp"
-#include "sieve/small_primes.hpp"
 
 namespace prothgrid::sieve {
 
@@ -17,34 +16,36 @@ struct Hit {
 class Sink {
  public:
   /// With `least`, which has an entry for each cell, primes below 2^16 go there instead of into a list.
+  /// Numbers below `provenBelow` are known to be prime.
   Sink(const Region& region, const uint8_t* survivors, uint64_t provenBelow, std::uint16_t* least)
       : region_(region), survivors_(survivors), provenBelow_(provenBelow), least_(least) {}
 
-  /// p divides the cell's number.
-  void divides(uint64_t cell, uint64_t p) {
-    if (!hasCell(survivors_, cell) || region_.holds(cell, p)) return;
-    if (least_ != nullptr) {
-      // 0 stands for none, and wraps to the greatest value.
-      least_[cell] = std::min<std::uint16_t>(least_[cell] - 1, p - 1) + 1;
-    } else if (p < provenBelow_ || p == lastPrime_ || isPrime(p)) {
-      lastPrime_ = p;
-      hits_.push_back({static_cast<uint32_t>(cell), p});
-    }
+  /// p divides the cell's number. Whether the cell survives is a coin toss, so there is no branch on it.
+  __attribute__((always_inline)) void divides(uint64_t cell, uint64_t p) {
+    const size_t count = waitingCount_;
+    waiting_[count] = {static_cast<uint32_t>(cell), p};
+    waitingCount_ = count + hasCell(survivors_, cell);
+    if (__builtin_expect(waitingCount_ == kCapacity, 0)) flush();
   }
 
   /// p passed a filter that a few other numbers pass too.
   void mayDivide(uint64_t cell, uint64_t p) {
-    if (hasCell(survivors_, cell) && region_.isDivisible(cell, p)) divides(cell, p);
+    if (least_ == nullptr || (hasCell(survivors_, cell) && region_.isDivisible(cell, p))) divides(cell, p);
   }
 
-  const std::vector<Hit>& hits() const { return hits_; }
+  std::vector<Hit> finish();
 
  private:
+  static constexpr size_t kCapacity = 256;
+
+  void flush();
+
   const Region& region_;
   const uint8_t* survivors_;
   uint64_t provenBelow_;
   std::uint16_t* least_;
-  uint64_t lastPrime_ = 0;
+  size_t waitingCount_ = 0;
+  Hit waiting_[kCapacity];
   std::vector<Hit> hits_;
 };
 

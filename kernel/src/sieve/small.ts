@@ -32,7 +32,7 @@ export function smallSieve(region: Region, members?: Bitmap, options?: SieveOpti
 }
 
 /** Takes the cells that have an algebraic factor out of `survivors`, and returns them, ascending. */
-export function removeAlgebraic(region: Region, survivors: Bitmap): Uint32Array {
+function removeAlgebraic(region: Region, survivors: Bitmap): Uint32Array {
   const removed: number[] = [];
   for (const cell of algebraicCells(region)) {
     if (!hasCell(survivors, cell)) continue;

@@ -1,16 +1,13 @@
-import { present } from '@prothgrid/shared/errors';
 import { valueOf } from '@prothgrid/shared/numbers';
 import {
   type Bitmap,
-  cellReader,
   cellsOf,
   countCells,
   hasCell,
-  listKs,
   type Region,
   removeCell,
 } from '@prothgrid/shared/regions';
-import { cullenIndicesDivisibleBy } from '@prothgrid/shared/sieving';
+import { Columns, cullenIndicesDivisibleBy, lazyCellReader } from '@prothgrid/shared/sieving';
 import type { Factors } from '../factors.js';
 import { oddPrimesBetween } from './primes.js';
 import { bigintResidues, MAX_NUMBER_MODULUS, numberResidues, power, type Residues } from './residues.js';
@@ -25,28 +22,26 @@ type Method = <T extends number | bigint>(
 /** The sieve in plain TypeScript, for a machine without the addon. */
 export function sieveWithoutAddon(region: Region, survivors: Bitmap, from: bigint, to: bigint): Factors {
   const left = Uint8Array.from(survivors);
-  const candidateAt = cellReader(region);
+  const candidateAt = lazyCellReader(region);
   const method = region.family === 'cullen' ? cullenMethod(region, left) : prothMethod(region);
-  const least = new BigUint64Array(8 * left.length);
-  const cells: number[] = [];
+  const found: { cell: number; p: bigint }[] = [];
   const count = countCells(left);
   for (const p of oddPrimesBetween(from, to)) {
-    if (cells.length === count) break;
+    if (found.length === count) break;
     const hit = (cell: number): void => {
       if (!hasCell(left, cell)) return;
       const candidate = candidateAt(cell);
       if (candidate.n < 64 && valueOf(candidate) === p) return;
       removeCell(left, cell);
-      least[cell] = p;
-      cells.push(cell);
+      found.push({ cell, p });
     };
     if (p < MAX_NUMBER_MODULUS) method(p, numberResidues(p), hit);
     else method(p, bigintResidues(p), hit);
   }
-  const sorted = Uint32Array.from(cells).sort();
+  found.sort((a, b) => a.cell - b.cell);
   return {
-    cells: sorted,
-    primes: new BigUint64Array(sorted.length).map((_, at) => present(least[present(sorted[at])])),
+    cells: Uint32Array.from(found, ({ cell }) => cell),
+    primes: BigUint64Array.from(found, ({ p }) => p),
   };
 }
 
@@ -70,10 +65,9 @@ function cullenMethod({ nFrom, nTo }: Region, left: Bitmap): Method {
 }
 
 function prothMethod(region: Region & { family: 'proth' }): Method {
-  const ks = [...listKs(region.ks)];
-  const columns = new Map(ks.map((k, column) => [k, column]));
-  const [least, greatest] = [ks[0] ?? 1n, ks.at(-1) ?? 1n];
-  const [width, height] = [ks.length, region.nTo - region.nFrom + 1];
+  const columns = new Columns(region.ks);
+  const [least, greatest] = [columns.kAt(0), columns.kAt(columns.count - 1)];
+  const [width, height] = [columns.count, region.nTo - region.nFrom + 1];
   const babySteps = Math.min(height, Math.ceil(Math.sqrt(width * height)));
 
   // p divides k·2^n + 1 exactly when k ≡ −2^(−n).
@@ -84,7 +78,7 @@ function prothMethod(region: Region & { family: 'proth' }): Method {
     if (height * (1 + Number((greatest - least) / p)) < width + 2 * Math.sqrt(width * height)) {
       for (let row = 0; row < height; row++, wanted = residues.times(wanted, half)) {
         for (let k = least + ((BigInt(wanted) + p - (least % p)) % p); k <= greatest; k += p) {
-          const column = columns.get(k);
+          const column = columns.columnOf(k);
           if (column !== undefined) hit(row * width + column);
         }
       }
@@ -96,8 +90,8 @@ function prothMethod(region: Region & { family: 'proth' }): Method {
       wanted = residues.times(wanted, half);
     } while (rows.size < babySteps && wanted !== first);
     const giantStep = power(residues, residues.of(2n), rows.size);
-    for (const [column, k] of ks.entries()) {
-      let term = residues.of(k);
+    for (let column = 0; column < width; column++) {
+      let term = residues.of(columns.kAt(column));
       if (wanted === first && !rows.has(term)) continue;
       for (let base = 0; base < height; base += rows.size, term = residues.times(term, giantStep)) {
         const row = base + (rows.get(term) ?? height);

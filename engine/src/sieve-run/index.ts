@@ -1,0 +1,4 @@
+export * from './destination.js';
+export * from './factor-lines.js';
+export * from './job.js';
+export * from './run.js';

@@ -1,2 +1,3 @@
 export { Client, everyItem } from './client.js';
-export { type ServerFlags, withServerOptions } from './connection.js';
+export { type Columns, formatShare, formatTime, parseId, serverCommand, show, showAll } from './command.js';
+export type { ServerFlags } from './connection.js';

@@ -6,7 +6,7 @@ import { countKs } from '@prothgrid/shared/regions';
 import type { Grid } from '../grid/context.js';
 import { findSearch } from '../searches/lock.js';
 import type { Viewer } from './holds.js';
-import { primeBatches } from './primes.js';
+import { eachPrime } from './primes.js';
 
 const CSV_COLUMNS = ['k', 'n', 'cullen', 'digits', 'finder', 'foundAt', 'twin', 'divides'] as const;
 
@@ -23,13 +23,13 @@ async function sequenceOf({ db }: Grid, filter: PrimeFilter): Promise<bigint | '
 /** The text of an export, piece by piece. A b-file and the classic table have an order of their own. */
 export async function* exportPrimes(
   grid: Grid,
-  filter: PrimeFilter,
+  filter: PrimeFilter & { limit?: number | undefined },
   format: PrimeFormat,
   viewer: Viewer,
 ): AsyncGenerator<string> {
   async function* rows<Row>(rowOf: (prime: Prime) => Row, sort?: 'k' | 'cullen'): AsyncGenerator<Row> {
     const ordered = sort === undefined ? filter : { ...filter, sort, order: 'asc' as const };
-    for await (const batch of primeBatches(grid, ordered, viewer)) yield* batch.map(rowOf);
+    for await (const prime of eachPrime(grid, ordered, viewer)) yield rowOf(prime);
   }
   switch (format) {
     case 'csv':

@@ -1,0 +1,107 @@
+import { type Estimate, MAX_HOLD_HOURS, type SearchDetail } from '@prothgrid/shared/api';
+import { InputError } from '@prothgrid/shared/errors';
+import { formatBytes, formatCount, formatDuration } from '@prothgrid/shared/units';
+import { type Command, InvalidArgumentError } from 'commander';
+import { Client, serverCommand, type ServerFlags, show } from '../../client/index.js';
+import { type RangeFlags, rangeOptions } from '../../options/common.js';
+import { openInput } from '../../options/input.js';
+import { formatTable, printable, tell } from '../../terminal/output.js';
+import { describeImport, fileNameOf, importFile } from './files.js';
+import { checkedRange, type SettingFlags, settingOptions } from './options.js';
+import { formatSelection } from './show.js';
+
+interface Flags extends ServerFlags, RangeFlags, SettingFlags {
+  readonly file?: string;
+  readonly factors?: string[];
+  readonly proofs?: boolean;
+  readonly firstPrime?: boolean;
+  readonly hold?: number;
+  readonly dryRun?: boolean;
+}
+
+type Noted<Answer> = Answer & { notes?: string[] };
+
+function parseHours(text: string): number {
+  if (/^\d*\.?\d+$/.test(text) && Number(text) <= MAX_HOLD_HOURS) return Number(text);
+  throw new InvalidArgumentError(`Give a number of hours from 0 to ${MAX_HOLD_HOURS}.`);
+}
+
+function describeEstimate(estimate: Estimate): string {
+  const { candidates, tests, processorSeconds, seconds, expectedPrimes, proofDiskBytes, proofUploadBytes } =
+    estimate;
+  const online = seconds === undefined ? '' : `; ${formatDuration(seconds)} with the workers now online`;
+  return formatTable([
+    ['Candidates', `${formatCount(candidates)}, of which about ${formatCount(tests)} need a test`],
+    ['Processor time', `about ${formatDuration(processorSeconds)} on one thread${online}`],
+    ['Expected primes', expectedPrimes.toFixed(expectedPrimes < 10 ? 2 : 0)],
+    [
+      'Proofs',
+      `${formatBytes(proofDiskBytes)} on disk; up to ${formatBytes(proofUploadBytes)} uploaded by volunteers`,
+    ],
+  ]);
+}
+
+async function add(flags: Flags): Promise<void> {
+  const { file, factors = [], name, proofs, firstPrime, priority, dryRun = false } = flags;
+  const order = {
+    ...checkedRange(flags, file === undefined),
+    name,
+    proofs,
+    firstPrime,
+    priority,
+    holdHours: flags.hold,
+    leaseSeconds: flags.lease || undefined,
+    deadlineSeconds: flags.deadline || undefined,
+  };
+  if ([file, ...factors].filter((path) => path === '-').length > 1) {
+    throw new InputError('Standard input can be read once. Give the other files by name.');
+  }
+  const client = await Client.connect(flags);
+  const upload = async (path: string) => ({
+    query: { ...order, fileName: fileNameOf(path) },
+    file: await openInput(path),
+  });
+  const estimate = async (): Promise<Noted<Estimate>> =>
+    file === undefined
+      ? client.call('estimate', { body: order })
+      : client.call('estimateFromFile', await upload(file));
+  const create = async (): Promise<Noted<SearchDetail>> =>
+    file === undefined
+      ? client.call('createSearch', { body: order })
+      : client.call('createSearchFromFile', await upload(file));
+
+  if (dryRun) {
+    const answer = await estimate();
+    for (const note of answer.notes ?? []) tell(printable(note));
+    return show(answer, flags, describeEstimate(answer));
+  }
+  await client.call('checkToken');
+  // A file is sent twice only to see the size of its proofs, or that it is sound before its factors go in.
+  if (file === undefined || (file !== '-' && (proofs === true || factors.length > 0)))
+    tell(describeEstimate(await estimate()));
+  for (const path of factors) tell(describeImport(await importFile(client, path, 'retest')));
+  const search = await create();
+  for (const note of search.notes ?? []) tell(printable(note));
+  return show(search, flags, `Search ${search.id} has begun: ${formatSelection(search)}`);
+}
+
+export function registerAdd(parent: Command): void {
+  const command = serverCommand(
+    parent,
+    'add',
+    'Start a search of a range, or of the candidates in a file.',
+    'search add --k 3..99 --n 1..20000 --proofs',
+  );
+  for (const option of [...rangeOptions(), ...settingOptions()]) command.addOption(option);
+  command
+    .option(
+      '--file <file>',
+      'candidates, in any format; with a range, what a deep sieve left of it; - is standard input',
+    )
+    .option('--factors <files...>', "that sieve's factor files; each factor is checked")
+    .option('--proofs', 'keep a proof for each composite, whoever tested it')
+    .option('--first-prime', 'stop each k at its least prime')
+    .option('--hold <hours>', 'keep each new prime from the public for this long', parseHours)
+    .option('--dry-run', 'print the estimate, and start nothing')
+    .action(add);
+}

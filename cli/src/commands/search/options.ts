@@ -1,0 +1,44 @@
+import { MAX_LEASE_SECONDS, MAX_PRIORITY } from '@prothgrid/shared/api';
+import { parseInterval, parseKs, parseRange } from '@prothgrid/shared/notation';
+import { Argument, Option } from 'commander';
+import { parseId } from '../../client/index.js';
+import { type RangeFlags, wholeNumber } from '../../options/common.js';
+
+export interface SettingFlags {
+  readonly name?: string;
+  readonly priority?: number;
+  /** 0 leaves it to the size of the job. */
+  readonly lease?: number;
+  readonly deadline?: number;
+}
+
+export function idArgument(): Argument {
+  return new Argument('<id>', 'the number of the search').argParser(parseId);
+}
+
+export function settingOptions(): Option[] {
+  const seconds = wholeNumber(0, MAX_LEASE_SECONDS);
+  return [
+    new Option('--name <name>', 'a name to show'),
+    new Option('--priority <weight>', 'its share of the workers; others have 1').argParser(
+      wholeNumber(1, MAX_PRIORITY),
+    ),
+    new Option('--lease <seconds>', 'how long a worker may be silent; 0: by the size of the job').argParser(
+      seconds,
+    ),
+    new Option('--deadline <seconds>', 'how long a job may take; 0: by its size').argParser(seconds),
+  ];
+}
+
+/** The range of the flags, if they give one. A bad one is refused here, before any request. */
+export function checkedRange({ k, n, cullen }: RangeFlags, required: boolean): RangeFlags {
+  if (required || (k ?? n ?? cullen) !== undefined) parseRange({ k, n, cullen });
+  return { k, n, cullen };
+}
+
+/** Like `checkedRange`, where k and n may each stand alone. */
+export function checkedSlice({ k, n }: RangeFlags): { k?: string; n?: string } {
+  if (k !== undefined) parseKs(k);
+  if (n !== undefined) parseInterval(n);
+  return { k, n };
+}

@@ -1,0 +1,129 @@
+import type { Search, SearchDetail, Stop } from '@prothgrid/shared/api';
+import { formatCount, formatDuration } from '@prothgrid/shared/units';
+import type { Command } from 'commander';
+import {
+  Client,
+  everyItem,
+  formatShare,
+  formatTime,
+  serverCommand,
+  type ServerFlags,
+  show,
+  showAll,
+} from '../../client/index.js';
+import { formatTable } from '../../terminal/output.js';
+import { idArgument } from './options.js';
+
+const LONGEST_KS = 60;
+const MOST_STOPS = 1000;
+
+export function formatSelection({ k, nFrom, nTo, source, candidates }: Search): string {
+  const ks = k !== undefined && k.length > LONGEST_KS ? `${k.slice(0, LONGEST_KS)}...` : k;
+  const range = `${ks === undefined ? '--cullen' : `--k ${ks}`} --n ${nFrom}..${nTo}`;
+  if (source === 'list') return `${formatCount(candidates)} candidates of a file, within ${range}`;
+  return source === 'range' ? range : `${range}, with a sieve file`;
+}
+
+export function formatState({ state, assumed, imported }: Search): string {
+  const grounds = [...(assumed > 0 ? ['its sieve file'] : []), ...(imported > 0 ? ['imported results'] : [])];
+  return state === 'complete' && grounds.length > 0 ? `complete, given ${grounds.join(' and ')}` : state;
+}
+
+function describeStop({ k, n, least, covering }: Stop): string[] {
+  if (covering !== undefined)
+    return [
+      `k = ${k}`,
+      `no prime: the covering set {${covering.primes.join(', ')}} has period ${covering.period}`,
+    ];
+  return [
+    `k = ${k}`,
+    `n = ${n}, ${least === true ? 'the least prime' : 'a prime; not all smaller n are verified'}`,
+  ];
+}
+
+function describe(search: SearchDetail): string[][] {
+  const { state, jobs, secondsLeft, claimedDepth, completedAt } = search;
+  const isOpen = state === 'running' || state === 'paused';
+  const counts = (['sieved', 'tested', 'reused', 'skipped'] as const).map(
+    (counter) => `${formatCount(search[counter])} ${counter}`,
+  );
+  const options = [
+    `priority ${search.priority}`,
+    search.proofs && 'keeps proofs',
+    search.firstPrime && 'first prime of each k',
+    search.holdHours > 0 && `holds primes for ${search.holdHours} h`,
+    search.leaseSeconds !== undefined && `lease ${formatDuration(search.leaseSeconds)}`,
+    search.deadlineSeconds !== undefined && `deadline ${formatDuration(search.deadlineSeconds)}`,
+  ];
+  const pace =
+    secondsLeft === undefined
+      ? ''
+      : `${formatDuration(secondsLeft)} at ${search.testsPerSecond.toFixed(1)} tests a second; `;
+  const rows: [string, string | false | undefined][] = [
+    [`Search ${search.id}`, formatSelection(search)],
+    ['Name', search.name],
+    ['State', formatState(search)],
+    ['Settings', options.filter((option) => option !== false).join(', ')],
+    ['Dropped k', search.dropped],
+    [
+      'Progress',
+      search.progressHidden
+        ? 'held back'
+        : `${formatShare(search.progress)} of the candidates, ${formatShare(search.timeProgress)} of the time`,
+    ],
+    ['Candidates', `${formatCount(search.candidates)}: ${counts.join(', ')}`],
+    ['On its sieve file', search.assumed > 0 && `${formatCount(search.assumed)} candidates`],
+    ['On imported results', search.imported > 0 && `${formatCount(search.imported)} candidates`],
+    ['Sieve depth', search.sieveDepth !== '0' && formatCount(BigInt(search.sieveDepth))],
+    ['Depth of its file', claimedDepth && formatCount(BigInt(claimedDepth))],
+    [
+      'Primes',
+      `${formatCount(search.primes)} found${search.provisional ? ' and published' : ''}; expected ${search.expectedPrimesSoFar.toFixed(1)} so far, ${search.expectedPrimes.toFixed(1)} in all`,
+    ],
+    ['Time left', isOpen && `${pace}${formatDuration(search.processorSecondsLeft)} on one thread`],
+    ['Jobs', isOpen && `${jobs.queued} queued, ${jobs.out} out, ${jobs.failed} set aside`],
+    ['Begun', formatTime(search.createdAt)],
+    ['Completed', completedAt && formatTime(completedAt)],
+  ];
+  return rows.flatMap(([label, value]) => (typeof value === 'string' ? [[label, value]] : []));
+}
+
+async function showSearch(id: number, flags: ServerFlags): Promise<void> {
+  const client = await Client.connect(flags);
+  const search = await client.call('getSearch', { params: { id } });
+  const stops: Stop[] = [];
+  const limit = flags.json === true ? Infinity : MOST_STOPS;
+  for await (const stop of everyItem((query) => client.call('searchStops', { params: { id }, query }), limit))
+    stops.push(stop);
+  const more = stops.length === limit ? [['...', '--json gives every k']] : [];
+  return show(
+    { ...search, stops },
+    flags,
+    formatTable([...describe(search), ...stops.map(describeStop), ...more]),
+  );
+}
+
+async function list(flags: ServerFlags): Promise<void> {
+  const client = await Client.connect(flags);
+  return showAll(
+    everyItem((query) => client.call('listSearches', { query })),
+    flags,
+    {
+      id: ({ id }) => id,
+      state: formatState,
+      progress: ({ progress }) => formatShare(progress),
+      primes: ({ primes }) => primes,
+      priority: ({ priority }) => priority,
+      range: formatSelection,
+      name: ({ name }) => name,
+    },
+    'There is no search yet. "prothgrid search add" starts one.',
+  );
+}
+
+export function registerShow(parent: Command): void {
+  serverCommand(parent, 'list', 'List the searches, newest first.', 'search list').action(list);
+  serverCommand(parent, 'show', 'Show the state and progress of a search.', 'search show 1')
+    .addArgument(idArgument())
+    .action(showSearch);
+}

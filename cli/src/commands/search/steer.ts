@@ -1,0 +1,96 @@
+import { InputError } from '@prothgrid/shared/errors';
+import { formatCount } from '@prothgrid/shared/units';
+import type { Command } from 'commander';
+import { Client, parseId, serverCommand, type ServerFlags, show } from '../../client/index.js';
+import { type RangeFlags, rangeOptions } from '../../options/common.js';
+import { checkedRange, checkedSlice, idArgument, type SettingFlags, settingOptions } from './options.js';
+import { formatSelection } from './show.js';
+
+const SWITCHES = [
+  ['pause', 'pauseSearch', 'Hand out no more of its jobs.'],
+  ['resume', 'resumeSearch', 'Go on with a paused search.'],
+  ['cancel', 'cancelSearch', 'End a search for good. Its verdicts are kept.'],
+] as const;
+
+async function extend(id: number, flags: ServerFlags & RangeFlags): Promise<void> {
+  const body = checkedSlice(flags);
+  if ((body.k ?? body.n) === undefined) throw new InputError('Say how to extend it: with --k, --n or both.');
+  const search = await (await Client.connect(flags)).call('extendSearch', { params: { id }, body });
+  return show(search, flags, `Search ${id} is now ${formatSelection(search)}`);
+}
+
+async function drop(id: number, flags: ServerFlags & RangeFlags): Promise<void> {
+  const { k } = checkedSlice(flags);
+  const search = await (await Client.connect(flags)).call('dropKs', { params: { id }, body: { k } });
+  return show(search, flags, `Search ${id} goes on without k = ${search.dropped}.`);
+}
+
+async function set(id: number, flags: ServerFlags & SettingFlags): Promise<void> {
+  const { name, priority, lease, deadline } = flags;
+  if ((name ?? priority ?? lease ?? deadline) === undefined) {
+    throw new InputError('Say what to set: --name, --priority, --lease or --deadline.');
+  }
+  const body = {
+    name,
+    priority,
+    leaseSeconds: lease === 0 ? null : lease,
+    deadlineSeconds: deadline === 0 ? null : deadline,
+  };
+  const search = await (await Client.connect(flags)).call('changeSearch', { params: { id }, body });
+  return show(search, flags, `Search ${id} is changed.`);
+}
+
+interface RecheckFlags extends ServerFlags, RangeFlags {
+  readonly worker?: number;
+  readonly volunteer?: number;
+  readonly version?: string;
+}
+
+async function recheck(search: number | undefined, flags: RecheckFlags): Promise<void> {
+  const { worker, volunteer, version } = flags;
+  const body = { ...checkedRange(flags, false), search, worker, volunteer, version };
+  const ordered = await (await Client.connect(flags)).call('orderRecheck', { body });
+  const next = `"prothgrid admin rechecks ${ordered.id}" lists any that differ.`;
+  return show(
+    ordered,
+    flags,
+    `Recheck ${ordered.id} does ${formatCount(ordered.total)} results again. ${next}`,
+  );
+}
+
+export function registerSteer(parent: Command): void {
+  const ofSearch = (name: string, description: string, options = ''): Command =>
+    serverCommand(parent, name, description, `search ${name} 1${options}`).addArgument(idArgument());
+
+  for (const [name, route, description] of SWITCHES) {
+    ofSearch(name, description).action(async (id: number, flags: ServerFlags) => {
+      const search = await (await Client.connect(flags)).call(route, { params: { id } });
+      return show(search, flags, `Search ${id} is ${search.state}.`);
+    });
+  }
+  ofSearch('extend', 'Add k to a search, or take it to further n.', ' --n 40000')
+    .option('--k <values>', 'odd k to add')
+    .option('--n <range>', 'n to reach: one value, or a range')
+    .action(extend);
+  ofSearch('drop', 'Take some k no further.', ' --k 15,21')
+    .requiredOption('--k <values>', 'the k to drop')
+    .action(drop);
+
+  const setting = ofSearch('set', 'Set the name, priority or deadlines of a search.', ' --priority 5').action(
+    set,
+  );
+  for (const option of settingOptions()) setting.addOption(option);
+
+  const rechecking = serverCommand(
+    parent,
+    'recheck',
+    'Test again the results that meet all that is given.',
+    'search recheck --k 3 --n 1..5000',
+  )
+    .addArgument(idArgument().argOptional())
+    .option('--worker <id>', 'results of this worker', parseId)
+    .option('--volunteer <id>', 'results of this volunteer', parseId)
+    .option('--version <version>', 'results of this version of the worker program')
+    .action(recheck);
+  for (const option of rangeOptions()) rechecking.addOption(option);
+}

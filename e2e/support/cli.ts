@@ -1,0 +1,114 @@
+/** Runs the built `prothgrid` command as a user would. */
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+
+const BIN = fileURLToPath(new URL('../../cli/bin/prothgrid.js', import.meta.url));
+
+export type Env = Record<string, string | undefined>;
+
+export interface Ended {
+  /** Null if a signal ended it. */
+  readonly status: number | null;
+  readonly stdout: string;
+  readonly stderr: string;
+}
+
+export interface RunOptions {
+  readonly env?: Env;
+  readonly input?: string | Uint8Array;
+  readonly cwd?: string;
+}
+
+const running = new Set<Process>();
+const folders: string[] = [];
+
+/** A new folder, which `cleanUp` removes. */
+export function scratchFolder(): string {
+  const folder = mkdtempSync(join(tmpdir(), 'prothgrid-test-'));
+  folders.push(folder);
+  return folder;
+}
+
+/** Ends every process and removes every folder that was made through this file. */
+export async function cleanUp(): Promise<void> {
+  await Promise.all([...running].map((child) => child.stop('SIGKILL')));
+  for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+}
+
+process.on('exit', () => running.forEach(({ child }) => child.kill('SIGKILL')));
+
+/** Polls until `probe` gives something truthy. One that throws is taken as not ready. */
+export async function until<T>(
+  what: string,
+  probe: () => T | Promise<T>,
+  seconds = 120,
+): Promise<NonNullable<T>> {
+  const deadline = performance.now() + 1000 * seconds;
+  for (let cause: unknown, wait = 20; ; wait = Math.min(250, 1.5 * wait)) {
+    try {
+      const value = await probe();
+      if (value) return value;
+    } catch (error) {
+      cause = error;
+    }
+    if (performance.now() > deadline) throw new Error(`Waited ${seconds} s in vain for ${what}.`, { cause });
+    await sleep(wait);
+  }
+}
+
+/** The developer's own grid and data folders must stay out of a test's reach. */
+function isolated(env: Env): Env {
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(DATABASE_URL|REDIS_URL|PROTHGRID_(?!KERNEL|ADDONS).*)$/.test(name),
+  );
+  const home = env['HOME'] ?? scratchFolder();
+  return { ...Object.fromEntries(inherited), HOME: home, XDG_DATA_HOME: home, LOCALAPPDATA: home, ...env };
+}
+
+export class Process {
+  readonly child: ChildProcessWithoutNullStreams;
+  readonly ended: Promise<Ended>;
+  stdout = '';
+  stderr = '';
+
+  constructor(args: readonly string[], { env = {}, input, cwd }: RunOptions = {}) {
+    this.child = spawn(process.execPath, [BIN, ...args], { env: isolated(env), cwd });
+    this.child.stdout.setEncoding('utf8').on('data', (text: string) => (this.stdout += text));
+    this.child.stderr.setEncoding('utf8').on('data', (text: string) => (this.stderr += text));
+    this.child.stdin.on('error', () => {}).end(input);
+    running.add(this);
+    this.ended = new Promise((resolve) => {
+      this.child.on('close', (status) => {
+        running.delete(this);
+        resolve({ status, stdout: this.stdout, stderr: this.stderr });
+      });
+    });
+  }
+
+  get alive(): boolean {
+    return running.has(this);
+  }
+
+  /** Waits for it to print something, on either stream. */
+  async printed(pattern: RegExp): Promise<RegExpExecArray> {
+    const find = (): RegExpExecArray | null => pattern.exec(this.stdout + this.stderr);
+    await until(`${pattern}`, () => find() !== null || !this.alive).catch(() => {});
+    const match = find();
+    if (match === null) throw new Error(`It never printed ${pattern}:\n${this.stdout}${this.stderr}`);
+    return match;
+  }
+
+  stop(signal: NodeJS.Signals = 'SIGINT'): Promise<Ended> {
+    this.child.kill(signal);
+    return this.ended;
+  }
+}
+
+/** Runs a command to its end. */
+export function prothgrid(args: readonly string[], options?: RunOptions): Promise<Ended> {
+  return new Process(args, options).ended;
+}

@@ -1,0 +1,109 @@
+/** Coordinators and workers as separate processes, on loopback. Call `cleanUp` of cli.ts afterwards. */
+import {
+  addressOf,
+  type JsonRouteName,
+  type RouteRequest,
+  type RouteResponse,
+  ROUTES,
+  type SearchDetail,
+} from '@prothgrid/shared/api';
+import { type Env, Process, scratchFolder, until } from './cli.js';
+
+export const ADMIN_TOKEN = 'admin-token-of-a-test-grid';
+
+export interface GridOptions {
+  /** `up` has a local worker, and no sample search here. Default: `coordinator`. */
+  readonly command?: 'up' | 'coordinator';
+  readonly args?: readonly string[];
+  readonly env?: Env;
+  readonly data?: string;
+  readonly port?: number;
+}
+
+export class TestGrid {
+  readonly url: string;
+  readonly data: string;
+  readonly process: Process;
+
+  constructor(url: string, data: string, process: Process) {
+    this.url = url;
+    this.data = data;
+    this.process = process;
+  }
+
+  /** Calls the API as the operator, and throws unless it succeeds. */
+  async call<Name extends JsonRouteName>(
+    name: Name,
+    request: Partial<RouteRequest<Name>> = {},
+  ): Promise<RouteResponse<Name>> {
+    const { body } = request as { body?: unknown };
+    const response = await fetch(this.url + addressOf(name, request as RouteRequest<Name>), {
+      method: ROUTES[name].method,
+      headers: {
+        authorization: `Bearer ${ADMIN_TOKEN}`,
+        ...(body === undefined ? {} : { 'content-type': 'application/json' }),
+      },
+      body: body === undefined ? undefined : JSON.stringify(body),
+    });
+    if (!response.ok) throw new Error(`${name} answered ${response.status}: ${await response.text()}`);
+    return (await response.json()) as RouteResponse<Name>;
+  }
+
+  completed(id: number, seconds?: number): Promise<SearchDetail> {
+    return until(
+      `search ${id} to be complete`,
+      async () => {
+        const search = await this.call('getSearch', { params: { id } });
+        return search.state === 'complete' ? search : undefined;
+      },
+      seconds,
+    );
+  }
+
+  /** The primes of a search as `k n`, sorted as text. */
+  async primesOf(search: number): Promise<string[]> {
+    const primes: string[] = [];
+    let cursor: string | undefined;
+    do {
+      const page = await this.call('listPrimes', { query: { search, limit: 1000, cursor } });
+      primes.push(...page.items.map(({ k, n }) => `${k} ${n}`));
+      cursor = page.next ?? undefined;
+    } while (cursor !== undefined);
+    return primes.toSorted();
+  }
+}
+
+export async function startGrid({
+  command = 'coordinator',
+  args = [],
+  env = {},
+  data = scratchFolder(),
+  port = 0,
+}: GridOptions = {}): Promise<TestGrid> {
+  const flags = [
+    '--port',
+    `${port}`,
+    '--data',
+    data,
+    '--threads',
+    '1',
+    ...(command === 'up' ? ['--no-sample'] : []),
+    ...args,
+  ];
+  const child = new Process([command, ...flags], { env: { PROTHGRID_ADMIN_TOKEN: ADMIN_TOKEN, ...env } });
+  const [url] = await child.printed(/(?<=running at )http:\S+(?=\n)/);
+  return new TestGrid(url, data, child);
+}
+
+export interface WorkerOptions {
+  readonly args?: readonly string[];
+  readonly env?: Env;
+  readonly data?: string;
+}
+
+export function startWorker(
+  url: string,
+  { args = [], env, data = scratchFolder() }: WorkerOptions = {},
+): Process {
+  return new Process(['worker', url, '--data', data, '--threads', '1', ...args], { env });
+}

@@ -52,7 +52,7 @@ struct Request {
         forms(arguments::list(call[2], 1, single ? 1 : arguments::kMostLanes, arguments::form)),
         headroom(static_cast<int>(arguments::integer(call[3], -64, 64, "a headroom"))) {}
 
-  std::size_t singleLength() const { return 0; }
+  std::size_t singleLength() const { return PROTHGRID_SELECT(isa, singleLength)(forms[0], headroom); }
   std::optional<lanes::Shape> laneShape() const { return PROTHGRID_SELECT(isa, laneShape)(forms, headroom); }
 
   Isa isa;
@@ -90,7 +90,8 @@ Napi::Value open(Call call) {
   const auto threads = static_cast<unsigned>(arguments::integer(call[4], 1, 1024, "a count of threads"));
   std::unique_ptr<Transform> transform;
   if (request.single && request.singleLength() != 0) {
-    (void)threads;
+    transform =
+        PROTHGRID_SELECT(request.isa, makeSingleTransform)(request.forms[0], {request.headroom, threads});
   } else if (const auto shape = request.single ? std::nullopt : request.laneShape()) {
     transform = PROTHGRID_SELECT(request.isa, makeLaneTransform)(request.forms, *shape);
   } else {

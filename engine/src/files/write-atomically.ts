@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { open, rename, rm, writeFile } from 'node:fs/promises';
+import { open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { codeOf } from '@prothgrid/shared/errors';
 
@@ -17,10 +17,14 @@ export interface WriteOptions {
  * data goes to a new file beside it, is synced, and only then takes the name. The folder must exist.
  */
 export async function writeAtomically(
-  path: string,
+  target: string,
   data: Chunk | Iterable<Chunk> | AsyncIterable<Chunk>,
   { mode, keepPreviousAs }: WriteOptions = {},
 ): Promise<void> {
+  const existing = await stat(target).catch(() => undefined);
+  // A device or a pipe, such as /dev/stdout, must be written to and never replaced; nor must a link.
+  if (existing?.isFile() === false) return writeFile(target, data);
+  const path = existing === undefined ? target : await realpath(target);
   const draft = `${path}.${randomUUID().slice(0, 8)}.tmp`;
   const file = await open(draft, 'wx', mode);
   try {

@@ -40,6 +40,8 @@ interface Saved {
 export type TestJob = Pick<TestRequest, 'candidates' | 'proofs' | 'checkpoint' | 'memory'> & {
   /** Gives a residue even where a prime below the base divides the candidate. */
   readonly passOverFactors?: boolean;
+  /** Hears each outcome as it comes. The tests then run in about the order of the candidates. */
+  readonly onOutcome?: (index: number, outcome: Outcome) => void;
 };
 
 /** Decides a batch of candidates on all of a call's threads. */
@@ -73,7 +75,7 @@ class Batch {
 
   async complete(): Promise<TestResult> {
     const saved = await this.#checkpointer?.load();
-    for (const finished of saved?.finished ?? []) this.#finished.push(finished);
+    for (const finished of saved?.finished ?? []) this.#finish(finished);
     for (const run of saved?.begun ?? []) this.#begun.add(run);
     this.#errors = saved?.errors ?? 0;
 
@@ -89,6 +91,11 @@ class Batch {
       proofs: finished.map(({ proof }) => proof),
       errors: this.#errors,
     };
+  }
+
+  #finish(finished: Finished): void {
+    this.#finished.push(finished);
+    this.#job.onOutcome?.(finished.index, finished.outcome);
   }
 
   #state(): Saved {
@@ -108,8 +115,10 @@ class Batch {
     const call = this.#call;
     const { candidates } = this.#job;
     const { runs, others } = await this.#planTheRest();
-    // The dearest go first, so that the threads end together.
-    const ordered = [...this.#begun, ...runs.toSorted((a, b) => greatestN(b.plan) - greatestN(a.plan))];
+    // Unless someone waits for the first, the dearest go first, so that the threads end together.
+    const rank = ({ indices, plan }: Run): number =>
+      this.#job.onOutcome ? Math.min(...indices) : -greatestN(plan);
+    const ordered = [...this.#begun, ...runs.toSorted((a, b) => rank(a) - rank(b))];
     const bundles = bundle(ordered, ({ plan }) => runCost(plan), call.threads);
     const done = sum(this.#finished.map(({ index }) => testCost(present(candidates[index]))));
     call.expect(done + sum(bundles.map(({ cost }) => cost)), done);
@@ -127,7 +136,7 @@ class Batch {
           'decideCandidates',
           indices.map((index) => present(candidates[index])),
         );
-        indices.forEach((index, at) => this.#finished.push({ index, outcome: present(outcomes[at]) }));
+        indices.forEach((index, at) => this.#finish({ index, outcome: present(outcomes[at]) }));
       },
     );
   }
@@ -184,7 +193,7 @@ class Batch {
   }
 
   #record(run: Run, { lanes, errors }: FinishedRun): void {
-    run.indices.forEach((index, lane) => this.#finished.push({ index, ...present(lanes[lane]) }));
+    run.indices.forEach((index, lane) => this.#finish({ index, ...present(lanes[lane]) }));
     this.#errors += errors;
     this.#begun.delete(run);
     run.snapshot = undefined;

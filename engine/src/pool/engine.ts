@@ -1,3 +1,4 @@
+import type { CertificateCheck } from '@prothgrid/shared/certificates';
 import type { Candidate } from '@prothgrid/shared/numbers';
 import { checkClaims } from '../jobs/check.js';
 import { WIDE_N } from '../jobs/cost.js';
@@ -28,6 +29,11 @@ export class Engine {
   /** Checks what a stranger claims, in order, trusting nothing. */
   check(request: api.CheckRequest): Promise<api.Checked[]> {
     return this.call(request, (call) => checkClaims(call, request.claims));
+  }
+
+  /** Checks the certificate of one number, given as its JSON text. */
+  checkCertificate(json: string, options: api.CallOptions = {}): Promise<CertificateCheck> {
+    return this.call(options, (call) => call.runAlone('checkNumberCertificate', json, true));
   }
 
   checkFactors(request: api.FactorsRequest): Promise<{ valid: true } | api.Refusal> {

@@ -1,4 +1,4 @@
-import type { Certificate } from '@prothgrid/shared/certificates';
+import { type Certificate, type CertificateCheck, checkCertificate } from '@prothgrid/shared/certificates';
 import { present } from '@prothgrid/shared/errors';
 import { decideCandidate } from '@prothgrid/shared/methods';
 import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
@@ -22,5 +22,25 @@ export function certifyPrimes(primes: readonly Candidate[], context: Context): C
   return primes.map((prime) => {
     const options = { onProgress: progressOf(context), prothTest: () => ({ prime: true }) as const };
     return present(decideCandidate(prime, context.arithmetic, options).certificate, 'certificate');
+  });
+}
+
+/** A certificate has some 10^4 objects and lists at most. Millions would exhaust memory before they were refused. */
+const MOST_BRACKETS = 2 ** 20;
+
+export function checkNumberCertificate(text: string, context: Context): CertificateCheck {
+  const brackets = /[[{]/g;
+  for (let count = 0; brackets.test(text); count++) {
+    if (count > MOST_BRACKETS) return { valid: false, reason: 'it has more parts than any certificate' };
+  }
+  let json: unknown;
+  try {
+    json = JSON.parse(text);
+  } catch {
+    return { valid: false, reason: 'it is not JSON: the file is damaged or cut short' };
+  }
+  return checkCertificate(json, context.arithmetic, {
+    onProgress: progressOf(context),
+    threads: context.threads,
   });
 }

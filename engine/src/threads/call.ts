@@ -69,14 +69,14 @@ export class Call {
     input: Input<Name>,
     { share, wide = false, turnMs = TURN_MS }: TaskOptions = {},
   ): Promise<Output<Name>> {
-    this.#throwIfAborted();
+    this.throwIfAborted();
     const { scheduler, options } = this.#host;
     const control = new Control();
     const kill = new AbortController();
     const applicant: Applicant = { owner: this, wide, turnMs, pause: () => control.give('pause') };
     const threads = await scheduler.acquire(applicant);
     try {
-      this.#throwIfAborted();
+      this.throwIfAborted();
       this.#running.set(control, { kill, share });
       const { kernel, faultEvery } = options;
       const request = { name, input, control: control.buffer, threads, kernel, faultEvery };
@@ -85,7 +85,7 @@ export class Call {
       if ('failure' in reply) throw revive(reply.failure);
       return reply.output as Output<Name>;
     } catch (error) {
-      this.#throwIfAborted();
+      this.throwIfAborted();
       throw error;
     } finally {
       this.#running.delete(control);
@@ -122,7 +122,7 @@ export class Call {
     };
     const loops = Array.from({ length: this.threads }, () => drain().catch((error) => this.abort(error)));
     await Promise.all(loops);
-    this.#throwIfAborted();
+    this.throwIfAborted();
   }
 
   /** Asks the tasks that are running to hand back their state. */
@@ -149,7 +149,7 @@ export class Call {
     this.#options.onProgress(this.#reported);
   }
 
-  #throwIfAborted(): void {
+  throwIfAborted(): void {
     if (this.#aborted !== undefined) throw this.#aborted.reason;
   }
 }

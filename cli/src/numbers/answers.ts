@@ -1,0 +1,35 @@
+import type { Answer } from '@prothgrid/engine/decide';
+import { printable } from '../terminal/output.js';
+
+export const ANSWER_FORMATS = ['text', 'json', 'llr'] as const;
+export type AnswerFormat = (typeof ANSWER_FORMATS)[number];
+
+/** A function from an answer to its lines, with no line end after the last. */
+export async function formatterFor(format: AnswerFormat): Promise<(answer: Answer) => string> {
+  if (format === 'json') return ({ json }) => JSON.stringify(json);
+  if (format === 'text') return asText;
+  const { formatResult } = await import('@prothgrid/shared/formats');
+  return ({ json: { input, k, n, verdict, method, res64, factor, divides } }) => {
+    const number = k === undefined || n === undefined ? input.replaceAll(/\s/g, '') : { k: BigInt(k), n };
+    // LLR's line names a Proth residue, which a Lucas–Lehmer residue is not.
+    const residue = method === 'proth' || method === 'pepin' ? res64 : undefined;
+    const record = {
+      number,
+      verdict,
+      res64: residue,
+      factor: factor === undefined ? undefined : BigInt(factor),
+      divides,
+    };
+    return formatResult(record, 'llr');
+  };
+}
+
+function asText({ json: { input, steps = [], divides }, description }: Answer): string {
+  const lines = [`${printable(input.trim())} ${description}`, ...steps.map((step) => `  ${step}`)];
+  if (divides?.length === 0) lines.push('  It divides no a^(2^m)+b^(2^m) with b < a ≤ 12.');
+  for (const { a, b, m } of divides ?? []) {
+    const name = a === 2 ? `the Fermat number F${m} = ` : '';
+    lines.push(`  It divides ${name}${a}^(2^${m})+${b === 1 ? '1' : `${b}^(2^${m})`}.`);
+  }
+  return lines.join('\n');
+}

@@ -69,21 +69,22 @@ class Logarithms final : public BatchMethod {
     const uint64_t giantSteps = divideUp(plan_.length, babySteps);
     // Giant steps are taken a tile at a time, to bound their memory.
     const size_t tile = std::min<size_t>(slots, divideUp(std::max<uint64_t>(4 * babySteps, 512), giantSteps));
-    babies_.reserve(babySteps);
-    giants_.reserve(tile * giantSteps);
+    babies_.reset(babySteps);
 
     // Giant step i meets baby step j where m = (i + 1) · babySteps − 1 − j.
     const Batch<Field> batch(primes);
-    const Values giantStep = walk(batch, batch.one(), batch.powerOfTwo(plan_.modulus), babies_, 0, babySteps);
+    const Values giantStep = walk(batch, batch.one(), batch.powerOfTwo(plan_.modulus), babies_, babySteps);
+    babies_.finish();
     const Values start = batch.powerOfTwo(region_.nFrom() + plan_.modulus * (babySteps - 1));
     classStarts_.compute(batch, batch.negated(start), batch.of(2));
 
     for (size_t first = 0; first < slots; first += tile) {
       const size_t end = std::min(slots, first + tile);
+      giants_.reset(tile * giantSteps);
       for (size_t slot = first; slot < end; slot++) {
-        walk(batch, startOf(batch, selection, slot), giantStep, giants_, (slot - first) * giantSteps,
-             giantSteps);
+        walk(batch, startOf(batch, selection, slot), giantStep, giants_, giantSteps);
       }
+      giants_.finish();
       for (size_t lane = 0; lane < primes.count; lane++) {
         const size_t own = selection ? std::clamp(selection->counts[lane], first, end) : end;
         const auto report = [&](size_t baby, uint32_t giant) {
@@ -128,16 +129,13 @@ class Logarithms final : public BatchMethod {
   /// Lists the keys of x · step^i for i below `count`, and gives the next value. Keys are equal just
   /// when the residues are: a fraction has more bits than p.
   __attribute__((noinline)) static Values walk(const Batch<Field>& batch, const Values& from,
-                                               const Values& step, const KeyLists& lists, size_t position,
-                                               size_t count) {
-    uint64_t* keys = lists.of(0) + position * KeyLists::kStride;
-    const size_t lineGap = lists.of(KeyLists::kStride) - lists.of(0);
+                                               const Values& step, KeyLists& lists, size_t count) {
     Values x = from;
-    for (; count > 0; count--, keys += KeyLists::kStride) {
+    for (; count > 0; count--, lists.push()) {
+      LaneWords& keys = lists.nextRow();
       PROTHGRID_EACH_PART(part) {
-        const size_t lane = part * Field::kWidth;
-        const Word key = batch[part].fraction(batch[part].least(x[part])) << (64 - Field::kPoint);
-        store(keys + lane / KeyLists::kStride * lineGap + lane % KeyLists::kStride, key);
+        const Word fraction = batch[part].fraction(batch[part].least(x[part]));
+        Batch<Field>::setWord(keys, part, fraction << (64 - Field::kPoint));
         x[part] = batch[part].times(x[part], step[part]);
       }
     }

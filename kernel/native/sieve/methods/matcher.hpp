@@ -7,27 +7,49 @@
 
 namespace prothgrid::PROTHGRID_ISA {
 
-/// A list of keys for each lane. Eight lanes share each cache line, so vectors store whole, and the lines
-/// that one lane brings into the cache serve the next seven.
+/// A list of keys for each lane. Keys come a row at a time, one for each lane, and are transposed in squares.
 class KeyLists {
  public:
-  static constexpr size_t kStride = 8;
-
-  /// Loses the contents.
-  void reserve(size_t length) {
-    if (length <= length_) return;
-    // Odd, so that the streams of the vectors fall into different cache sets.
-    length_ = length | 1;
-    keys_ = Aligned<uint64_t>(length_ * kBatch + kStride);
+  /// Starts empty lists with room for `length` keys each.
+  void reset(size_t length) {
+    count_ = 0;
+    if (length <= stride_) return;
+    // An odd number of cache lines, so that the lists fall into different cache sets.
+    stride_ = 8 * (divideUp(length, 8) | 1);
+    keys_ = Aligned<uint64_t>(stride_ * kBatch);
   }
 
-  /// The lane's keys are kStride apart.
-  PROTHGRID_INLINE uint64_t* of(size_t lane) const {
-    return keys_.data() + lane / kStride * kStride * length_ + lane % kStride;
+  /// Fill it, then call `push`.
+  PROTHGRID_INLINE LaneWords& nextRow() { return rows_[count_ % kLanes]; }
+
+  PROTHGRID_INLINE void push() {
+    if (++count_ % kLanes == 0) writeSquares(count_ - kLanes);
   }
+
+  /// Makes the last rows readable.
+  void finish() {
+    if (count_ % kLanes != 0) writeSquares(count_ - count_ % kLanes);
+  }
+
+  const uint64_t* of(size_t lane) const { return keys_.data() + lane * stride_; }
 
  private:
-  size_t length_ = 0;
+  PROTHGRID_INLINE void writeSquares(size_t position) {
+    uint64_t* list = keys_.data() + position;
+    const size_t stride = stride_;
+    for (size_t lane = 0; lane < kBatch; lane += kLanes) {
+      Vec square[kLanes];
+      PROTHGRID_UNROLL
+      for (size_t row = 0; row < kLanes; row++) square[row] = load<Vec>(rows_[row].at + lane);
+      transpose(square);
+      PROTHGRID_UNROLL
+      for (size_t row = 0; row < kLanes; row++, list += stride) store(list, square[row]);
+    }
+  }
+
+  LaneWords rows_[kLanes] = {};
+  size_t count_ = 0;
+  size_t stride_ = 0;
   Aligned<uint64_t> keys_;
 };
 
@@ -38,27 +60,27 @@ class Matcher {
   void run(const uint64_t* babies, size_t babyCount, const uint64_t* giants, size_t giantCount, Match match) {
     findSuspects(babies, babyCount, giants, giantCount);
     if (suspects_.empty()) return;
-    const int shift = 64 - std::max(8, bitLength(4 * suspects_.size()));
+    // So many buckets that a baby step seldom meets a full one, but few enough to clear quickly.
+    const size_t buckets = std::min({128 * suspects_.size(), 8 * babyCount, size_t{2048}});
+    const int shift = 64 - bitLength(std::max(buckets, 2 * suspects_.size()));
     heads_.assign(size_t{1} << (64 - shift), 0);
     for (uint32_t at = 0; at < suspects_.size(); at++) {
-      uint32_t& head = heads_[giants[suspects_[at].giant * kStride] >> shift];
+      uint32_t& head = heads_[giants[suspects_[at].giant] >> shift];
       suspects_[at].next = head;
       head = at + 1;
     }
     const uint32_t* const heads = heads_.data();
     for (size_t baby = 0; baby < babyCount; baby++) {
-      const uint64_t key = babies[baby * kStride];
+      const uint64_t key = babies[baby];
       for (uint32_t link = heads[key >> shift]; __builtin_expect(link != 0, 0);
            link = suspects_[link - 1].next) {
         const uint32_t giant = suspects_[link - 1].giant;
-        if (giants[giant * kStride] == key) match(baby, giant);
+        if (giants[giant] == key) match(baby, giant);
       }
     }
   }
 
  private:
-  static constexpr size_t kStride = KeyLists::kStride;
-
   struct Suspect {
     uint32_t giant;
     /// The position of the next suspect in the same bucket, plus one.
@@ -76,12 +98,12 @@ class Matcher {
     std::memset(filter, 0, words * sizeof *filter);
     suspects_.clear();
 #pragma GCC unroll 4
-    for (const uint64_t* baby = babies; baby != babies + babyCount * kStride; baby += kStride) {
+    for (const uint64_t* baby = babies; baby != babies + babyCount; baby++) {
       filter[*baby >> shift] |= *baby;
     }
 #pragma GCC unroll 4
-    for (const uint64_t* giant = giants; giant != giants + giantCount * kStride; giant += kStride) {
-      if (__builtin_expect((*giant & ~filter[*giant >> shift]) == 0, 0)) suspect((giant - giants) / kStride);
+    for (const uint64_t* giant = giants; giant != giants + giantCount; giant++) {
+      if (__builtin_expect((*giant & ~filter[*giant >> shift]) == 0, 0)) suspect(giant - giants);
     }
   }
 

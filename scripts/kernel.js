@@ -1,0 +1,41 @@
+// Compiles the native kernel. A failure is told but tolerated, since everything also runs on BigInt.
+import { spawnSync } from 'node:child_process';
+import { readdirSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT, runStep, tell } from './steps.js';
+
+/** A link to the workspace in a checkout, and a bundled copy in an installed package. */
+const KERNEL = join(ROOT, 'node_modules', '@prothgrid', 'kernel');
+
+const ADDONS = ['arithmetic', 'sieve'].map((name) =>
+  join(KERNEL, 'prebuilds', `${process.platform}-${process.arch}`, `${name}.node`),
+);
+
+const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+/** Tried in another process, because an addon that was built for another system may crash its host. */
+export function kernelLoads() {
+  const load = 'for (const path of process.argv.slice(1)) require(path)';
+  return spawnSync(process.execPath, ['--eval', load, ...ADDONS], { stdio: 'ignore' }).status === 0;
+}
+
+/** An addon that is older than its sources may no longer match the TypeScript that calls it. */
+function removeStaleAddons() {
+  const sources = readdirSync(join(KERNEL, 'native'), { recursive: true });
+  const newest = Math.max(...sources.map((name) => modified(join(KERNEL, 'native', name))));
+  for (const addon of ADDONS) if (modified(addon) < newest) rmSync(addon, { force: true });
+}
+
+export async function buildKernel() {
+  const { ok, output } = await runStep('Compiling the kernel. The first time takes a minute or two.', [
+    join(KERNEL, 'scripts', 'build.js'),
+  ]);
+  if (ok) return;
+  removeStaleAddons();
+  tell(`The kernel was not compiled. ${output}`);
+}
+
+/** An installed package is compiled once, so its object files are of no further use. */
+export function removeObjects() {
+  rmSync(join(KERNEL, 'build'), { recursive: true, force: true });
+}

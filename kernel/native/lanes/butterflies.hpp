@@ -4,9 +4,15 @@
 #include "lanes/schedule.hpp"
 #include "simd/vector.hpp"
 
-#define PROTHGRID_LAMBDA __attribute__((always_inline))
-
 namespace prothgrid::PROTHGRID_ISA::lanewise {
+
+/// Makes the compiler load x once, and not again for each instruction that uses it.
+PROTHGRID_INLINE Vec inRegister(Vec x) {
+#if defined(PROTHGRID_TARGET_AVX512) || defined(PROTHGRID_TARGET_AVX2)
+  __asm__("" : "+v"(x));
+#endif
+  return x;
+}
 
 struct Complex {
   Vec re;
@@ -52,7 +58,7 @@ constexpr long double sinOfTurn(std::size_t j, std::size_t radix) {
   return 2 * j < radix ? kSin[radix / 2 - 1][j] : -kSin[radix / 2 - 1][radix - j];
 }
 
-/// Each DFT starts with the sums and differences of pairs of rows. This is where twiddles come in.
+/// Each DFT starts with the sums and differences of pairs of rows.
 struct Pair {
   Complex sum;
   Complex difference;
@@ -95,8 +101,9 @@ PROTHGRID_INLINE void dft3(Complex a, Pair rest, Put put) {
 PROTHGRID_INLINE Pair pairOf(Complex a, Complex b) { return {a + b, a - b}; }
 
 /// put(s, Σ row r · e^(2πi·r·s/Radix)), for each s. All rows are read before the first is put.
-template <std::size_t Radix, typename Get, typename MakePair, typename Put>
-PROTHGRID_INLINE void dft(Get get, MakePair pair, Put put) {
+template <std::size_t Radix, typename Get, typename Put>
+PROTHGRID_INLINE void dft(Get get, Put put) {
+  const auto pair = [&](std::size_t r, std::size_t s) PROTHGRID_LAMBDA { return pairOf(get(r), get(s)); };
   if constexpr (Radix % 2 == 1) {
     oddDft<Radix>(get(0), pair, put);
   } else if constexpr (Radix == 4) {
@@ -139,48 +146,60 @@ PROTHGRID_INLINE void dft(Get get, MakePair pair, Put put) {
   }
 }
 
+/// x·(cos + i·sin), and x·(cos − i·sin).
+PROTHGRID_INLINE Complex turn(Complex x, Vec cos, Vec sin) { return plusI(x * cos, sin, x); }
+PROTHGRID_INLINE Complex turnBack(Complex x, Vec cos, Vec sin) { return minusI(x * cos, sin, x); }
+
 /// Multiplies row r by twiddles[r − 1], and takes the DFT.
 template <std::size_t Radix, typename Get, typename Put>
 PROTHGRID_INLINE void forwardButterfly(const lanes::Twiddle* twiddles, Get get, Put put) {
   const auto turned = [&](std::size_t r) PROTHGRID_LAMBDA {
-    const Complex x = get(r);
-    return plusI(x, broadcast(twiddles[r - 1].tan), x);
+    return r == 0 ? get(0) : turn(get(r), broadcast(twiddles[r - 1].cos), broadcast(twiddles[r - 1].sin));
   };
-  const auto pair = [&](std::size_t r, std::size_t s) PROTHGRID_LAMBDA {
-    const Complex a = r == 0 ? get(0) : turned(r) * broadcast(twiddles[r - 1].cos);
-    const Complex b = turned(s);
-    const Vec cos = broadcast(twiddles[s - 1].cos);
-    return Pair{plus(a, cos, b), minus(a, cos, b)};
-  };
-  dft<Radix>(get, pair, put);
+  dft<Radix>(turned, put);
 }
 
 /// Radix times the inverse of the DFT.
 template <std::size_t Radix, typename Get, typename Put>
 PROTHGRID_INLINE void inverseDft(Get get, Put put) {
-  dft<Radix>(
-      get, [&](std::size_t r, std::size_t s) PROTHGRID_LAMBDA { return pairOf(get(r), get(s)); },
-      [&](std::size_t s, Complex x) PROTHGRID_LAMBDA { put((Radix - s) % Radix, x); });
+  dft<Radix>(get, [&](std::size_t s, Complex x) PROTHGRID_LAMBDA { put((Radix - s) % Radix, x); });
 }
 
 /// Radix times the inverse of forwardButterfly.
 template <std::size_t Radix, typename Get, typename Put>
 PROTHGRID_INLINE void inverseButterfly(const lanes::Twiddle* twiddles, Get get, Put put) {
   inverseDft<Radix>(get, [&](std::size_t r, Complex x) PROTHGRID_LAMBDA {
-    put(r, r == 0 ? x : minusI(x, broadcast(twiddles[r - 1].tan), x) * broadcast(twiddles[r - 1].cos));
+    put(r, r == 0 ? x : turnBack(x, broadcast(twiddles[r - 1].cos), broadcast(twiddles[r - 1].sin)));
   });
 }
 
-/// The points of a butterfly in memory, `stride` vectors apart.
-PROTHGRID_INLINE auto reader(const Vec* first, std::size_t stride) {
-  return [=](std::size_t r) PROTHGRID_LAMBDA { return Complex{first[r * stride], first[r * stride + 1]}; };
-}
+/// The points of one butterfly in memory, `stride` bytes apart.
+class Column {
+ public:
+  PROTHGRID_INLINE Column(const Vec* x, std::size_t offset, std::size_t stride)
+      : first_(reinterpret_cast<char*>(const_cast<Vec*>(x)) + offset), stride_(stride) {}
 
-PROTHGRID_INLINE auto writer(Vec* first, std::size_t stride) {
-  return [=](std::size_t r, Complex x) PROTHGRID_LAMBDA {
-    first[r * stride] = x.re;
-    first[r * stride + 1] = x.im;
-  };
-}
+  PROTHGRID_INLINE Complex& operator[](std::size_t row) const {
+    char* point = first_ + row * stride_;
+    // Hides the sum from the optimizer, which would keep a register for each part of each row.
+    __asm__("" : "+r"(point));
+    return *reinterpret_cast<Complex*>(point);
+  }
+
+  PROTHGRID_INLINE Complex operator()(std::size_t row) const {
+    const Complex& point = (*this)[row];
+    return {inRegister(point.re), inRegister(point.im)};
+  }
+
+  PROTHGRID_INLINE void operator()(std::size_t row, Complex x) const {
+    Complex& point = (*this)[row];
+    point.re = x.re;
+    point.im = x.im;
+  }
+
+ private:
+  char* first_;
+  std::size_t stride_;
+};
 
 }  // namespace prothgrid::PROTHGRID_ISA::lanewise

@@ -17,18 +17,26 @@ using Sweep = void (*)(const Pass& pass, const std::uint32_t* offsets, Vec* x, s
 template <std::size_t Radix, bool Forward>
 void sweep(const Pass& pass, const std::uint32_t* offsets, Vec* x, std::size_t first, std::size_t end) {
   const std::size_t columns = pass.columns;
-  const std::size_t stride = offsets[columns];
-  const Twiddle* twiddles = pass.twiddles.data() + first * (Radix - 1);
-  for (std::size_t block = first; block < end; block++, twiddles += Radix - 1) {
-    const std::uint32_t* offset = offsets + block * Radix * columns;
-    for (const std::uint32_t* last = offset + columns; offset != last; offset++) {
-      Vec* column = x + *offset;
+  const std::size_t stride = offsets[columns] * sizeof(Vec);
+  const Twiddle* shared = pass.twiddles.data() + first * (Radix - 1);
+  const std::uint32_t* stop = offsets + end * Radix * columns;
+  for (const std::uint32_t* offset = offsets + first * Radix * columns; offset != stop;
+       offset += (Radix - 1) * columns) {
+    // A copy, which no store can alter, stays in registers.
+    Twiddle own[Radix - 1];
+    PROTHGRID_UNROLL
+    for (std::size_t r = 0; r < Radix - 1; r++) own[r] = {shared[r].cos, shared[r].sin};
+    const Twiddle* twiddles = 4 * Radix <= kRegisters ? own : shared;
+    const std::uint32_t* last = offset + columns;
+    do {
+      const Column column(x, *offset * sizeof(Vec), stride);
       if constexpr (Forward) {
-        forwardButterfly<Radix>(twiddles, reader(column, stride), writer(column, stride));
+        forwardButterfly<Radix>(twiddles, column, column);
       } else {
-        inverseButterfly<Radix>(twiddles, reader(column, stride), writer(column, stride));
+        inverseButterfly<Radix>(twiddles, column, column);
       }
-    }
+    } while (++offset != last);
+    shared += Radix - 1;
   }
 }
 
@@ -38,13 +46,22 @@ void squareLeaves(const Pass& pass, const std::uint32_t* offsets, Vec* x, std::s
                   std::size_t end) {
   const Twiddle* twiddles = pass.twiddles.data() + first * (Radix - 1);
   for (std::size_t block = first; block < end; block++, twiddles += Radix - 1) {
-    Vec* leaf = x + offsets[block * Radix];
+    Complex* leaf = reinterpret_cast<Complex*>(x + offsets[block * Radix]);
     Complex squares[Radix];
-    forwardButterfly<Radix>(twiddles, reader(leaf, 2), [&](std::size_t r, Complex z) PROTHGRID_LAMBDA {
-      squares[r] = {negMulAdd(z.im, z.im, z.re * z.re), (z.re + z.re) * z.im};
-    });
+    forwardButterfly<Radix>(
+        twiddles,
+        [&](std::size_t r) PROTHGRID_LAMBDA {
+          return Complex{inRegister(leaf[r].re), inRegister(leaf[r].im)};
+        },
+        [&](std::size_t r, Complex z) PROTHGRID_LAMBDA {
+          squares[r] = {negMulAdd(z.im, z.im, z.re * z.re), (z.re + z.re) * z.im};
+        });
     inverseButterfly<Radix>(
-        twiddles, [&](std::size_t r) PROTHGRID_LAMBDA { return squares[r]; }, writer(leaf, 2));
+        twiddles, [&](std::size_t r) PROTHGRID_LAMBDA { return squares[r]; },
+        [&](std::size_t r, Complex z) PROTHGRID_LAMBDA {
+          leaf[r].re = z.re;
+          leaf[r].im = z.im;
+        });
   }
 }
 
@@ -62,9 +79,8 @@ constexpr Sweeps kSweeps[] = {{},           {},           {},           kSweepsO
 void multiplyPoints(const std::uint32_t* offsets, Vec* x, const Vec* other, std::size_t first,
                     std::size_t end) {
   for (std::size_t point = first; point < end; point++) {
-    const Complex a = reader(x + offsets[point], 0)(0);
-    const Complex b = reader(other + offsets[point], 0)(0);
-    writer(x + offsets[point], 0)(0, plusI(a * b.re, b.im, a));
+    Complex& a = *reinterpret_cast<Complex*>(x + offsets[point]);
+    a = turn(a, other[offsets[point]], other[offsets[point] + 1]);
   }
 }
 

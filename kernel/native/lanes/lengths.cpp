@@ -11,42 +11,49 @@ namespace {
 
 /// Above this the words that weights leave are smaller than those of a padded transform.
 constexpr std::uint64_t kLargestWeightedK = 1 << 22;
-/// Half of k times a word must be exact in a double.
-constexpr double kWidestPaddedWord = 21;
 /// Narrower words take too long to absorb a carry.
 constexpr double kNarrowestWord = 3;
+/// Wider words would overflow a double in one product.
+constexpr double kWidestWord = 26;
 
-/// Tries each way to finish `partial` with radices that do not fall, and keeps the cheapest in `best`.
-void factorize(Length& partial, std::size_t rest, std::size_t least, const double* passCost, Length& best) {
-  if (partial.passCost >= best.passCost) return;
-  if (rest == 1) best = partial;
-  for (std::size_t radix = least; radix <= 8; radix++) {
+/// Tries each way to finish `partial`, and keeps the cheapest in `best`. The middle radices never rise,
+/// so that the fewest passes go beyond the L1 cache.
+void factorize(Length& partial, std::size_t rest, std::size_t largest, const tuning::PassCosts& costs,
+               Length& best) {
+  const double before = partial.cost;
+  if (before >= best.cost) return;
+  if (rest >= 3 && rest <= 8 && before + costs.innermost[rest] < best.cost) {
+    best = partial;
+    best.radices.push_back(rest);
+    best.cost += costs.innermost[rest];
+  }
+  for (std::size_t radix = largest; radix >= 3; radix--) {
     if (rest % radix != 0) continue;
-    const double before = partial.passCost;
     partial.radices.push_back(radix);
-    partial.passCost += passCost[radix];
-    factorize(partial, rest / radix, radix, passCost, best);
+    partial.cost = before + costs.middle[radix];
+    factorize(partial, rest / radix, radix, costs, best);
     partial.radices.pop_back();
-    partial.passCost = before;
   }
 }
 
-Length cheapestPasses(std::size_t points, bool wide) {
-  const double* passCost = tuning::kPassCost[wide ? 1 : 0];
+Length cheapestPasses(std::size_t points, const tuning::PassCosts& costs) {
   Length best{points, {}, std::numeric_limits<double>::infinity()};
-  for (std::size_t first = 4; first <= (wide && points >= 64 ? 8 : 4); first *= 2) {
-    Length partial{points, {first}, passCost[first]};
-    if (points % first == 0) factorize(partial, points / first, 3, passCost, best);
+  for (const std::size_t first : {4, 8}) {
+    // Radix 8 would leave the shortest lengths no room for a seam.
+    if (costs.outermost[first] == 0 || points % first != 0 || (first == 8 && points < 64)) continue;
+    const double seamCost = tuning::kSeamCost * static_cast<double>(first) / static_cast<double>(points);
+    Length partial{points, {first}, costs.outermost[first] + seamCost};
+    factorize(partial, points / first, 8, costs, best);
   }
   return best;
 }
 
-/// Shortest first, without those that cost more than a longer one.
-std::vector<Length> worthwhileLengths(bool wide) {
+/// Shortest first, without those that save too little on the next.
+std::vector<Length> worthwhileLengths(const tuning::PassCosts& costs) {
   std::vector<Length> all;
   for (const std::size_t odd : tuning::kOddParts) {
     for (std::size_t points = 4 * odd; points <= tuning::kMostPoints; points *= 2) {
-      if (points >= 16) all.push_back(cheapestPasses(points, wide));
+      if (points >= 16) all.push_back(cheapestPasses(points, costs));
     }
   }
   std::sort(all.begin(), all.end(), [](const Length& a, const Length& b) { return a.points > b.points; });
@@ -54,7 +61,7 @@ std::vector<Length> worthwhileLengths(bool wide) {
   double cheapest = std::numeric_limits<double>::infinity();
   for (const Length& length : all) {
     const double cost = costOf({&length, false});
-    if (cost >= cheapest) continue;
+    if (cost >= cheapest * (1 - tuning::kLeastSaving)) continue;
     cheapest = cost;
     kept.push_back(length);
   }
@@ -64,10 +71,10 @@ std::vector<Length> worthwhileLengths(bool wide) {
 
 const std::vector<Length>& lengthsFor(std::size_t registers) {
   if (registers >= 32) {
-    static const std::vector<Length> wide = worthwhileLengths(true);
+    static const std::vector<Length> wide = worthwhileLengths(tuning::kWideCosts);
     return wide;
   }
-  static const std::vector<Length> narrow = worthwhileLengths(false);
+  static const std::vector<Length> narrow = worthwhileLengths(tuning::kNarrowCosts);
   return narrow;
 }
 
@@ -75,6 +82,8 @@ const std::vector<Length>& lengthsFor(std::size_t registers) {
 struct Size {
   double n;
   double kBits;
+  /// In a padded transform, half of k times a word must be exact in a double.
+  double widestPadded;
 };
 
 std::size_t wordsFor(double bits, double wordBits) {
@@ -84,7 +93,8 @@ std::size_t wordsFor(double bits, double wordBits) {
 /// Enough words for k and two more bits, in each lane. The n bits below are spread over the other words.
 std::size_t highWordsFor(const std::vector<Size>& sizes, double points) {
   std::size_t words = 1;
-  for (const auto& [n, kBits] : sizes) words = std::max(words, wordsFor(kBits + 2, (n + kBits + 2) / points));
+  for (const auto& [n, kBits, widestPadded] : sizes)
+    words = std::max(words, wordsFor(kBits + 2, (n + kBits + 2) / points));
   return words;
 }
 
@@ -93,7 +103,7 @@ bool isSafe(const std::vector<Size>& sizes, const Length& length, bool padded) {
   const double lost = tuning::kBitsPerDoubling * std::log2(2 * points);
   const double lowWords = points - static_cast<double>(padded ? highWordsFor(sizes, points) : 0);
   return std::all_of(sizes.begin(), sizes.end(), [&](const Size& size) {
-    if (padded) return size.n <= lowWords * std::min(kWidestPaddedWord, tuning::kPaddedBits - lost);
+    if (padded) return size.n <= lowWords * std::min(size.widestPadded, tuning::kPaddedBits - lost);
     return size.n + size.kBits <= 2 * points * (tuning::kWeightedBits - lost - size.kBits / 2);
   });
 }
@@ -101,9 +111,9 @@ bool isSafe(const std::vector<Size>& sizes, const Length& length, bool padded) {
 std::optional<Shape> weightedShape(const std::vector<Size>& sizes, const Length& length) {
   Shape shape{&length, false};
   const double words = 2 * static_cast<double>(length.points);
-  for (const auto& [n, kBits] : sizes) {
+  for (const auto& [n, kBits, widestPadded] : sizes) {
     const double wordBits = (n + kBits) / words;
-    if (wordBits < kNarrowestWord || wordBits > 26) return std::nullopt;
+    if (wordBits < kNarrowestWord || wordBits > kWidestWord) return std::nullopt;
     // A word of a product has about 2·wordBits + kBits + log2(words)/2 − 2.5 bits. What is left of its
     // carry at the end of the seam should be a quarter of a word. The seam also reaches down to bit n.
     const double carryBits = wordBits + kBits + std::log2(words) / 2 - 0.5;
@@ -122,9 +132,9 @@ std::optional<Shape> paddedShape(const std::vector<Size>& sizes, const Length& l
   if (2 * shape.highWords >= length.points) return std::nullopt;
   const std::size_t lowWords = length.points - shape.highWords;
   shape.foldedHighWords = 2 * shape.highWords;
-  for (const auto& [n, kBits] : sizes) {
+  for (const auto& [n, kBits, widestPadded] : sizes) {
     const double wordBits = n / static_cast<double>(lowWords);
-    if (wordBits < kNarrowestWord || wordBits > kWidestPaddedWord) return std::nullopt;
+    if (wordBits < kNarrowestWord || wordBits > widestPadded) return std::nullopt;
     // Above bit n lie the top of the product, and k times the carry out of its lower half.
     const double bits = kBits + std::max(kBits, wordBits + std::log2(points)) + 6;
     shape.foldedHighWords = std::max(shape.foldedHighWords, wordsFor(bits, wordBits));
@@ -150,16 +160,19 @@ std::optional<Shape> shortestShape(const std::vector<Size>& sizes, const std::ve
 
 }  // namespace
 
+int halfBitsOf(std::uint64_t k) { return std::max(26, (65 - __builtin_clzll(k) + 1) / 2); }
+
 double costOf(const Shape& shape) {
-  const double carryCost = shape.padded ? tuning::kPaddedCarryCost : tuning::kCarryCost;
-  return static_cast<double>(shape.length->points) * (shape.length->passCost + carryCost);
+  return static_cast<double>(shape.length->points) *
+         (shape.length->cost + (shape.padded ? tuning::kFoldCost : 0));
 }
 
 std::optional<Shape> shapeFor(const std::vector<Form>& forms, int headroom, std::size_t registers) {
   std::vector<Size> sizes;
   bool weightsServe = true;
   for (const Form& form : forms) {
-    sizes.push_back({static_cast<double>(form.n), std::log2(static_cast<double>(form.k))});
+    sizes.push_back(
+        {static_cast<double>(form.n), std::log2(static_cast<double>(form.k)), 53.0 - halfBitsOf(form.k)});
     // The right-angle transform is negacyclic, so it cannot wrap around for c = −1.
     weightsServe = weightsServe && form.c > 0 && form.k < kLargestWeightedK;
   }

@@ -15,8 +15,8 @@ struct Length {
   std::size_t points;
   /// One pass for each, outermost first. The first is 4 or 8, and the others are from 3 to 8.
   std::vector<std::size_t> radices;
-  /// Modelled cycles for each point of a squaring, without its carries.
-  double passCost;
+  /// Modelled cycles for each point of a weighted squaring.
+  double cost;
 };
 
 struct Shape {
@@ -31,6 +31,9 @@ struct Shape {
   std::size_t highWords = 0;
   std::size_t foldedHighWords = 0;
 };
+
+/// Where a padded transform cuts k in two: half way, but no lower than the widest word.
+int halfBitsOf(std::uint64_t k);
 
 /// Modelled cycles for one squaring.
 double costOf(const Shape& shape);

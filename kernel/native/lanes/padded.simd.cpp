@@ -8,20 +8,22 @@
 namespace prothgrid::PROTHGRID_ISA::lanewise {
 namespace {
 
-constexpr double kHalf = 0x1p32;
 constexpr std::size_t kColumns = 32;
 
-/// high·2^32 + low: k and its multiples, which a double cannot hold.
+/// high·half + low: k and its multiples, which a double cannot hold.
 struct Halves {
   Vec high;
   Vec low;
 };
 
+/// For a power of two.
+PROTHGRID_INLINE Vec inverseOf(Vec x) { return fromBits((std::uint64_t{2046} << 52) - bitsOf(x)); }
+
 /// Divides x by the base, and returns the fraction that this drops.
-PROTHGRID_INLINE Vec shiftOut(Halves& x, Vec inverseBase) {
+PROTHGRID_INLINE Vec shiftOut(Halves& x, Vec half, Vec inverseBase) {
   const Split high = split(x.high, inverseBase);
   const Split low = split(x.low, inverseBase);
-  x = {high.carry, mulAdd(high.fraction, broadcast(kHalf), low.carry)};
+  x = {high.carry, mulAdd(high.fraction, half, low.carry)};
   return low.fraction;
 }
 
@@ -40,8 +42,11 @@ class Padded final : public LaneTransform {
     }
     for (std::size_t lane = 0; lane < kLanes; lane++) {
       const std::uint64_t k = formAt(lane).k;
-      k_.low[lane] = static_cast<std::int32_t>(static_cast<std::uint32_t>(k));
-      k_.high[lane] = static_cast<double>((k + (std::uint64_t{1} << 31)) >> 32);
+      const int bits = lanes::halfBitsOf(k);
+      const std::uint64_t high = (k + (std::uint64_t{1} << (bits - 1))) >> bits;
+      k_.high[lane] = static_cast<double>(high);
+      k_.low[lane] = static_cast<double>(static_cast<std::int64_t>(k - (high << bits)));
+      half_[lane] = std::ldexp(1.0, bits);
       inverseK_[lane] = 1 / static_cast<double>(k);
       minusC_[lane] = -formAt(lane).c;
       sumScale_[lane] = static_cast<double>(sumScale(positions()[lane]));
@@ -83,6 +88,7 @@ class Padded final : public LaneTransform {
 
   Vec fold(Vec* x, Vec scale) {
     const Halves k = k_;
+    const Vec half = half_;
     const Vec minusC = minusC_;
     const std::uint32_t* places = places_.data();
     const std::size_t lowWords = lowWords_;
@@ -92,19 +98,18 @@ class Padded final : public LaneTransform {
     Vec largest{};
     Vec lowCarry{};
     Halves total{};
-    const auto take = [&](Vec & z, Vec unweight, Vec & worst) __attribute__((always_inline)) {
+    const auto take = [&](Vec& z, Vec unweight, Vec& worst) PROTHGRID_LAMBDA {
       const Vec value = z * unweight;
       z = Vec{};
       largest = maxAbs(largest, value);
       return roundWatched(value, worst);
     };
-    const auto foldWord = [&](Vec low, Vec high, Vec inverseBase) __attribute__((always_inline)) {
+    const auto foldWord = [&](Vec low, Vec high, Vec inverseBase) PROTHGRID_LAMBDA {
       const Split parts = split(low + lowCarry, inverseBase);
-      // The inverse of a power of two is its exponent negated.
-      const Vec digit = parts.fraction * fromBits((std::uint64_t{2046} << 52) - bitsOf(inverseBase));
+      const Vec digit = parts.fraction * inverseOf(inverseBase);
       lowCarry = parts.carry;
       total = {mulAdd(digit, k.high, total.high), mulAdd(digit, k.low, high * minusC) + total.low};
-      return shiftOut(total, inverseBase);
+      return shiftOut(total, half, inverseBase);
     };
 
     for (std::size_t j = 0; j < lowWords; j++) {
@@ -119,7 +124,7 @@ class Padded final : public LaneTransform {
       const std::size_t j = lowWords + i;
       const Vec high =
           j < highWords ? take(x[places[lowWords + j]], word.unweight * scale, worstHigh) : Vec{};
-      const Vec base = 1 / word.inverseBase;
+      const Vec base = inverseOf(word.inverseBase);
       folded_[i] = {foldWord(Vec{}, high, word.inverseBase) * base, base};
     }
     divideTop(x);
@@ -133,13 +138,13 @@ class Padded final : public LaneTransform {
     for (std::size_t i = foldedHighWords_; i-- > 0;) {
       const Word word = wordOf(i);
       rest = {rest.high * folded_[i].base, mulAdd(rest.low, folded_[i].base, folded_[i].digit)};
-      const Vec quotient = nearest(mulAdd(rest.high, broadcast(kHalf), rest.low) * inverseK_);
-      const Split low = split(negMulAdd(quotient, k_.low, rest.low), broadcast(1 / kHalf));
-      rest = {negMulAdd(quotient, k_.high, rest.high) + low.carry, low.fraction * kHalf};
+      const Vec quotient = nearest(mulAdd(rest.high, half_, rest.low) * inverseK_);
+      const Split low = split(negMulAdd(quotient, k_.low, rest.low), inverseOf(half_));
+      rest = {negMulAdd(quotient, k_.high, rest.high) + low.carry, low.fraction * half_};
       x[places_[i]] = mulAdd(quotient * minusC_, word.inverseBase * word.weight, x[places_[i]]);
     }
     for (std::size_t j = lowWords_; j < points_; j++)
-      x[places_[j]] = shiftOut(rest, wordOf(j).inverseBase) * wordOf(j).weight;
+      x[places_[j]] = shiftOut(rest, half_, wordOf(j).inverseBase) * wordOf(j).weight;
   }
 
   std::size_t points_;
@@ -151,6 +156,7 @@ class Padded final : public LaneTransform {
   /// Where each word of a product lies.
   Aligned<std::uint32_t> places_;
   Halves k_{};
+  Vec half_{};
   Vec inverseK_{};
   Vec minusC_{};
   Vec sumScale_{};

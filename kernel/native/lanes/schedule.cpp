@@ -18,14 +18,12 @@ Twiddle twiddleOf(std::size_t numerator, std::size_t denominator) {
       static_cast<long double>(numerator) - static_cast<long double>(quarters * denominator);
   const long double angle = kQuarterTurn * rest / static_cast<long double>(denominator);
   long double cos = std::cos(angle);
-  // A twiddle of ±i has no tangent. A cosine too small to matter serves as well as zero.
-  long double sin = rest == 0 ? 0x1p-100L : std::sin(angle);
+  long double sin = std::sin(angle);
   for (std::size_t turn = 0; turn < quarters % 4; turn++) {
     std::swap(cos, sin);
     cos = -cos;
   }
-  const auto rounded = static_cast<double>(cos);
-  return {rounded, static_cast<double>(sin / rounded)};
+  return {static_cast<double>(cos), static_cast<double>(sin)};
 }
 
 Schedule plan(const Length& length) {

@@ -14,10 +14,9 @@
 
 namespace prothgrid::lanes {
 
-/// cos·(1 + i·tan): the second factor is two fused products, and the first joins the addition that follows.
 struct Twiddle {
   double cos;
-  double tan;
+  double sin;
 };
 
 struct Pass {

@@ -3,6 +3,9 @@
 // The carries are fused with the outermost pass, back and forth. Its column holds one word from each of
 // 2·Radix rows, so as many carry chains run side by side. Each starts in the seam, the last few words of a
 // row; goes on into the next row; and ends in that row's seam, which takes up what is left.
+#include <array>
+#include <complex>
+
 #include "lanes/butterflies.hpp"
 #include "lanes/transform.hpp"
 
@@ -26,9 +29,10 @@ class Weighted final : public LaneTransform {
  private:
   static constexpr std::size_t kRows = 2 * Radix;
 
-  /// The cosines of the outermost twiddles, times all that scales a word.
+  /// The outermost twiddles, times all that scales a word.
   struct Scales {
-    Vec rows[Radix];
+    Vec cos[Radix];
+    Vec sin[Radix];
   };
 
   /// Zero, except in the word that holds bit n: there, the value of that bit.
@@ -37,14 +41,16 @@ class Weighted final : public LaneTransform {
   };
 
   void setUp(std::size_t lane, const Form& form, const lanes::Positions& at) {
-    static const std::vector<long double> cosines = outermostCosines();
+    static const Turns turns = outermostTurns();
     const std::size_t words = kRows * columns_;
     const auto k = static_cast<double>(form.k);
     const long double forSums = sumScale(at) / Radix;
     const long double forProducts = productScale(at) * k / static_cast<long double>(schedule().points);
     for (std::size_t r = 0; r < Radix; r++) {
-      sumScales_.rows[r][lane] = static_cast<double>(forSums * cosines[r]);
-      productScales_.rows[r][lane] = static_cast<double>(forProducts * cosines[r]);
+      sumScales_.cos[r][lane] = static_cast<double>(forSums * turns[r].real());
+      sumScales_.sin[r][lane] = static_cast<double>(forSums * turns[r].imag());
+      productScales_.cos[r][lane] = static_cast<double>(forProducts * turns[r].real());
+      productScales_.sin[r][lane] = static_cast<double>(forProducts * turns[r].imag());
     }
     k_[lane] = k;
     topUnit_[lane] = std::ldexp(1.0, static_cast<int>(at.bitOf(words) - form.n));
@@ -56,10 +62,12 @@ class Weighted final : public LaneTransform {
     }
   }
 
-  static std::vector<long double> outermostCosines() {
-    std::vector<long double> cosines(Radix);
-    for (std::size_t r = 0; r < Radix; r++) cosines[r] = std::cos(lanes::outermostAngle(r, Radix));
-    return cosines;
+  using Turns = std::array<std::complex<long double>, Radix>;
+
+  static Turns outermostTurns() {
+    Turns turns;
+    for (std::size_t r = 0; r < Radix; r++) turns[r] = std::polar(1.0L, lanes::outermostAngle(r, Radix));
+    return turns;
   }
 
   /// The outermost pass. It is copied to the stack, where the compiler knows that no store alters it.
@@ -68,13 +76,17 @@ class Weighted final : public LaneTransform {
     const std::uint32_t* offsets;
     std::size_t stride;
 
+    PROTHGRID_INLINE Column at(const Vec* x, std::size_t column) const {
+      return {x, offsets[column] * sizeof(Vec), stride};
+    }
+
     /// Undoes the pass for one column, and gives visit(row, word) each word, still weighted.
     template <typename Visit>
     PROTHGRID_INLINE void undo(const Vec* x, std::size_t column, const Scales& scales, Visit visit) const {
-      inverseDft<Radix>(reader(x + offsets[column], stride), [&](std::size_t r, Complex z) PROTHGRID_LAMBDA {
-        if (r > 0) z = minusI(z, broadcast(twiddles[r - 1].tan), z);
-        visit(r, z.re * scales.rows[r]);
-        visit(Radix + r, z.im * scales.rows[r]);
+      inverseDft<Radix>(at(x, column), [&](std::size_t r, Complex z) PROTHGRID_LAMBDA {
+        z = r == 0 ? z * scales.cos[0] : turnBack(z, scales.cos[r], scales.sin[r]);
+        visit(r, z.re);
+        visit(Radix + r, z.im);
       });
     }
 
@@ -82,16 +94,18 @@ class Weighted final : public LaneTransform {
     template <typename GetWord>
     PROTHGRID_INLINE void apply(Vec* x, std::size_t column, GetWord word) const {
       const auto point = [&](std::size_t r) PROTHGRID_LAMBDA { return Complex{word(r), word(Radix + r)}; };
-      forwardButterfly<Radix>(twiddles, point, writer(x + offsets[column], stride));
+      forwardButterfly<Radix>(twiddles, point, at(x, column));
     }
 
     PROTHGRID_INLINE Vec& wordIn(Vec* x, std::size_t row, std::size_t column) const {
-      return x[offsets[column] + row % Radix * stride + row / Radix];
+      Complex& point = at(x, column)[row % Radix];
+      return row < Radix ? point.re : point.im;
     }
   };
 
   PROTHGRID_INLINE Outermost outermost() const {
-    return {schedule().passes[0].twiddles.data(), schedule().offsets.data(), schedule().offsets[columns_]};
+    return {schedule().passes[0].twiddles.data(), schedule().offsets.data(),
+            schedule().offsets[columns_] * sizeof(Vec)};
   }
 
   void fromDigits(Vec* x, const Vec* digits) override {

@@ -83,15 +83,9 @@ inline long double productScale(const lanes::Positions& positions) { return posi
 
 /// The nearest integer. Adds the distance to it to the round-off that is being watched.
 PROTHGRID_INLINE Vec roundWatched(Vec x, Vec& worst) {
-#if defined(PROTHGRID_TARGET_AVX512)
-  const Vec error = _mm512_maskz_reduce_pd(kAllLanes, x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
-  worst = maxAbs(worst, error);
-  return x - error;
-#else
   const Vec rounded = nearest(x);
   worst = maxAbs(worst, x - rounded);
   return rounded;
-#endif
 }
 
 /// From 2^51 up a double has too few bits after the point to show an error, so its size counts as one.
@@ -104,8 +98,9 @@ struct Split {
 };
 
 PROTHGRID_INLINE Split split(Vec x, Vec inverseBase) {
-  const Vec carry = mulAdd(x, inverseBase, broadcast(kRounder)) - kRounder;
-  return {carry, mulSub(x, inverseBase, carry)};
+  const Vec quotient = x * inverseBase;
+  const Vec carry = nearest(quotient);
+  return {carry, quotient - carry};
 }
 
 }  // namespace prothgrid::PROTHGRID_ISA::lanewise

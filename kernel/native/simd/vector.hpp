@@ -8,6 +8,7 @@
 #include <cstring>
 
 #define PROTHGRID_INLINE inline __attribute__((always_inline))
+#define PROTHGRID_LAMBDA __attribute__((always_inline))
 #define PROTHGRID_UNROLL _Pragma("GCC unroll 32")
 
 // Each of these defines kLanes, kRegisters, kFused, Vec (with the usual operators), and:

@@ -18,6 +18,8 @@ import { TransformRing } from './transform-ring.js';
 const LEAST_LONE_N = 256;
 /** Up to this length full lanes are well within the L2 cache, and always win. */
 const SURE_LANE_LENGTH = 2048;
+/** Up to this length even one number is quickest in a lane: the single-number transform is never so short. */
+const SURE_LONE_LANE_LENGTH = 256;
 /** For the model that groups are first cut by: a number alone costs about this many lanes. */
 const LONE_LANES = 1.5;
 const TRIAL_SECONDS = 0.002;
@@ -60,7 +62,7 @@ export class KernelArithmetic implements Arithmetic {
         alone.push([index]);
         continue;
       }
-      const loneShare = this.#singleRecipe(form) === undefined ? 1 : LONE_LANES / this.#kernel.lanes;
+      const loneShare = plan.length <= SURE_LONE_LANE_LENGTH ? 1 : LONE_LANES / this.#kernel.lanes;
       members.push({ index, n: form.n, plan, loneShare });
     }
     const groups = cutIntoGroups(members, this.#kernel.lanes).flatMap((group) =>
@@ -84,10 +86,12 @@ export class KernelArithmetic implements Arithmetic {
 
   #loneRecipe(form: Form, options?: RingOptions): Recipe | undefined {
     if (form.n < LEAST_LONE_N) return undefined;
+    const inLane = recipeFor(this.#kernel, false, [form]);
+    const length = planOf(inLane)?.length;
+    if (length !== undefined && length <= SURE_LONE_LANE_LENGTH) return inLane;
     const single = this.#singleRecipe(form);
     if (single !== undefined) return { ...single, threads: options?.threads ?? 1 };
-    const inLane = recipeFor(this.#kernel, false, [form]);
-    return planOf(inLane) === undefined ? undefined : inLane;
+    return length === undefined ? undefined : inLane;
   }
 
   /** Whether the forms are tested sooner together than one by one. */
@@ -96,13 +100,14 @@ export class KernelArithmetic implements Arithmetic {
     const plan = planOf(together);
     if (plan === undefined) return false;
     if (forms.length === this.#kernel.lanes && plan.length <= SURE_LANE_LENGTH) return true;
-    let apart = 0;
-    for (const form of forms) {
-      const single = this.#singleRecipe(form);
-      if (single === undefined) return true;
-      apart += form.n * this.#timeOf(single, present(planOf(single)));
-    }
-    return Math.max(...forms.map(({ n }) => n)) * this.#timeOf(together, plan) < apart;
+    // Alone, the largest stands for them all.
+    const largest = forms.reduce((a, b) => (b.n > a.n ? b : a));
+    const single = plan.length <= SURE_LONE_LANE_LENGTH ? undefined : this.#singleRecipe(largest);
+    if (single === undefined) return true;
+    const squarings = forms.reduce((total, { n }) => total + n, 0);
+    return (
+      largest.n * this.#timeOf(together, plan) < squarings * this.#timeOf(single, present(planOf(single)))
+    );
   }
 
   #timeOf(recipe: Recipe, { length, padded }: Plan): number {

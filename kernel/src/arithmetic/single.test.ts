@@ -1,0 +1,194 @@
+// The full form takes every length up to 2^27 bits, and some minutes:
+// PROTHGRID_LONG_TESTS=1 npx vitest run kernel/src/arithmetic/single.test.ts
+import { present } from '@prothgrid/shared/errors';
+import { mod, modInverse } from '@prothgrid/shared/math';
+import { bigintRing, type Form, type LaneRing, modulusOf } from '@prothgrid/shared/ring';
+import { describe, expect, it } from 'vitest';
+import { loadNative, type Native } from './native.js';
+import { noise } from './timing.js';
+import { ROUND_OFF_LIMIT, TransformRing } from './transform-ring.js';
+
+const LONG = process.env['PROTHGRID_LONG_TESTS'] === '1';
+const LEAST_N = 5000;
+const MOST_N = 2 ** 27;
+/** Up to here BigInt multiplies quickly. */
+const MOST_BIGINT_N = 150_000;
+/** A prime with no pattern in its bits, so that the digits of its reciprocal look random. */
+const DENOMINATOR = 0x9e3779b97f4a7c15f39cc0605cedc839n;
+
+const FAMILIES = [
+  { k: 3n, c: 1 },
+  { k: 1201n, c: 1 },
+  { k: 1_000_003n, c: 1 },
+  { k: 2n ** 63n - 25n, c: 1 },
+  { k: 1201n, c: -1 },
+] as const;
+
+const addon = loadNative();
+const kernels = addon?.kernels() ?? [];
+
+function lengthOf(kernel: string, form: Form, headroom = 0): number {
+  return present(present(addon).plan(kernel, true, [form], headroom), `a plan for n = ${form.n}`).length;
+}
+
+/** The same family, at the largest n that this form's length takes. */
+function atLimit(kernel: string, form: Form): Form {
+  const length = lengthOf(kernel, form);
+  let { n } = form;
+  for (let step = 2 ** 25; step >= 1; step /= 2) {
+    if (n + step <= MOST_N && lengthOf(kernel, { ...form, n: n + step }) <= length) n += step;
+  }
+  return { ...form, n };
+}
+
+/** 1/denominator modulo N, in linear time. Its powers are known in linear time too, at any size. */
+function reciprocal(denominator: bigint, modulus: bigint): bigint {
+  const inverse = present(modInverse(modulus % denominator, denominator));
+  return ((denominator - inverse) * modulus + 1n) / denominator;
+}
+
+/** A value that fills the words at random, and its fourth power. */
+function fourthPowerCase(form: Form): [bigint, bigint] {
+  const modulus = modulusOf(form);
+  if (form.n > MOST_BIGINT_N)
+    return [reciprocal(DENOMINATOR, modulus), reciprocal(DENOMINATOR ** 4n, modulus)];
+  const x = noise(form.n + 64, `${form.k}`) % modulus;
+  return [x, bigintRing(modulus).square(x, 2)];
+}
+
+/** Squares twice on the addon itself, where no retry can hide a fault, and gives the round-off. */
+function checkSquares(native: Native, kernel: string, form: Form, threads: number): number {
+  const [x, expected] = fourthPowerCase(form);
+  const { handle, bytes } = native.open(kernel, true, [form], 0, threads);
+  try {
+    const element = new ArrayBuffer(bytes);
+    native.load(handle, element, [x]);
+    const roundOff = native.square(handle, element, element, [2]);
+    const where = `n = ${form.n}, on ${threads} threads`;
+    expect(roundOff, where).toBeLessThan(ROUND_OFF_LIMIT);
+    expect(native.store(handle, element)[0] === expected, where).toBe(true);
+    return roundOff;
+  } finally {
+    native.close(handle);
+  }
+}
+
+function ringOn(name: string, form: Form, threads = 1, headroom = 0): LaneRing {
+  const native = present(addon);
+  const kernel = { native, name, lanes: native.laneCount(name) };
+  return new TransformRing({ kernel, single: true, forms: [form], headroom, threads });
+}
+
+/** Compares, and does not print, numbers of many thousands of digits. */
+function expectValue(ring: LaneRing, x: unknown, expected: bigint, what: string): void {
+  expect(ring.store(x)[0] === expected, what).toBe(true);
+}
+
+it.skipIf(addon === undefined)('has a single-number transform for the portable kernel', () => {
+  expect(lengthOf('portable', { k: 3n, n: MOST_N, c: 1 })).toBeLessThan(MOST_N / 16);
+});
+
+describe.each(kernels)('one number on %s', (kernel) => {
+  describe.each(FAMILIES)('k = $k, c = $c', (family) => {
+    it('agrees with BigInt at the largest n of every length', { timeout: 900_000 }, () => {
+      // portable8 is built to be checked, not to be quick.
+      const end = !LONG ? MOST_BIGINT_N : kernel === 'portable8' ? MOST_N / 16 : MOST_N;
+      let worst = 0;
+      for (let n = LEAST_N, turn = 0; n <= end; turn++) {
+        const form = atLimit(kernel, { ...family, n });
+        worst = Math.max(worst, checkSquares(present(addon), kernel, form, 1 + (turn % 3)));
+        n = form.n + 1;
+      }
+      // Limits far below what round-off allows would waste time.
+      expect(worst).toBeGreaterThan(0.15);
+    });
+
+    it('gives the same result on any number of threads', () => {
+      const form = atLimit(kernel, { ...family, n: 1_200_000 });
+      const errors = [1, 2, 5].map((threads) => checkSquares(present(addon), kernel, form, threads));
+      expect(Math.min(...errors)).toBeGreaterThan(0.1);
+    });
+
+    it.each([
+      { n: LEAST_N, threads: 1 },
+      { n: 640_001, threads: 2 },
+    ])('adds, subtracts, multiplies and raises at n = $n', ({ n, threads }) => {
+      const form = { ...family, n };
+      const ring = ringOn(kernel, form, threads);
+      const modulus = modulusOf(form);
+      const oracle = bigintRing(modulus);
+      const [a, b] = [noise(n + 64, 'a') % modulus, noise(n + 64, 'b') % modulus];
+      const [x, y] = [ring.load([a]), ring.load([b])];
+      const sum = ring.add(x, y);
+      const difference = ring.subtract(x, y);
+      expectValue(ring, sum, oracle.add(a, b), 'sum');
+      expectValue(ring, difference, oracle.subtract(a, b), 'difference');
+      expectValue(
+        ring,
+        ring.multiply(sum, difference),
+        oracle.multiply(a + b, mod(a - b, modulus)),
+        'product',
+      );
+      // The power must pass the modulus, so that the carries wrap.
+      const exponent = BigInt(Math.ceil(n / 8) | 5);
+      expectValue(
+        ring,
+        ring.power(ring.load([65_521n]), [exponent]),
+        oracle.power(65_521n, exponent),
+        'power',
+      );
+    });
+  });
+
+  it('takes k = 1, and each k where the carry changes its method', () => {
+    for (const k of [1n, 2n ** 24n - 1n, 2n ** 24n + 1n, 2n ** 27n - 1n, 2n ** 27n + 1n, 2n ** 54n + 1n]) {
+      for (const c of [1, -1] as const) {
+        checkSquares(present(addon), kernel, atLimit(kernel, { k, n: 16_384, c }), 1);
+        // Words of a whole number of bits put every position on a tie.
+        checkSquares(present(addon), kernel, { k, n: 16_384, c }, 1);
+      }
+    }
+  });
+
+  it('stays exact through a long run of sums', () => {
+    const form = { k: 1201n, n: 20_000, c: 1 } as const;
+    const ring = ringOn(kernel, form);
+    let x = ring.load([noise(form.n, 'sums')]);
+    for (let step = 0; step < 300; step++) x = ring.add(x, x);
+    const expected = (noise(form.n, 'sums') << 300n) ** 2n % modulusOf(form);
+    expectValue(ring, ring.square(x, 1), expected, 'square');
+  });
+
+  it('reports round-off on too short a transform, and the ring recovers', () => {
+    const form = { k: 1201n, n: 100_000, c: 1 } as const;
+    const native = present(addon);
+    const [x, expected] = fourthPowerCase(form);
+    const { handle, bytes } = native.open(kernel, true, [form], -4, 1);
+    const element = new ArrayBuffer(bytes);
+    native.load(handle, element, [x]);
+    expect(native.square(handle, element, element, [2])).toBeGreaterThan(ROUND_OFF_LIMIT);
+    native.close(handle);
+    const ring = ringOn(kernel, form, 1, -4);
+    expectValue(ring, ring.square(ring.load([x]), 2), expected, 'square');
+  });
+
+  it.each(FAMILIES)('squares regular patterns of bits, for k = $k, c = $c', (family) => {
+    const form = atLimit(kernel, { ...family, n: 30_000 });
+    const ring = ringOn(kernel, form);
+    const modulus = modulusOf(form);
+    // The transform holds x/k. Periods near the size of a word make all its digits alike.
+    for (let period = 2n; period <= 44n; period++) {
+      const x = ((modulus / ((1n << period) - 1n)) * ((1n << (period - 1n)) - 1n) * form.k) % modulus;
+      expectValue(ring, ring.square(ring.load([x]), 1), bigintRing(modulus).square(x, 1), `period ${period}`);
+    }
+  });
+
+  it('lengthens with each step of headroom', () => {
+    for (const family of FAMILIES) {
+      const lengths = [0, 1, 2, 3, 4].map((headroom) =>
+        lengthOf(kernel, { ...family, n: 1_000_000 }, headroom),
+      );
+      expect(lengths).toEqual([...new Set(lengths)].toSorted((a, b) => a - b));
+    }
+  });
+});

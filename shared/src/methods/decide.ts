@@ -1,6 +1,6 @@
 import { MAX_BITS } from '../certificates/index.js';
 import { InputError } from '../errors/index.js';
-import { isProthNumber, MAX_K, valueOf, type Candidate } from '../numbers/index.js';
+import { isProthNumber, valueOf, type Candidate } from '../numbers/index.js';
 import type { Arithmetic } from '../ring/index.js';
 import { methodNamed, takersOf } from './catalogue.js';
 import { probable, type Decision } from './core/decision.js';
@@ -50,8 +50,7 @@ export function decideCandidate(
 ): Decision {
   const task = taskOf(valueOf(candidate), { ...options, arithmetic });
   if (isProthNumber(candidate)) return hybrid(task, candidate);
-  // A grid's k has at most 63 bits, so rho splits it in some 2^16 steps and needs no bound.
-  const remaining = candidate.k <= MAX_K ? Infinity : FULL_EFFORT;
-  const result = decideByFixedBases(task) ?? proveByNeighbours(task, 'n-minus-1', { remaining });
+  // A grid's k has at most 63 bits, so rho splits it with a hundredth of this effort.
+  const result = decideByFixedBases(task) ?? proveByNeighbours(task, 'n-minus-1', { remaining: FULL_EFFORT });
   return result.verdict === 'unproved' ? probable(task.value, 'bpsw') : result;
 }

@@ -1,15 +1,16 @@
 import { TRIAL_DIVISION_LIMIT } from '../certificates/index.js';
-import { bitLength, eachPrime, smallModPow } from '../math/index.js';
+import { bitLength, eachPrime, product, smallModPow } from '../math/index.js';
 import { formOf } from '../ring/index.js';
 import { factored, proven, type Decision } from './core/decision.js';
 import { doesNotApply, type Task } from './core/task.js';
 
 const LEAST_BOUND = 1000;
 const GREATEST_BOUND = 2 ** 24;
+const LARGEST_BLOCK = 256;
 
 /**
  * How far trial division pays before a test. Trying p saves the test once in p times, and a test costs
- * about bits²/4000 trials of a number k·2^n ± 1. Any other number needs a long division for each trial.
+ * about bits²/4000 trials of a number k·2^n ± 1. Any other number needs long divisions.
  */
 export function trialBound(value: bigint): number {
   const bits = bitLength(value);
@@ -17,24 +18,31 @@ export function trialBound(value: bigint): number {
   return Math.min(GREATEST_BOUND, Math.max(LEAST_BOUND, Math.floor(bound)));
 }
 
-/** Tells whether a prime below 2^26 divides the value, without long division where its form allows. */
-function divisibility(value: bigint): (p: number) => boolean {
+/** Tells which of some primes below 2^26 divide the value, with no long division or with one for them all. */
+function divisibility(value: bigint): (primes: readonly number[]) => (p: number) => boolean {
   if (value <= Number.MAX_SAFE_INTEGER) {
     const small = Number(value);
-    return (p) => Math.floor(small / p) * p === small;
+    return () => (p) => Math.floor(small / p) * p === small;
   }
   const form = formOf(value);
-  if (!form) return (p) => value % BigInt(p) === 0n;
-  return (p) => (Number(form.k % BigInt(p)) * smallModPow(2, form.n, p) + form.c) % p === 0;
+  if (form) return () => (p) => (Number(form.k % BigInt(p)) * smallModPow(2, form.n, p) + form.c) % p === 0;
+  return (primes) => {
+    const remainder = value % product(primes.map(BigInt));
+    return (p) => remainder % BigInt(p) === 0n;
+  };
 }
 
 /** The least prime factor of a composite, if it is at most `bound`. Never the number itself. */
 export function leastFactor(value: bigint, bound: number): bigint | undefined {
-  const divides = divisibility(value);
-  for (const p of eachPrime(Math.min(bound, Math.sqrt(Number(value))))) {
-    if (divides(p)) return BigInt(p);
+  const testFor = divisibility(value);
+  const primes = eachPrime(Math.min(bound, Math.sqrt(Number(value))));
+  // Most numbers fall to the first few primes, so the blocks start small.
+  for (let size = 8; ; size = Math.min(2 * size, LARGEST_BLOCK)) {
+    const block = Array.from({ length: size }, () => primes.next().value).filter((p) => p !== undefined);
+    const factor = block.find(testFor(block));
+    if (factor !== undefined) return BigInt(factor);
+    if (block.length < size) return undefined;
   }
-  return undefined;
 }
 
 /** Composite, if a prime that is worth trying divides N. */

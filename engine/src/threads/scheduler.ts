@@ -54,12 +54,15 @@ export class Scheduler {
 
   /** Ends the turns that have become unfair, and those that could now have more threads. */
   review(now = performance.now()): void {
+    const contested = this.#waiters.length > 0;
     let unserved = this.#waiters.length;
+    for (const turn of this.#turns.values()) if (turn.pausing) unserved -= turn.threads;
     for (const [applicant, turn] of this.#turns) {
-      if (!turn.pausing && now - turn.since >= applicant.turnMs) {
-        turn.pausing = unserved > 0 ? this.#isInTheWay(applicant, turn) : this.#couldWiden(applicant, turn);
-        if (turn.pausing) applicant.pause();
-        if (turn.pausing) unserved = Math.max(0, unserved - turn.threads);
+      if (turn.pausing || now - turn.since < applicant.turnMs) continue;
+      if (contested ? unserved > 0 && this.#isInTheWay(applicant, turn) : this.#couldWiden(applicant, turn)) {
+        turn.pausing = true;
+        unserved -= turn.threads;
+        applicant.pause();
       }
     }
   }

@@ -28,6 +28,12 @@ export interface Forecast {
   proofBytes: number;
 }
 
+/** A prime n + 1 or n + 2 divides the Cullen number of index n, and so do half of the primes 2n − 1. */
+function cullenShare(index: number): number {
+  const logarithm = Math.log(Math.max(index, 30));
+  return (1 - 2 / logarithm) * (1 - 1 / (logarithm + Math.LN2));
+}
+
 /** The heuristic that N is prime with chance 2·w / ln N, where w is the weight of its k. */
 export class Forecaster {
   readonly #weights: readonly number[];
@@ -71,16 +77,15 @@ export class Forecaster {
   }
 
   #logOf(n: number): number {
-    return Math.log(Number(this.#typicalK ?? n)) + n * Math.LN2;
+    return Math.log(Number(this.#typicalK ?? Math.max(1, n))) + n * Math.LN2;
   }
 
   /** The mean weight, where a k counts by its chance of having no prime yet. */
   #weightAt(n: number, firstPrimeFrom: number | undefined): number {
-    const growth =
-      firstPrimeFrom === undefined ? 1 : this.#logOf(n) / this.#logOf(Math.max(1, firstPrimeFrom - 0.5));
+    const growth = firstPrimeFrom === undefined ? 1 : this.#logOf(n) / this.#logOf(firstPrimeFrom - 0.5);
     const primesSoFar = (2 / Math.LN2) * Math.log(growth) * this.#density;
     const sum = this.#weights.reduce((total, weight) => total + weight * Math.exp(-weight * primesSoFar), 0);
-    return sum / this.#weights.length;
+    return (sum / this.#weights.length) * (this.#typicalK === undefined ? cullenShare(n) : 1);
   }
 
   #survival(weight: number, seconds: number): number {

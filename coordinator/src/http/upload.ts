@@ -28,6 +28,6 @@ export async function* readUpload(request: IncomingMessage, limit: number): Asyn
 /** Throws away the rest of a body that has been answered unread. */
 export function discardRest(request: IncomingMessage): void {
   if (request.complete) return;
-  const { socket } = request.resume();
-  setTimeout(() => request.complete || socket.destroy(), LINGER_MS).unref();
+  request.resume();
+  setTimeout(() => request.complete || request.destroy(), LINGER_MS).unref();
 }

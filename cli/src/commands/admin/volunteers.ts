@@ -52,7 +52,7 @@ async function enrol(name: string, flags: ServerFlags): Promise<void> {
   const client = await Client.connect(flags);
   const enrolled = await client.call('enrol', { body: { name } });
   tell(
-    `${nameOf(enrolled)} is trusted. Its token is shown only now; give it to "prothgrid worker ${client.server}" in PROTHGRID_TOKEN.`,
+    `${nameOf(enrolled)} is trusted. Its token is shown only now; give it to "prothgrid worker ${client.server}" in PROTHGRID_WORKER_TOKEN.`,
   );
   return show(enrolled, flags, enrolled.token);
 }

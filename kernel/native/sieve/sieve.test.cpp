@@ -3,6 +3,7 @@
 
 #include <random>
 
+#include "sieve/small_primes.hpp"
 #include "testing/check.hpp"
 
 namespace prothgrid::sieve {

@@ -145,7 +145,7 @@ async function* printAnswers(
     progress.clear();
   }
   if (stopper?.skipped)
-    tell(`${formatCount(stopper.skipped)} rows were skipped, as the file's number_primes rule asks.`);
+    tell(`Rows skipped, as the file's number_primes rule asks: ${formatCount(stopper.skipped)}.`);
 }
 
 /** The file is opened before the first test, so that a bad path costs no work. With no line it is not written. */

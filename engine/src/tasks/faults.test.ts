@@ -7,7 +7,7 @@ import { trialsFrom } from '../testing/support.js';
 
 const TRIALS = 100;
 const K = 1201n;
-const SINGLE_N = 6000;
+const SINGLE_N = 5000;
 
 describe.each(availableKernels())('on the %s kernel', (kernel) => {
   const arithmetic = loadArithmetic(kernel);

@@ -1,0 +1,150 @@
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { availableKernels } from '@prothgrid/kernel/arithmetic';
+import { afterAll, describe, expect, it } from 'vitest';
+import { cleanUp, Process, prothgrid, type RunOptions, scratchFolder, until } from './support/cli.js';
+import { publishedPrimes } from './support/published.js';
+
+afterAll(cleanUp);
+
+type Line = Record<string, unknown>;
+
+const RESIDUES = new URL('../../shared/data/truth/residues.txt', import.meta.url);
+
+async function answers(args: string[], options?: RunOptions): Promise<Line[]> {
+  const { status, stdout, stderr } = await prothgrid(['test', '--json', ...args], options);
+  expect({ status, stderr: status === 0 ? '' : stderr }).toEqual({ status: 0, stderr: '' });
+  return stdout
+    .trimEnd()
+    .split('\n')
+    .map((line) => JSON.parse(line) as Line);
+}
+
+describe('prothgrid test', () => {
+  it('answers each number in order, as the contract has it', async () => {
+    const inputs = [
+      '3*2^5+1',
+      '3*2^4+1',
+      '6*2^188+1',
+      'C141',
+      '3*2^161+1',
+      '351*2^1+1',
+      '(2^127-1)^2',
+      '2229873912',
+      '2',
+      '10^100+267',
+    ];
+    const lines = await answers(inputs);
+    expect(lines.map(({ input }) => input)).toEqual(inputs);
+    expect(lines.slice(0, 2)).toEqual([
+      { input: '3*2^5+1', k: '3', n: 5, verdict: 'prime', method: 'proth', witness: '5' },
+      { input: '3*2^4+1', k: '3', n: 4, verdict: 'composite', method: 'trial-division', factor: '7' },
+    ]);
+    expect(lines.slice(2)).toMatchObject([
+      { k: '3', n: 189, verdict: 'prime' },
+      { cullen: 141, verdict: 'prime' },
+      { res64: '018E6CDEF6DE6F51' },
+      ...[{ verdict: 'composite' }, { verdict: 'composite' }, { factor: '2' }, { verdict: 'prime' }],
+      { verdict: expect.stringMatching(/prime/) },
+    ]);
+  });
+
+  it('finds the published primes in a file, in its order', async () => {
+    const file = join(scratchFolder(), 'grid');
+    writeFileSync(file, 'ABC2 $a*2^$b+1\r\na: from 3 to 15 step 2\r\nb: from 1 to 1000\r\n');
+    const lines = await answers(['--file', file, '--threads', '2']);
+    expect(new Set(lines.map(({ input }) => input)).size).toBe(7000);
+    const ns = lines.filter(({ k }) => k === '9').map(({ n }) => n);
+    expect(ns).toEqual(Array.from({ length: 1000 }, (_, index) => index + 1));
+    const primes = lines
+      .filter(({ verdict }) => verdict === 'prime')
+      .map(({ k, n }) => `${String(k)} ${String(n)}`);
+    expect(primes.toSorted()).toEqual(publishedPrimes(3, 15, 1, 1000));
+  });
+
+  // The residues are those that PRST (Pavel Atnashev) and proth20 (Yves Gallot) print.
+  it.each(availableKernels())('gives the published residues on the %s kernel', async (kernel) => {
+    const known = new Map([
+      ['3*2^161+1', '018E6CDEF6DE6F51'],
+      ['3323*2^85+1', '2BEF661985A298A1'],
+      ['3*2^190+1', '9510CF316F766D94'],
+    ]);
+    for (const line of existsSync(RESIDUES) ? readFileSync(RESIDUES, 'utf8').trim().split('\n') : []) {
+      const [k, n, , res64] = line.split(' ');
+      if (Number(n) <= (kernel === 'bigint' ? 1000 : 6000)) known.set(`${k}*2^${n}+1`, res64!);
+    }
+    const options = { input: [...known.keys()].join('\n'), env: { PROTHGRID_KERNEL: kernel } };
+    const lines = await answers(['--method', 'proth', '--file', '-'], options);
+    expect(lines.map(({ input, res64 }) => [input, res64])).toEqual([...known]);
+  });
+
+  it("follows a file's rule to stop each k at its first prime, and prints LLR's lines", async () => {
+    const input = 'ABC $a*2^$b+1 // {number_primes,$a,1}\n3 161\n3 189\n3 201\n5 4\n5 7\n';
+    const { stdout, stderr } = await prothgrid(['test', '--file', '-', '--format', 'llr'], { input });
+    expect(stdout.split('\n')).toEqual([
+      '3*2^161+1 is not prime.  Proth RES64: 018E6CDEF6DE6F51',
+      '3*2^189+1 is prime! (58 decimal digits)',
+      '5*2^4+1 has a small factor : 3 !!',
+      '5*2^7+1 is prime! (3 decimal digits)',
+      '',
+    ]);
+    expect(stderr).toMatch(/skipped.*: 1\./i);
+  });
+
+  it('passes on the options of a method, and shows steps and Fermat numbers', async () => {
+    const strong = await answers(['3215031751', '--method', 'miller-rabin', '--bases', '2,3,5,7']);
+    expect(strong).toMatchObject([{ verdict: 'probable-prime', rounds: 4 }]);
+    const [line] = await answers(['641', '--method', 'pepin', '--explain', '--divides']);
+    expect(line).toMatchObject({
+      method: 'pepin',
+      steps: [expect.stringContaining('Jacobi'), 'The power is −1.'],
+    });
+    expect(line!['divides']).toContainEqual({ a: 2, b: 1, m: 5 });
+  });
+
+  it.each<[string[], RegExp, string?]>([
+    [['7', '-7'], /"-7" is neither prime nor composite/],
+    [['351*2^1+1', '--method', 'proth'], /does not apply/],
+    [['--file', '-'], /Line 2/, '3*2^5+1\n3*2^^6+1\n'],
+    [['--file', 'nowhere.txt'], /no file/],
+    [['7', '--certificate', join('nowhere', 'c.json')], /Cannot write/],
+  ])('refuses %j in one line, with exit 2', async (args, cause, input) => {
+    const { status, stdout, stderr } = await prothgrid(['test', ...args], { input });
+    expect({ status, stdout, lines: stderr.trimEnd().split('\n') }).toEqual({
+      status: 2,
+      stdout: '',
+      lines: [expect.stringMatching(cause)],
+    });
+  });
+
+  it.skipIf(process.platform === 'win32')(
+    'saves on Ctrl-C, goes on from there, and keeps its folder to itself',
+    async () => {
+      const data = scratchFolder();
+      const args = ['test', '3', '3*2^10829346+1', '--method', 'proth', '--data', data, '--threads', '1'];
+      const folder = join(data, 'test-checkpoints');
+      const checkpoint = (): string => join(folder, readdirSync(folder)[0]!, 'latest');
+      const position = (): number => {
+        const [, block, offset] =
+          /"now":\{"block":(\d+),"offset":(\d+)/.exec(readFileSync(checkpoint(), 'latin1')) ?? [];
+        return Number(block ?? 0) * 1e6 + Number(offset ?? 0);
+      };
+      const interrupted = async (): Promise<number> => {
+        const child = new Process(args);
+        await child.printed(/3 is prime/);
+        expect((await prothgrid(['test', '5', '--data', data])).stderr).toMatch(/in use/);
+        expect(await child.stop()).toMatchObject({ status: 1, stderr: expect.stringContaining('resumes') });
+        return position();
+      };
+      const first = await until('a checkpoint', interrupted);
+      await until('a later checkpoint', async () => (await interrupted()) > first);
+    },
+  );
+
+  it('leaves no checkpoint when it ends', async () => {
+    const data = scratchFolder();
+    const options = { env: { PROTHGRID_KERNEL: 'bigint' } };
+    expect(await answers(['3*2^20909+1', '--data', data], options)).toMatchObject([{ verdict: 'prime' }]);
+    expect(readdirSync(data, { recursive: true }).filter((name) => name.includes('job-'))).toEqual([]);
+  });
+});

@@ -34,16 +34,17 @@ export class TestGrid {
   /** Calls the API as the operator, and throws unless it succeeds. */
   async call<Name extends JsonRouteName>(
     name: Name,
-    request: Partial<RouteRequest<Name>> = {},
+    request: RouteRequest<Name> & { readonly file?: string } = {},
   ): Promise<RouteResponse<Name>> {
-    const { body } = request as { body?: unknown };
-    const response = await fetch(this.url + addressOf(name, request as RouteRequest<Name>), {
+    const { body, file } = request;
+    const type = file === undefined ? 'application/json' : 'application/octet-stream';
+    const response = await fetch(this.url + addressOf(name, request), {
       method: ROUTES[name].method,
       headers: {
         authorization: `Bearer ${ADMIN_TOKEN}`,
-        ...(body === undefined ? {} : { 'content-type': 'application/json' }),
+        ...((body ?? file) === undefined ? {} : { 'content-type': type }),
       },
-      body: body === undefined ? undefined : JSON.stringify(body),
+      body: body === undefined ? file : JSON.stringify(body),
     });
     if (!response.ok) throw new Error(`${name} answered ${response.status}: ${await response.text()}`);
     return (await response.json()) as RouteResponse<Name>;

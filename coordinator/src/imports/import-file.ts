@@ -32,7 +32,8 @@ export interface ImportSummary {
 async function survey(path: string, { name }: ImportOptions): Promise<ImportSummary> {
   const counts = { factor: 0, composite: 0, prime: 0 };
   const leftOut = new Map<Unusable, { count: number; line: number }>();
-  for await (const rows of readImport(createReadStream(path), { name })) {
+  const file = readImport(createReadStream(path), { name });
+  for await (const rows of file) {
     for (const row of rows) {
       const checked = checkRow(row);
       if (typeof checked !== 'string') counts[checked.kind]++;
@@ -52,6 +53,8 @@ async function survey(path: string, { name }: ImportOptions): Promise<ImportSumm
       `The file holds nothing to import. ${notes[0] ?? 'Check that it is the right one.'}`,
     );
   }
+  if (file.titles.length > 0)
+    notes.push(`Taken for titles, and passed over: line ${file.titles.join(', ')}.`);
   return { factors: counts.factor, composites: counts.composite, primes: counts.prime, notes };
 }
 

@@ -1,10 +1,9 @@
-import { access, constants, stat } from 'node:fs/promises';
-import { basename, dirname, resolve } from 'node:path';
+import { basename } from 'node:path';
 import { type SearchOrder, selectionOfFile } from '@prothgrid/coordinator/run';
-import { InputError } from '@prothgrid/shared/errors';
 import { parseRange } from '@prothgrid/shared/notation';
 import type { RangeFlags } from '../../options/common.js';
 import { openInput } from '../../options/input.js';
+import { checkWritable } from '../../options/output.js';
 import { tell } from '../../terminal/output.js';
 
 export interface RunFlags extends RangeFlags {
@@ -16,20 +15,6 @@ export interface RunFlags extends RangeFlags {
   readonly data: string;
   readonly threads: number;
   readonly json?: boolean;
-}
-
-/** Finds out now, not after hours of work, that the certificate has nowhere to go. */
-async function checkWritable(path: string): Promise<void> {
-  const writable = await access(dirname(resolve(path)), constants.W_OK).then(
-    () => true,
-    () => false,
-  );
-  const isFolder = await stat(path).then(
-    (found) => found.isDirectory(),
-    () => false,
-  );
-  if (!writable || isFolder)
-    throw new InputError(`${JSON.stringify(path)} cannot be written. Name a file in a folder that exists.`);
 }
 
 /** The search that the flags ask for. All bad input is refused here, before a database is started. */

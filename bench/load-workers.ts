@@ -1,0 +1,89 @@
+/** Workers that compute nothing. They are trusted, so their made-up residues go the way of real ones. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { leastNonResidue } from '@prothgrid/shared/methods';
+import {
+  candidatesOfJob,
+  type CoordinatorMessage,
+  type Job,
+  type JobResult,
+} from '@prothgrid/shared/protocol';
+import type { WebSocket } from 'ws';
+import { helloOf, socketTo } from '../e2e/support/client.js';
+
+function madeUpResult(job: Job): JobResult {
+  if (job.kind === 'sieve') return { kind: 'sieve', factors: [] };
+  const outcomes = candidatesOfJob(job).map((candidate) => {
+    const least = leastNonResidue(candidate);
+    return {
+      kind: 'residue',
+      base: least.kind === 'base' ? least.base : 3,
+      res64: '0123456789ABCDEF',
+    } as const;
+  });
+  return { kind: 'test', outcomes, errors: 0 };
+}
+
+export class SimulatedWorker {
+  /** Whether it answers each job at once. If not, it holds its job and reports progress. */
+  quick = false;
+  job: Job | undefined;
+  lost = false;
+  readonly #socket: WebSocket;
+
+  private constructor(socket: WebSocket) {
+    this.#socket = socket;
+  }
+
+  static connect(url: string, token: string): Promise<SimulatedWorker> {
+    const socket = socketTo(url);
+    const worker = new SimulatedWorker(socket);
+    return new Promise((resolve, reject) => {
+      socket.on('open', () => socket.send(JSON.stringify(helloOf({ token }))));
+      socket.on('error', reject).on('close', () => (worker.lost = true));
+      socket.on('message', (data: Buffer) => {
+        const message = JSON.parse(data.toString()) as CoordinatorMessage;
+        if (message.type === 'error') reject(new Error(message.message));
+        if (message.type === 'job') worker.#take(message.job);
+        if (message.type !== 'welcome') return;
+        void worker.#report(1000 * message.heartbeatSeconds);
+        resolve(worker);
+      });
+    });
+  }
+
+  askForWork(): void {
+    this.#send({ type: 'ready', slots: 1 });
+  }
+
+  /** From now on it answers each job at once, beginning with the one that it holds. */
+  hurry(): void {
+    this.quick = true;
+    if (this.job !== undefined) this.#take(this.job);
+  }
+
+  close(): void {
+    this.#socket.terminate();
+  }
+
+  #take(job: Job): void {
+    this.job = this.quick ? undefined : job;
+    if (this.quick) this.#send({ type: 'result', job: job.id, result: madeUpResult(job) });
+  }
+
+  async #report(everyMs: number): Promise<void> {
+    for (
+      await sleep(everyMs * Math.random(), undefined, { ref: false });
+      !this.lost;
+      await sleep(everyMs, undefined, { ref: false })
+    ) {
+      this.#send({
+        type: 'progress',
+        jobs: this.job === undefined ? [] : [{ job: this.job.id, fraction: 0.5 }],
+      });
+    }
+  }
+
+  #send(message: object): void {
+    this.#socket.send(JSON.stringify(message));
+  }
+}

@@ -1,0 +1,219 @@
+import { randomUUID } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { Engine } from '@prothgrid/engine/pool';
+import type { NewSearch } from '@prothgrid/shared/api';
+import { perform } from '@prothgrid/worker/jobs';
+import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
+import { cleanUp, scratchFolder, until } from './support/cli.js';
+import { Client, type HelloFields } from './support/client.js';
+import { startGrid, type TestGrid } from './support/grid.js';
+
+const engine = new Engine({ threads: 1 });
+const folder = scratchFolder();
+const offsetFile = join(folder, 'offset');
+let grid: TestGrid;
+let clients: Client[] = [];
+
+/** Loaded into the coordinator, so that a test can set its date as an operator or NTP might. */
+const MOVABLE_DATE = `
+  import { readFileSync } from 'node:fs';
+  const read = () => Number(readFileSync(${JSON.stringify(offsetFile)}, 'utf8'));
+  let offset = read();
+  setInterval(() => (offset = read()), 50).unref();
+  const now = Date.now;
+  Date.now = () => now() + offset;
+  globalThis.Date = new Proxy(Date, { construct: (Real, args) => (args.length > 0 ? new Real(...args) : new Real(Date.now())) });`;
+
+beforeAll(async () => {
+  writeFileSync(offsetFile, '0');
+  writeFileSync(join(folder, 'date.mjs'), MOVABLE_DATE);
+  grid = await startGrid({ env: { NODE_OPTIONS: `--import ${pathToFileURL(join(folder, 'date.mjs'))}` } });
+});
+
+afterEach(async () => {
+  await Promise.all(clients.map((client) => client.close()));
+  clients = [];
+  for (const { id } of (await grid.call('listSearches', { query: { state: 'running' } })).items) {
+    await grid.call('cancelSearch', { params: { id } });
+  }
+});
+
+afterAll(async () => {
+  await engine.close();
+  await cleanUp();
+});
+
+async function connect(fields?: HelloFields) {
+  const client = await Client.join(grid.url, fields);
+  clients.push(client);
+  return client;
+}
+
+/** A search of one known prime, which is too small to be worth a sieve job. */
+async function oneJob(n: number, settings: Partial<NewSearch> = {}): Promise<number> {
+  return (await grid.call('createSearch', { body: { k: 3, n, ...settings } })).id;
+}
+
+const leasesOf = async (search: number) =>
+  (await grid.call('listJobs', { query: { search } })).items.flatMap(({ leases }) => leases);
+const testsOf = async ({ welcome }: Awaited<ReturnType<typeof connect>>) =>
+  (await grid.call('getVolunteer', { params: { id: welcome.volunteer.id } })).tests;
+
+describe('a lease', () => {
+  it('expires when its worker is silent; late and repeated results are then credited once', async () => {
+    const id = await oneJob(189, { leaseSeconds: 1 });
+    const [slow, next] = [await connect(), await connect()];
+    const job = await slow.take();
+    await until('it to expire', async () => (await leasesOf(id))[0]?.state === 'silent');
+    expect(await next.take()).toEqual(job);
+    const done = await perform(engine, job);
+    expect(await slow.submit(job.id, done)).toMatchObject({ status: 'accepted' });
+    expect(await slow.submit(job.id, done)).toMatchObject({ status: 'duplicate' });
+    expect(await grid.completed(id)).toMatchObject({ tested: 1, primes: 1 });
+    expect(await next.next('cancel')).toMatchObject({ job: job.id });
+    expect(await next.submit(job.id, done)).toMatchObject({ status: 'duplicate' });
+    expect([await testsOf(slow), await testsOf(next)]).toEqual([1, 0]);
+  });
+
+  it('ends at its deadline, however often its worker reports', async () => {
+    await oneJob(201, { deadlineSeconds: 1 });
+    const worker = await connect();
+    const job = await worker.take();
+    const reports = setInterval(
+      () => worker.send({ type: 'progress', jobs: [{ job: job.id, fraction: 0.5 }] }),
+      200,
+    );
+    expect(await worker.next('cancel').finally(() => clearInterval(reports))).toMatchObject({ job: job.id });
+  });
+
+  it('outlasts a jump of the date, and a slow worker is raced at the end of the search', async () => {
+    const id = await oneJob(209, { leaseSeconds: 600 });
+    const [slow, fast] = [await connect(), await connect()];
+    const job = await slow.take();
+    writeFileSync(offsetFile, `${400 * 86_400_000}`);
+    expect(await fast.take()).toEqual(job);
+    const { createdAt } = await grid
+      .call('enrol', { body: { name: 'dated' } })
+      .then(({ id }) => grid.call('getVolunteer', { params: { id } }));
+    expect(Date.parse(createdAt) - Date.now()).toBeGreaterThan(399 * 86_400_000);
+    expect((await leasesOf(id)).map(({ state }) => state)).toEqual(['active', 'active']);
+    writeFileSync(offsetFile, '0');
+    await fast.submit(job.id, await perform(engine, job));
+    await grid.completed(id);
+    expect(await slow.next('cancel')).toMatchObject({ job: job.id });
+  });
+
+  it('outlasts a connection, and ends if the worker comes back without the job', async () => {
+    const id = await oneJob(276);
+    const machine = { id: randomUUID() };
+    const first = await connect({ machine });
+    const { token } = first.welcome;
+    const job = await first.take();
+    const stale = randomUUID();
+    expect((await connect({ machine, token, holding: [job.id, stale] })).welcome.drop).toEqual([stale]);
+    await first.closed;
+    expect(await leasesOf(id)).toMatchObject([{ state: 'active' }]);
+    await connect({ machine, token });
+    expect(await leasesOf(id)).toMatchObject([{ state: 'ended' }]);
+  });
+
+  it('can be taken back by the operator', async () => {
+    await oneJob(353);
+    const [first, second] = [await connect(), await connect()];
+    const job = await first.take();
+    await grid.call('takeBackJob', { params: { id: job.id } });
+    expect(await first.next('cancel')).toMatchObject({ job: job.id });
+    expect(await second.take()).toEqual(job);
+  });
+
+  it('goes only to a worker that can finish in time and within its memory', async () => {
+    const file = '4000000000000000000:P:1:2:257\n3 10829346\n';
+    await grid.call('createSearchFromFile', { file, query: { deadlineSeconds: 30 * 86_400 } });
+    const unfit = [
+      await connect({ machine: { memory: 2 ** 20 } }),
+      await connect({ machine: { speed: 0.01, duty: 0.04 } }),
+    ];
+    for (const worker of unfit) worker.send({ type: 'ready', slots: 1 });
+    expect(await (await connect()).take()).toMatchObject({ candidates: [['3', 10_829_346]] });
+    expect(unfit.flatMap(({ inbox }) => inbox.filter((message) => message.type === 'job'))).toEqual([]);
+  });
+});
+
+it('a job that keeps failing is set aside and shown, and its search waits for the operator', async () => {
+  const id = await oneJob(408);
+  const { token } = await grid.call('enrol', { body: { name: 'own' } });
+  for (let attempt = 0; attempt < 8; attempt++) {
+    const worker = await connect({ token });
+    worker.send({ type: 'release', job: (await worker.take()).id, error: 'out of memory' });
+  }
+  const job = await until(
+    'it to be set aside',
+    async () => (await grid.call('listJobs', { query: { state: 'failed' } })).items[0],
+  );
+  expect(job).toMatchObject({ attempts: 8, lastError: 'out of memory' });
+  await until('a warning', async () =>
+    (await grid.call('overview')).attention.some(({ kind }) => kind === 'failed-jobs'),
+  );
+  expect(await grid.call('getSearch', { params: { id } })).toMatchObject({ state: 'running' });
+
+  await grid.call('retryJob', { params: { id: job.id } });
+  const worker = await connect({ token });
+  await worker.submit(job.id, await perform(engine, await worker.take()));
+  expect(await grid.completed(id)).toMatchObject({ primes: 1 });
+});
+
+it('a host that fails every job is shut out before it can set one aside', async () => {
+  const id = await oneJob(438);
+  const { token } = (await connect()).welcome;
+  let worker;
+  for (let attempt = 0; attempt < 6; attempt++) {
+    worker = await connect({ token });
+    worker.send({ type: 'release', job: (await worker.take()).id, error: 'broken' });
+  }
+  expect(await worker!.next('error')).toMatchObject({ code: 'banned' });
+  expect(await grid.call('getSearch', { params: { id } })).toMatchObject({ jobs: { queued: 1, failed: 0 } });
+});
+
+it('a sieve job that comes back empty earns nothing, and is done again', async () => {
+  await grid.call('createSearch', { body: { k: '101..199', n: '20000..21000' } });
+  const idle = await connect({ name: 'idle' });
+  const job = await idle.take();
+  expect(await idle.submit(job.id, { result: { kind: 'sieve', factors: [] }, proofs: [] })).toMatchObject({
+    status: 'accepted',
+  });
+  await until('the job again', async () =>
+    (await grid.call('listJobs')).items.some(
+      ({ id, state, attempts }) => id === job.id && state === 'queued' && attempts === 1,
+    ),
+  );
+  expect(await grid.call('getVolunteer', { params: { id: idle.welcome.volunteer.id } })).toMatchObject({
+    credit: 0,
+  });
+});
+
+it('searches share the workers by priority', async () => {
+  const body = { n: '200000..300000' };
+  const low = await grid.call('createSearch', { body: { ...body, k: '201..219', priority: 1 } });
+  const high = await grid.call('createSearch', { body: { ...body, k: '221..239', priority: 4 } });
+  const worker = await connect({ token: (await grid.call('enrol', { body: { name: 'many' } })).token });
+  const seconds = { [low.id]: 0, [high.id]: 0 };
+  for (let count = 0; count < 45; count++) {
+    const job = await worker.take();
+    if (count >= 5) seconds[job.search!]! += job.seconds;
+  }
+  expect(seconds[high.id]! / seconds[low.id]!).toBeGreaterThan(2.5);
+  expect(seconds[high.id]! / seconds[low.id]!).toBeLessThan(6);
+});
+
+it('a range of any size is accepted as one row, and is cut only as it is worked', async () => {
+  const { id, candidates } = await grid.call('createSearch', { body: { k: '3..99999', n: '1..1e7' } });
+  expect(candidates).toBe(49_999 * 1e7);
+  const { sieved, jobs } = await until('jobs', async () => {
+    const search = await grid.call('getSearch', { params: { id } });
+    return search.jobs.queued >= 2 ? search : undefined;
+  });
+  expect(jobs.queued).toBeLessThan(20);
+  expect(sieved).toBeLessThan(2 ** 25);
+});

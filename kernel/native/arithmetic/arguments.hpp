@@ -26,6 +26,11 @@ inline std::int64_t integer(const Napi::Value& value, double least, double most,
                     std::to_string(std::llround(most)));
 }
 
+inline bool flag(const Napi::Value& value) {
+  if (!value.IsBoolean()) refuse(value, "true or false");
+  return value.As<Napi::Boolean>().Value();
+}
+
 inline Limbs natural(const Napi::Value& value) {
   if (!value.IsBigInt()) refuse(value, "a BigInt");
   auto big = value.As<Napi::BigInt>();

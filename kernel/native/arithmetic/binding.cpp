@@ -48,7 +48,7 @@ std::shared_ptr<const Opened> openedBy(Call call) {
 struct Request {
   explicit Request(Call call)
       : isa(arguments::isa(call[0])),
-        single(call[1].ToBoolean()),
+        single(arguments::flag(call[1])),
         forms(arguments::list(call[2], 1, single ? 1 : arguments::kMostLanes, arguments::form)),
         headroom(static_cast<int>(arguments::integer(call[3], -64, 64, "a headroom"))) {}
 

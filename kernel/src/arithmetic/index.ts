@@ -6,6 +6,7 @@ import { loadNative, planOf, recipeFor } from './native.js';
 import { fullGroup } from './timing.js';
 
 export { squaringCost } from './cost.js';
+export { measureNumber, type NumberTimes } from './measure-number.js';
 export { measureSquaring, type SquaringTimes, timeSquaring } from './timing.js';
 
 const loaded = new Map<string, Arithmetic>();

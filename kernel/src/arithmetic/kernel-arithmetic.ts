@@ -5,9 +5,12 @@ import {
   type Form,
   formOf,
   type LaneRing,
+  lanesOfRings,
+  modulusOf,
   type Ring,
   type RingOptions,
 } from '@prothgrid/shared/ring';
+import { barrettRing, productForm } from './barrett-ring.js';
 import { cutIntoGroups, type Member } from './grouping.js';
 import { joinedRing, loneRing, pick } from './joined-ring.js';
 import { type Kernel, type Plan, planOf, type Recipe, recipeFor } from './native.js';
@@ -16,6 +19,8 @@ import { TransformRing } from './transform-ring.js';
 
 /** Below this BigInt does one product sooner than a call can reach the addon and return. */
 const LEAST_LONE_N = 256;
+/** From here three products on the kernel are quicker than BigInt's product and division. */
+const LEAST_BARRETT_BITS = 8000n;
 /** Up to this length full lanes are well within the L2 cache, and always win. */
 const SURE_LANE_LENGTH = 2048;
 /** Up to this length even one number is quickest in a lane: the single-number transform is never so short. */
@@ -24,7 +29,7 @@ const SURE_LONE_LANE_LENGTH = 256;
 const LONE_LANES = 1.5;
 const TRIAL_SECONDS = 0.002;
 
-/** Sends each form to the lanes, to the single-number transform or to BigInt. */
+/** Sends each modulus to the lanes, to the single-number transform, to Barrett's reduction or to BigInt. */
 export class KernelArithmetic implements Arithmetic {
   readonly name: string;
   readonly #kernel: Kernel;
@@ -37,11 +42,7 @@ export class KernelArithmetic implements Arithmetic {
   }
 
   ring(modulus: bigint, options?: RingOptions): Ring {
-    const form = formOf(modulus);
-    const recipe = form && this.#loneRecipe(form, options);
-    return recipe === undefined
-      ? bigintArithmetic.ring(modulus)
-      : loneRing(modulus, new TransformRing(recipe));
+    return this.#nativeRing(modulus, options) ?? bigintArithmetic.ring(modulus);
   }
 
   lanes(forms: readonly Form[], options?: RingOptions): LaneRing {
@@ -71,12 +72,33 @@ export class KernelArithmetic implements Arithmetic {
     return [...groups, ...alone];
   }
 
+  /** Whether a batch of numbers like this one runs on the kernel, and not on BigInt. */
+  serves(modulus: bigint): boolean {
+    const form = formOf(modulus);
+    if (form === undefined) return modulus >> LEAST_BARRETT_BITS !== 0n;
+    return [false, true].some((single) => planOf(recipeFor(this.#kernel, single, [form])) !== undefined);
+  }
+
   #groupRing(forms: readonly Form[], options?: RingOptions): LaneRing {
-    const recipe =
-      forms.length === 1
-        ? this.#loneRecipe(present(forms[0]), options)
-        : recipeFor(this.#kernel, false, forms);
-    return recipe === undefined ? bigintArithmetic.lanes(forms) : new TransformRing(recipe);
+    const [form] = forms;
+    if (form === undefined || forms.length > 1)
+      return new TransformRing(recipeFor(this.#kernel, false, forms));
+    const recipe = this.#loneRecipe(form, options);
+    return recipe === undefined
+      ? lanesOfRings(forms, [this.ring(modulusOf(form), options)])
+      : new TransformRing(recipe);
+  }
+
+  #nativeRing(modulus: bigint, options?: RingOptions): Ring | undefined {
+    const ringOf = (form: Form): Ring | undefined => {
+      const recipe = this.#loneRecipe(form, options);
+      return recipe && loneRing(modulusOf(form), new TransformRing(recipe));
+    };
+    const form = formOf(modulus);
+
+    if (form !== undefined) return ringOf(form);
+    const products = modulus >> LEAST_BARRETT_BITS === 0n ? undefined : ringOf(productForm(modulus));
+    return products && barrettRing(modulus, products);
   }
 
   #singleRecipe(form: Form): Recipe | undefined {

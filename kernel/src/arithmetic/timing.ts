@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Arithmetic, Form, LaneRing } from '@prothgrid/shared/ring';
+import type { Arithmetic, Form, LaneRing, Ring } from '@prothgrid/shared/ring';
 
 /** Microseconds for one squaring: of one number alone, and of one among as many as run best together. */
 export interface SquaringTimes {
@@ -10,6 +10,10 @@ export interface SquaringTimes {
 /** More like candidates than any kernel takes at once. */
 const CROWD = 8;
 
+/** A call, with the memory for its result, costs a few squarings. A run must be long enough to hide that. */
+const LEAST_SQUARINGS = 200;
+const LEAST_RUN_MS = 2;
+
 /** n bits that look random, and are the same each time. */
 export function noise(bits: number, seed: string): bigint {
   const bytes = createHash('shake128', { outputLength: (bits >> 3) + 1 }).update(seed);
@@ -17,14 +21,11 @@ export function noise(bits: number, seed: string): bigint {
 }
 
 /**
- * Microseconds for one squaring of a whole ring: the best of several runs that take about `seconds` in all.
- * The runs are short, so that some escape whatever else the machine is doing.
+ * Microseconds for one squaring: the best of several runs that take about `seconds` in all. The runs are
+ * short, so that some escape whatever else the machine is doing.
  */
-export function timeSquaring(ring: LaneRing, seconds: number): number {
-  const values = new Map(ring.forms.map(({ n }) => [n, 0n]));
-  for (const n of values.keys()) values.set(n, noise(n, 'timing'));
-  let x = ring.load(ring.forms.map(({ n }) => values.get(n) ?? 0n));
-  const runMs = Math.min(seconds * 250, 100);
+export function timeRuns(ring: Pick<Ring, 'square'>, x: unknown, seconds: number): number {
+  const longestMs = seconds * 250;
   const deadline = performance.now() + seconds * 1000;
   let best = Infinity;
   for (let times = 1, runs = 0; ; runs++) {
@@ -32,10 +33,15 @@ export function timeSquaring(ring: LaneRing, seconds: number): number {
     x = ring.square(x, times);
     const end = performance.now();
     best = Math.min(best, (end - start) / times);
-    // A new element's memory costs about as much as a few squarings, which a run must be long enough to hide.
-    times = Math.ceil(Math.min(times * 16, Math.max(runMs / best, Math.min(64, (seconds * 250) / best))));
+    times = Math.ceil(Math.min(times * 16, longestMs / best, Math.max(LEAST_RUN_MS / best, LEAST_SQUARINGS)));
     if (end + times * best > deadline && (runs >= 2 || end - start > 1000)) return best * 1000;
   }
+}
+
+/** Microseconds for one squaring of a whole batch. */
+export function timeSquaring(ring: LaneRing, seconds: number): number {
+  const bits = noise(Math.max(...ring.forms.map(({ n }) => n)), 'timing');
+  return timeRuns(ring, ring.load(ring.forms.map(({ n }) => BigInt.asUintN(n, bits))), seconds);
 }
 
 /** As many of a form as run best together. */

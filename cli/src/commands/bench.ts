@@ -1,0 +1,93 @@
+import { cpus } from 'node:os';
+import { loadArithmetic, measureNumber, type NumberTimes } from '@prothgrid/kernel/arithmetic';
+import { type GmpTimer, withGmp } from '@prothgrid/kernel/baseline';
+import { InputError } from '@prothgrid/shared/errors';
+import { parseNumber, quote } from '@prothgrid/shared/notation';
+import { type Arithmetic, bigintArithmetic, formOf } from '@prothgrid/shared/ring';
+import type { Command } from 'commander';
+import { jsonOption } from '../options/common.js';
+import { formatTable, print, printJson, showLive, tell } from '../terminal/output.js';
+
+interface Row extends NumberTimes {
+  readonly input: string;
+  /** Microseconds for one squaring in each baseline. */
+  readonly gmp?: number | undefined;
+  readonly bigint?: number | undefined;
+}
+
+const DEFAULT_NUMBERS = [2000, 20_000, 100_000, 1_000_000].map((n) => `1201*2^${n}+1`);
+const KERNEL_SECONDS = 1;
+const BASELINE_SECONDS = 0.2;
+/** Above this the baselines would take most of the time. */
+const BASELINE_BITS = 1n << 22n;
+
+export function register(program: Command): void {
+  program
+    .command('bench')
+    .description('Time the kernel: microseconds for one modular squaring, on one thread')
+    .argument('[numbers...]', 'the moduli (default: 1201*2^n+1 for n from 2,000 to 1,000,000)')
+    .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      `
+Latency is one test alone. Throughput is the time for each candidate when the thread is kept full.
+Speed-ups compare the throughput with GMP, where libgmp and a C compiler are installed, and with BigInt.
+
+Examples:
+  prothgrid bench
+  prothgrid bench --json "1201*2^100000+1"`,
+    )
+    .action(run);
+}
+
+function modulusIn(input: string): bigint {
+  const { value } = parseNumber(input);
+  if (value >= 2n) return value;
+  throw new InputError(`${quote(input)} is below 2, so it is no modulus. Give a number such as 3*2^20909+1.`);
+}
+
+const rounded = (time: number): number => Number(time.toPrecision(4));
+
+function measure(arithmetic: Arithmetic, input: string, modulus: bigint, timeGmp?: GmpTimer): Row {
+  const times = measureNumber(arithmetic, modulus, KERNEL_SECONDS);
+  const row = { input, ...times, latency: rounded(times.latency), throughput: rounded(times.throughput) };
+  if (timeGmp === undefined || modulus >> BASELINE_BITS !== 0n) return row;
+  const form = formOf(modulus);
+  const bigint = rounded(measureNumber(bigintArithmetic, modulus, BASELINE_SECONDS).latency);
+  return { ...row, gmp: form && timeGmp(form, BASELINE_SECONDS), bigint };
+}
+
+function cellsOf({ input, kernel, latency, throughput, estimated, gmp, bigint }: Row): string[] {
+  const time = (value: number): string => `${estimated ? 'about ' : ''}${value} µs`;
+  const speedUp = (baseline?: number): string =>
+    baseline === undefined ? '-' : `${(baseline / throughput).toFixed(1)}×`;
+  return [input, kernel, time(latency), time(throughput), speedUp(gmp), speedUp(bigint)];
+}
+
+async function run(numbers: string[], flags: { json?: boolean }): Promise<void> {
+  const arithmetic = loadArithmetic();
+  const inputs = (numbers.length > 0 ? numbers : DEFAULT_NUMBERS).map((input) => ({
+    input,
+    modulus: modulusIn(input),
+  }));
+  const withBaselines = !flags.json || numbers.length === 0;
+  const rows: Row[] = [];
+  if (!flags.json)
+    tell(`One modular squaring on one thread of ${cpus()[0]?.model.trim() ?? 'this processor'}:`);
+  await withGmp(async (timeGmp) => {
+    for (const { input, modulus } of inputs) {
+      showLive([`Timing ${rows.length + 1} of ${inputs.length}`]);
+      const row = measure(arithmetic, input, modulus, withBaselines ? timeGmp : undefined);
+      showLive([]);
+      rows.push(row);
+      if (flags.json) await printJson(row);
+    }
+  });
+  if (flags.json) return;
+  await print(
+    formatTable([['Number', 'Kernel', 'Latency', 'Throughput', 'vs GMP', 'vs BigInt'], ...rows.map(cellsOf)]),
+  );
+  if (numbers.length === 0 && rows.every(({ gmp }) => gmp === undefined)) {
+    tell('To compare with GMP, install libgmp with its headers, and a C compiler.');
+  }
+}

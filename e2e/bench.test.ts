@@ -1,0 +1,46 @@
+import { availableKernels } from '@prothgrid/kernel/arithmetic';
+import { withGmp } from '@prothgrid/kernel/baseline';
+import { afterAll, describe, expect, it } from 'vitest';
+import { cleanUp, prothgrid } from './support/cli.js';
+
+const hasGmp = await withGmp((timeGmp) => timeGmp({ k: 3n, n: 100, c: -1 }, 0.001) !== undefined);
+const BEST = { PROTHGRID_KERNEL: '' };
+
+afterAll(cleanUp);
+
+describe('prothgrid bench', () => {
+  it('prints a line of JSON for each number, with the kernel that serves it', async () => {
+    const inputs = ['1201*2^20000+1', '10^50+151'];
+    const { status, stdout } = await prothgrid(['bench', '--json', ...inputs], { env: BEST });
+    const times = { latency: expect.any(Number), throughput: expect.any(Number) };
+    expect(status).toBe(0);
+    expect(
+      stdout
+        .trim()
+        .split('\n')
+        .map((line): unknown => JSON.parse(line)),
+    ).toEqual([
+      { input: inputs[0], kernel: availableKernels()[0], ...times },
+      { input: inputs[1], kernel: 'bigint', ...times },
+    ]);
+  });
+
+  it.skipIf(!hasGmp)('compares with GMP and with BigInt', async () => {
+    const { stdout } = await prothgrid(['bench', 'C4713']);
+    expect(stdout).toMatch(/^C4713 +\w+ +[\d.]+ µs +[\d.]+ µs +[\d.]+× +[\d.]+×$/m);
+  });
+
+  it.each([
+    [['1'], BEST, 'below 2'],
+    [['3*2^5+1', '3*2^'], BEST, '3*2^'],
+    [[], { PROTHGRID_KERNEL: 'sse9' }, 'PROTHGRID_KERNEL'],
+  ])('refuses %j with %j before it times anything', async (numbers, env, cause) => {
+    const { status, stdout, stderr } = await prothgrid(['bench', ...numbers], { env });
+    expect({ status, stdout, lines: stderr.trim().split('\n').length }).toEqual({
+      status: 2,
+      stdout: '',
+      lines: 1,
+    });
+    expect(stderr).toContain(cause);
+  });
+});

@@ -1,0 +1,66 @@
+import { createHash } from 'node:crypto';
+import { present } from '@prothgrid/shared/errors';
+import { type Form, modulusOf } from '@prothgrid/shared/ring';
+import { type Kernel, loadNative, planOf, type Recipe, recipeFor } from '../native.js';
+import { transformFor } from '../transforms.js';
+
+/** Each instruction set that runs here, with the eight-lane portable build. */
+export function nativeKernels(): Kernel[] {
+  const native = loadNative();
+  return native?.kernels().map((name) => ({ native, name, lanes: native.laneCount(name) })) ?? [];
+}
+
+/** The same for the same seed. */
+export function randomResidue(form: Form, seed: string): bigint {
+  const bytes = createHash('shake256', { outputLength: (form.n >> 3) + 16 }).update(seed);
+  return BigInt(`0x${bytes.digest('hex')}`) % modulusOf(form);
+}
+
+export interface Limit {
+  readonly length: number;
+  readonly padded: boolean;
+  /** The form with the largest n that takes this length. */
+  readonly form: Form;
+}
+
+/** One for each lane transform that k·2^n + c takes as n grows. */
+export function laneLimits(kernel: Kernel, k: bigint, c: 1 | -1): Limit[] {
+  const planAt = (n: number): ReturnType<typeof planOf> => planOf(recipeFor(kernel, false, [{ k, n, c }]));
+  const limits: Limit[] = [];
+  let n = 1;
+  while (planAt(n) === undefined) n++;
+  for (; n < 1000 || planAt(n) !== undefined; n++) {
+    const plan = planAt(n);
+    if (plan === undefined) continue;
+    for (let step = 2 ** Math.ceil(Math.log2(n)); step >= 1; step /= 2) {
+      const next = planAt(n + step);
+      if (next?.length === plan.length && next.padded === plan.padded) n += step;
+    }
+    limits.push({ length: plan.length, padded: plan.padded, form: { k, n, c } });
+  }
+  return limits;
+}
+
+/** Squares on the transform itself, with no second try. */
+export function squareRaw(
+  recipe: Recipe,
+  values: readonly bigint[],
+  times: number,
+): { roundOff: number; results: bigint[] } {
+  const { native } = recipe.kernel;
+  const { handle, bytes } = transformFor(recipe);
+  const x = new ArrayBuffer(bytes);
+  native.load(handle, x, values);
+  const roundOff = native.square(
+    handle,
+    x,
+    x,
+    values.map(() => times),
+  );
+  return { roundOff, results: native.store(handle, x) };
+}
+
+/** `count` entries that take turns among `values`. */
+export function cycled<T>(values: readonly T[], count: number): T[] {
+  return Array.from({ length: count }, (_, index) => present(values[index % values.length]));
+}

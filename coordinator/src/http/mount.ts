@@ -74,7 +74,6 @@ export async function mountApi(
 
   function mount<Name extends RouteName>(scope: FastifyInstance, name: Name): void {
     const route: Route = ROUTES[name];
-    readBodies(scope, route.upload === true);
     scope.route({
       method: route.method,
       url: API_ROOT + route.path,
@@ -98,6 +97,12 @@ export async function mountApi(
     });
   }
 
-  for (const name of Object.keys(ROUTES) as RouteName[])
-    await app.register(async (scope) => mount(scope, name));
+  for (const upload of [false, true]) {
+    await app.register(async (scope) => {
+      readBodies(scope, upload);
+      for (const name of Object.keys(ROUTES) as RouteName[]) {
+        if ('upload' in ROUTES[name] === upload) mount(scope, name);
+      }
+    });
+  }
 }

@@ -1,8 +1,6 @@
 import helmet from '@fastify/helmet';
 import rateLimit from '@fastify/rate-limit';
-import { LIVE_PATH } from '@prothgrid/shared/api';
 import { codeOf, messageOf } from '@prothgrid/shared/errors';
-import { WORKER_PATH } from '@prothgrid/shared/protocol';
 import { fastify, type FastifyInstance } from 'fastify';
 import { serializerCompiler, validatorCompiler } from 'fastify-type-provider-zod';
 import type { Grid } from '../grid/context.js';
@@ -17,6 +15,7 @@ import { mountApi } from './mount.js';
 import { describeApi } from './openapi.js';
 import { HttpError, MAX_JSON_BYTES, problemOf, refuseSocket, sendProblem } from './problems.js';
 import { SharedOverview } from './shared-overview.js';
+import { routeUpgrades } from './upgrades.js';
 import { discardRest } from './upload.js';
 import { viewerOf } from './viewer.js';
 
@@ -99,15 +98,6 @@ export async function createHttpServer(grid: Grid, dashboard = dashboardFolder()
 
   const live = startLive(grid, () => overview.read());
   app.addHook('preClose', () => live.stop());
-  app.server.on('upgrade', (request, socket, head) => {
-    const path = request.url?.split('?')[0];
-    if (path === LIVE_PATH) live.upgrade(request, socket, head);
-    else if (path !== WORKER_PATH)
-      refuseSocket(
-        socket,
-        404,
-        `Only ${LIVE_PATH} and ${WORKER_PATH} take an upgrade. Use plain HTTP/1.1 here.`,
-      );
-  });
+  routeUpgrades(app.server, live);
   return app;
 }

@@ -21,7 +21,9 @@ export const idText = z.coerce.number().int().min(1).max(MAX_ID);
 export const idParams = z.object({ id: idText });
 
 /** A switch in an address: `?cullen`, `?cullen=true` or `?cullen=1`. */
-export const flag = z.stringbool({ truthy: ['true', '1', ''], falsy: ['false', '0'] });
+export const flag = z
+  .stringbool({ truthy: ['true', '1', ''], falsy: ['false', '0'] })
+  .meta({ type: 'boolean' });
 
 export const kText = z.string().describe('Odd k: a value, a range or a list, such as 3,5,27..99.');
 export const nText = z.string().describe('A value or a range of n, such as 1..50k. With cullen, the index.');

@@ -1,0 +1,35 @@
+import type { IncomingMessage, Server } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { LIVE_PATH } from '@prothgrid/shared/api';
+import { WORKER_PATH } from '@prothgrid/shared/protocol';
+import type { Live } from './live.js';
+import { refuseSocket } from './problems.js';
+
+/**
+ * Java's HTTP client and `curl --http2` offer an upgrade to HTTP/2 with each request. Node has taken the
+ * socket from its parser by now, so the request goes back in without the offer.
+ */
+function decline(server: Server, request: IncomingMessage, socket: Duplex, head: Buffer): void {
+  const { method, url, httpVersion, rawHeaders } = request;
+  const headers = rawHeaders.flatMap((name, at) =>
+    at % 2 === 0 && name.toLowerCase() !== 'upgrade' ? [`${name}: ${rawHeaders[at + 1]}\r\n`] : [],
+  );
+  socket.unshift(
+    Buffer.concat([
+      Buffer.from(`${method} ${url} HTTP/${httpVersion}\r\n${headers.join('')}\r\n`, 'latin1'),
+      head,
+    ]),
+  );
+  server.emit('connection', socket);
+}
+
+/** Takes every upgrade but those to WORKER_PATH, which are the gateway's. */
+export function routeUpgrades(server: Server, live: Live): void {
+  server.on('upgrade', (request, socket, head) => {
+    const path = request.url?.split('?')[0];
+    if (path === WORKER_PATH) return;
+    if (request.headers.upgrade === 'h2c') decline(server, request, socket, head);
+    else if (path === LIVE_PATH) live.upgrade(request, socket, head);
+    else refuseSocket(socket, 404, `Only ${LIVE_PATH} and ${WORKER_PATH} take a WebSocket.`);
+  });
+}

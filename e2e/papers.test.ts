@@ -1,3 +1,5 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { availableKernels, loadArithmetic } from '@prothgrid/kernel/arithmetic';
 import { checkCertificate } from '@prothgrid/shared/certificates';
 import { decide, METHODS, type Decision, type MethodName } from '@prothgrid/shared/methods';
@@ -79,5 +81,26 @@ describe('Fermat divisors', () => {
       ([k, n]) => fermatDivisors({ k: BigInt(k!), n: Number(n) }, arithmetic).find(({ a }) => a === 2)?.m,
     );
     expect(found).toEqual(rows.map(([, , m]) => Number(m)));
+  });
+});
+
+describe('the manual of the library', () => {
+  const root = new URL('..', import.meta.url);
+  const examples = [
+    ...readFileSync(new URL('docs/library.md', root), 'utf8').matchAll(/```js\r?\n([^`]+)```/g),
+  ];
+
+  it.each([0, 1])('has an example that prints what its comments say (%i)', (index) => {
+    const input = examples[index]![1]!;
+    const env = { ...process.env, FORCE_COLOR: '0' };
+    const printed = execFileSync(process.execPath, ['--input-type=module'], {
+      input,
+      cwd: root,
+      env,
+      encoding: 'utf8',
+    });
+    expect(printed.trim().split(/\r?\n/)).toEqual(
+      [...input.matchAll(/ \/\/ (.+)/g)].map(([, comment]) => comment),
+    );
   });
 });

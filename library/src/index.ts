@@ -31,4 +31,4 @@ export {
   valueOf,
 } from '@prothgrid/shared/numbers';
 export { fermatDivisors, type FermatNumber, twinOf } from '@prothgrid/shared/questions';
-export { type Arithmetic, bigintArithmetic } from '@prothgrid/shared/ring';
+export { type Arithmetic, bigintArithmetic, type Ring } from '@prothgrid/shared/ring';

@@ -33,8 +33,8 @@ describe(`below ${LIMIT}`, () => {
   it.each(PROVING.filter((name) => name !== 'aks'))(
     '%s proves each verdict, and agrees with trial division',
     (method) => {
-      // The side condition makes this one slow on numbers that have no great m^s.
-      const values = method === 'generalized-proth' && !LONG ? integers(2, 400) : everyNumber;
+      // Small numbers often need a large m, which is slow.
+      const values = method === 'generalized-proth' && !LONG ? integers(2, 700) : everyNumber;
       const decisions = values.flatMap((value) => whereItApplies(value, method) ?? []);
       expect(
         decisions.filter(({ value, verdict }) => verdict !== (isSmallPrime(value) ? 'prime' : 'composite')),

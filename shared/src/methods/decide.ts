@@ -50,7 +50,7 @@ export function decideCandidate(
 ): Decision {
   const task = taskOf(valueOf(candidate), { ...options, arithmetic });
   if (isProthNumber(candidate)) return hybrid(task, candidate);
-  // A grid's k has at most 63 bits, so rho splits it with a hundredth of this effort.
+  // A grid's k has at most 63 bits, so rho splits it with a small part of this effort.
   const result = decideByFixedBases(task) ?? proveByNeighbours(task, 'n-minus-1', { remaining: FULL_EFFORT });
   return result.verdict === 'unproved' ? probable(task.value, 'bpsw') : result;
 }

@@ -13,7 +13,7 @@ const values = fc.bigInt(-(2n ** 1100n), 2n ** 1100n);
 
 describe('formOf', () => {
   it('undoes modulusOf', () => {
-    fc.assert(fc.property(forms, (form) => void expect(formOf(modulusOf(form))).toEqual(form)));
+    fc.assert(fc.property(forms, (form) => expect(formOf(modulusOf(form))).toEqual(form)));
   });
 
   it('finds no form for an even number, for 1, or where k has 64 bits', () => {

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { modPow, seededRandom } from '../../math/index.js';
 import { decided, stepsOf } from '../testing/deciding.js';
 import { gp, hasGp, integers, LONG } from '../testing/oracles.js';
+import { leastFactor } from '../trial-division.js';
 import { normOf, primitiveSymbol } from './symbol.js';
 
 const METHOD = 'generalized-proth';
@@ -42,10 +43,11 @@ describe('the generalized Proth test', () => {
       const random = seededRandom(m);
       const values = integers(0, count).map((index) => {
         const s = 6n + random(14n);
-        const start = (1n + random(m ** s / 2n)) * m ** s + omegaOf(1n + (index % (m - 1n)), m, s);
-        const odd = start % 2n === 0n ? start + m ** s : start;
+        let value = (1n + random(m ** s / 2n)) * m ** s + omegaOf(1n + (index % (m - 1n)), m, s);
+        // A small factor would settle it before the congruence is tried.
+        while (leastFactor(value, 31)) value += m ** s;
         // Random numbers are seldom prime, and it is the primes that put the symbol to the test.
-        return index % 5n < 2n ? firstPrime(odd, 2n * m ** s) : odd;
+        return index % 5n < 2n ? firstPrime(value, m ** s) : value;
       });
       const expected = gp(
         values.map((value) => `print(if(isprime(${value}),"prime","composite"))`).join('\n'),

@@ -92,6 +92,11 @@ export function generalizedProth(task: Task): Decision {
   limitSize(task, METHOD, Math.floor(MAX_PRODUCTS / productsForEachBit), 'auto');
   explainForm(task, parts);
 
+  const divisor = CYCLOTOMIC_PRIMES.map(BigInt).find((m) => m < value && value % m === 0n);
+  if (divisor) {
+    task.explain?.(`${divisor} divides N.`);
+    return factored(value, METHOD, divisor);
+  }
   const factor = sideDivisor(value, parts);
   task.explain?.(`Side condition: ${factor ? show(factor) : 'no root of unity modulo m^s'} divides N.`);
   if (factor) return factored(value, METHOD, factor);

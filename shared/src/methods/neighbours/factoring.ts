@@ -8,10 +8,10 @@ export interface Effort {
   remaining: number;
 }
 
-/** For a proof that was asked for: some seconds, which find most factors of up to 13 digits. */
-export const FULL_EFFORT = 3e7;
+/** For a proof that was asked for: some seconds, which find most factors of up to 12 digits. */
+export const FULL_EFFORT = 1e7;
 /** For `auto`, which has an answer without a proof: under a second. */
-export const QUICK_EFFORT = 3e6;
+export const QUICK_EFFORT = 2e6;
 
 const TRIAL_BOUND = 2 ** 16;
 const RHO_BATCH = 128;

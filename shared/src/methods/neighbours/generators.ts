@@ -45,6 +45,7 @@ function findGenerator(
     const differences = powers.map((x) => ring.subtract(x, identity));
     const all = ring.store(differences.reduce((a, b) => ring.multiply(a, b)));
     if (all !== 0n) return decideByGcd(task, method, all) ?? element;
+    task.explain?.(`The order of ${element} is too small, so the next is tried.`);
     const composite = ++failures > PATIENCE && decideByStrongTest(task, method, randomBase(task));
     if (composite) return composite;
   }

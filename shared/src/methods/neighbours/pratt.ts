@@ -24,7 +24,7 @@ function factorOrder(task: Task, effort: Effort): bigint[] {
 /** `known` holds the primes already proved, since the same small ones recur all over the tree. */
 function prove(task: Task, effort: Effort, known: Map<bigint, Decision>): Decision {
   const primes = factorOrder(task, effort);
-  task.explain?.(`The primes of ${show(task.value)} − 1 are ${primes.map(show).join(', ')}.`);
+  task.explain?.(`With N = ${show(task.value)}, the primes of N − 1 are ${primes.map(show).join(', ')}.`);
   const witness = findWitness(task, 'pratt', primes);
   if (typeof witness !== 'bigint') return witness;
   const supports = primes.slice(1).map((prime) => {

@@ -1,7 +1,7 @@
 import { jacobi, modInverse } from '../../math/index.js';
 import type { Decision, Route } from '../core/decision.js';
 import { decideByGcd, decideSquare } from '../core/evidence.js';
-import type { Task } from '../core/task.js';
+import { show, type Task } from '../core/task.js';
 
 /**
  * Selfridge's Lucas sequence for an odd N > 3: D is the first non-residue of 5, −7, 9, …, P = 1 and
@@ -17,7 +17,7 @@ export function selfridgeTrace(task: Task, method: Route): bigint | Decision {
     if (symbol === 1) continue;
     const inverse = symbol === -1 ? modInverse(q, task.value) : undefined;
     if (inverse !== undefined) {
-      task.explain?.(`Selfridge’s parameters are D = ${d}, P = 1 and Q = ${q}.`);
+      task.explain?.(`Selfridge’s parameters are D = ${show(d)}, P = 1 and Q = ${show(q)}.`);
       return inverse - 2n;
     }
     const shared = decideByGcd(task, method, symbol === 0 ? d : q);

@@ -16,7 +16,7 @@ const HOST = '127.0.0.1';
 const START_SECONDS = 120;
 const DEBIAN_POSTGRES = '/usr/lib/postgresql';
 
-function find(program: string, moreFolders: string[] = []): string | undefined {
+export function find(program: string, moreFolders: string[] = []): string | undefined {
   const file = process.platform === 'win32' ? `${program}.exe` : program;
   const folders = [...(process.env['PATH'] ?? '').split(delimiter), ...moreFolders];
   return folders.map((folder) => join(folder, file)).find(existsSync);

@@ -1,0 +1,210 @@
+import type { MapStage, SearchMap } from '@prothgrid/shared/api';
+import { present } from '@prothgrid/shared/errors';
+import { formatCount } from '@prothgrid/shared/units';
+import { memo, type MouseEvent, type ReactNode, useMemo, useState } from 'react';
+import { useLocation } from 'wouter';
+import { formatShare, formatSpan, plural } from '../text/figures.js';
+import { primePath } from '../ui/address.js';
+import { Table } from '../ui/table.js';
+import { Proth } from '../ui/values.js';
+import { placeOf, roundTicks, runsOf, spread } from './map-geometry.js';
+
+const STAGE_WORDS: Record<MapStage, string> = {
+  waiting: 'Waiting',
+  sieving: 'Sieving',
+  sieved: 'Sieved',
+  tested: 'Tested',
+  verified: 'Verified',
+  covered: 'Covering set',
+  skipped: 'Skipped',
+};
+const ALWAYS_IN_LEGEND: readonly MapStage[] = ['waiting', 'sieving', 'sieved', 'tested', 'verified'];
+/** The pointer picks a prime within this many pixels. */
+const REACH = 8;
+
+const percent = (share: number): string => `${100 * share}%`;
+
+function kLabel({ ks }: SearchMap, row: number): string {
+  const band = ks[row];
+  if (band === undefined) return 'Cullen';
+  return band.from === band.to ? band.from : `${band.from}–${band.to}`;
+}
+
+const Marks = memo(function Marks({ map }: { map: SearchMap }): ReactNode {
+  const [rows, columns] = [map.cells.length, map.ns.length];
+  const radius = map.primes.length > 600 ? 2 : map.primes.length > 150 ? 2.75 : 4;
+  return (
+    <>
+      {map.cells.map((cells, row) =>
+        runsOf(map, cells).map(({ stage, start, end }) => (
+          <rect
+            key={`${row} ${start}`}
+            className={`stage-${stage}`}
+            x={percent(start / columns)}
+            width={percent((end - start) / columns)}
+            y={percent(1 - (row + 1) / rows)}
+            height={percent(1 / rows)}
+          />
+        )),
+      )}
+      {rows <= 24 &&
+        map.cells
+          .slice(1)
+          .map((_, row) => (
+            <line key={row} x2="100%" y1={percent((row + 1) / rows)} y2={percent((row + 1) / rows)} />
+          ))}
+      {map.primes.map((prime) => {
+        const { x, y } = placeOf(map, prime);
+        return <circle key={primePath(prime)} cx={percent(x)} cy={percent(1 - y)} r={radius} />;
+      })}
+    </>
+  );
+});
+
+function MapInWords({ map }: { map: SearchMap }): ReactNode {
+  const [isOpen, setIsOpen] = useState(false);
+  const describe = (row: number): string =>
+    runsOf(map, present(map.cells[row]))
+      .map(
+        ({ stage, start, end }) =>
+          `${STAGE_WORDS[stage]} ${formatSpan({ from: present(map.ns[start]).from, to: present(map.ns[end - 1]).to })}`,
+      )
+      .join('; ');
+  return (
+    <details onToggle={({ currentTarget }) => setIsOpen(currentTarget.open)}>
+      <summary>The map as a table</summary>
+      {isOpen && (
+        <Table
+          label="Stages of each band of k"
+          items={[...map.cells.keys()]}
+          keyOf={(row) => row}
+          empty={null}
+          columns={[
+            { label: 'k', cell: (row) => kLabel(map, row) },
+            { label: 'Stages, by n', look: 'grow', cell: describe },
+            {
+              label: 'Primes',
+              look: 'figure',
+              cell: (row) => map.primes.filter(({ kBand }) => kBand === row).length,
+            },
+          ]}
+        />
+      )}
+    </details>
+  );
+}
+
+/** k against n. A cell shows the least advanced stage of any candidate in it. */
+export function StageMap({ map }: { map: SearchMap }): ReactNode {
+  const [, navigate] = useLocation();
+  const [pointed, setPointed] = useState<{ text: ReactNode; isPrime: boolean }>();
+  const places = useMemo(() => map.primes.map((prime) => ({ prime, ...placeOf(map, prime) })), [map]);
+  const rows = map.cells.length;
+  const [from, to] = [present(map.ns[0]).from, present(map.ns.at(-1)).to];
+  const all = map.cells.flat();
+  const shares = map.stages.map((stage, index) => ({
+    stage,
+    share: all.filter((cell) => cell === index).length / all.length,
+  }));
+  const summary = shares
+    .filter(({ share }) => share > 0)
+    .map(({ stage, share }) => `${STAGE_WORDS[stage]} ${formatShare(share)}`);
+
+  function locate({ currentTarget, clientX, clientY }: MouseEvent): {
+    prime?: SearchMap['primes'][number];
+    row: number;
+    column: number;
+  } {
+    const { left, bottom, width, height } = currentTarget.getBoundingClientRect();
+    const [across, up] = [clientX - left, bottom - clientY];
+    const [nearest] = places
+      .map(({ prime, x, y }) => ({ prime, distance: Math.hypot(x * width - across, y * height - up) }))
+      .filter(({ distance }) => distance <= REACH)
+      .toSorted((a, b) => a.distance - b.distance);
+    return {
+      prime: nearest?.prime,
+      row: Math.floor((up / height) * rows),
+      column: Math.floor((across / width) * map.ns.length),
+    };
+  }
+
+  function point(event: MouseEvent): void {
+    const { prime, row, column } = locate(event);
+    const [band, stage] = [map.ns[column], map.stages[map.cells[row]?.[column] ?? -1]];
+    if (prime !== undefined)
+      setPointed({
+        text: (
+          <>
+            <Proth k={prime.k} n={prime.n} /> is prime
+          </>
+        ),
+        isPrime: true,
+      });
+    else if (band !== undefined && stage !== undefined)
+      setPointed({
+        text: `${map.ks.length > 0 ? 'k = ' : ''}${kLabel(map, row)}, n = ${formatSpan(band)}: ${STAGE_WORDS[stage].toLowerCase()}`,
+        isPrime: false,
+      });
+  }
+
+  function open(event: MouseEvent): void {
+    const { prime } = locate(event);
+    if (prime !== undefined) navigate(primePath(prime));
+  }
+
+  return (
+    <>
+      <div className="map">
+        <div className="map-ks" aria-hidden>
+          {map.ks.length > 0 &&
+            spread(rows, 12).map((row) => (
+              <span key={row} style={{ top: percent(1 - (row + 0.5) / rows) }}>
+                {map.ks[row]?.from}
+              </span>
+            ))}
+        </div>
+        <svg
+          role="img"
+          aria-label={`Map of k against n. ${summary.join(', ')}. ${plural(map.primes.length, 'prime')} marked.`}
+          height={Math.min(320, Math.max(64, 28 * rows))}
+          className={pointed?.isPrime ? 'over-prime' : undefined}
+          onMouseMove={point}
+          onMouseLeave={() => setPointed(undefined)}
+          onClick={open}
+        >
+          <Marks map={map} />
+        </svg>
+        <div className="map-ns" aria-hidden>
+          {roundTicks(from, to).map((n) => {
+            const share = (n - from + 0.5) / (to - from + 1);
+            return (
+              <span key={n} style={{ left: percent(share), translate: percent(-share) }}>
+                {formatCount(n)}
+              </span>
+            );
+          })}
+        </div>
+      </div>
+      <div className="row apart">
+        <ul className="legend">
+          {shares
+            .filter(({ stage, share }) => share > 0 || ALWAYS_IN_LEGEND.includes(stage))
+            .map(({ stage }) => (
+              <li key={stage}>
+                <span className={`swatch stage-${stage}`} />
+                {STAGE_WORDS[stage]}
+              </li>
+            ))}
+          <li>
+            <span className="swatch mark" />
+            {map.morePrimes ? `The ${formatCount(map.primes.length)} largest primes` : 'Prime'}
+          </li>
+        </ul>
+        <p className="note readout">
+          {pointed?.text ?? (map.ks.length > 0 ? 'k runs up, and n across' : 'The index n runs across')}
+        </p>
+      </div>
+      <MapInWords map={map} />
+    </>
+  );
+}

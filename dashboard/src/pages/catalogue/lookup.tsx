@@ -1,0 +1,131 @@
+import type { NumberReport } from '@prothgrid/shared/api';
+import { formatBytes, formatCount } from '@prothgrid/shared/units';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { useApi } from '../../api/queries.js';
+import { shellWord } from '../../text/commands.js';
+import { plainNumber } from '../../text/figures.js';
+import { primePath, setFilters, useFilters, withQuery } from '../../ui/address.js';
+import { Code } from '../../ui/code.js';
+import { Download } from '../../ui/download.js';
+import { Field, Form } from '../../ui/fields.js';
+import { Badge, Callout, Card, Facts, Page, type Tone } from '../../ui/layout.js';
+import { Loaded } from '../../ui/states.js';
+import { Proth, SearchLinks, Time, VolunteerLink } from '../../ui/values.js';
+
+const EXAMPLES = ['3*2^189+1', '3*2^161+1', 'C141', 'F14', '786433'];
+
+const STATUSES: Record<NumberReport['status'], { word: string; tone: Tone; meaning?: string }> = {
+  prime: { word: 'Prime', tone: 'prime' },
+  composite: { word: 'Composite', tone: 'plain' },
+  waiting: { word: 'Waiting', tone: 'info', meaning: 'A search holds it, and has no verdict on it yet.' },
+  skipped: {
+    word: 'Skipped',
+    tone: 'plain',
+    meaning: 'Its search passed over it: its k was dropped, or has a smaller prime.',
+  },
+  unknown: {
+    word: 'Not searched',
+    tone: 'plain',
+    meaning: 'This grid has no verdict on it, and no search that will reach it.',
+  },
+};
+
+const EVIDENCE: Record<NonNullable<NumberReport['evidence']>, string> = {
+  factor: 'It has a factor, which was checked.',
+  algebraic: 'It has an algebraic factor.',
+  proof: 'It failed the Proth test, and a verifier checked the proof of that.',
+  rerun: 'It failed its test, and a verifier ran the test again.',
+  trusted: 'It failed its test on one of the operator’s trusted workers.',
+  imported: 'An imported file says so. This grid has not verified it.',
+  'sieve-file': 'A sieve file leaves it out. This grid has not verified it.',
+  certificate: 'A verifier proved it, and it has a certificate.',
+};
+
+function Report({ report }: { report: NumberReport }): ReactNode {
+  const { k, n, status, evidence, decidedBy, decidedAt, proofBytes, searches } = report;
+  const { word, tone, meaning } = STATUSES[status];
+  return (
+    <>
+      <h2 className="row">
+        <span className="display">
+          <Proth k={k} n={n} />
+        </span>{' '}
+        <Badge tone={tone}>{word}</Badge>
+      </h2>
+      <p>{meaning ?? (evidence && EVIDENCE[evidence])}</p>
+      {report.note !== undefined && <p className="note">{report.note}</p>}
+      {report.rechecking && <Callout tone="warning">Its verdict is being found again.</Callout>}
+      <Facts
+        facts={{
+          Digits: formatCount(report.digits),
+          'Cullen index': report.cullen,
+          Factor: report.factor ?? report.algebraicFactor,
+          RES64: report.res64 && (
+            <>
+              <code>{report.res64}</code>
+              {report.base !== undefined && `, to base ${report.base}`}
+            </>
+          ),
+          'Decided by': decidedBy && <VolunteerLink id={decidedBy.volunteerId} name={decidedBy.name} />,
+          Decided: decidedAt && <Time at={decidedAt} isExact />,
+          'Part of': searches.length > 0 && <SearchLinks ids={searches} />,
+        }}
+      />
+      {status === 'prime' ? (
+        <div>
+          <Link className="button primary" href={primePath(report)}>
+            Open its page and certificate
+          </Link>
+        </div>
+      ) : (
+        <>
+          {proofBytes !== undefined && (
+            <div>
+              <Download route="numberProof" request={{ params: { k, n: `${n}` } }}>
+                Proof, {formatBytes(proofBytes)}
+              </Download>
+            </div>
+          )}
+          <h3>Test it yourself</h3>
+          <Code label="The command that tests it">{`prothgrid test ${shellWord(plainNumber(report))}`}</Code>
+        </>
+      )}
+    </>
+  );
+}
+
+function Answer({ q }: { q: string }): ReactNode {
+  const report = useApi('lookUp', { query: { q } });
+  return (
+    <Card>
+      <Loaded query={report}>{(data) => <Report report={data} />}</Loaded>
+    </Card>
+  );
+}
+
+export function LookupPage(): ReactNode {
+  const { q } = useFilters();
+  return (
+    <Page
+      title="Look up a number"
+      lead="Its factor, its residue or its certificate, or that it is still waiting."
+    >
+      <Card>
+        <Form className="inline-form" onSubmit={setFilters}>
+          <Field key={q} label="Number" name="q" defaultValue={q} required />
+          <button className="primary">Look up</button>
+        </Form>
+        <p className="row note">
+          Write it as you like:
+          {EXAMPLES.map((example) => (
+            <Link key={example} href={withQuery('/lookup', { q: example })}>
+              {example}
+            </Link>
+          ))}
+        </p>
+      </Card>
+      <div aria-live="polite">{q !== undefined && <Answer q={q} />}</div>
+    </Page>
+  );
+}

@@ -1,0 +1,225 @@
+import { formatDivisibility, MAX_EXPANSION_DIGITS, type PrimeDetail } from '@prothgrid/shared/api';
+import { formatCount } from '@prothgrid/shared/units';
+import { useQuery } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { z } from 'zod';
+import { send } from '../../api/client.js';
+import { useApi } from '../../api/queries.js';
+import { gpLine } from '../../text/commands.js';
+import { plainNumber, plural } from '../../text/figures.js';
+import { withQuery } from '../../ui/address.js';
+import { Code } from '../../ui/code.js';
+import { Download } from '../../ui/download.js';
+import { Badge, Callout, Card, Facts, Page } from '../../ui/layout.js';
+import { Loaded, LoadedPage } from '../../ui/states.js';
+import { Power, Proth, SearchLinks, Time, VolunteerLink } from '../../ui/values.js';
+import { isFermat } from './prime-columns.js';
+
+/** A longer expansion is offered as a file only. */
+const MOST_DIGITS_SHOWN = 20_000;
+
+const prothCertificate = z.object({ proof: z.object({ kind: z.literal('proth'), witness: z.string() }) });
+
+const paramsOf = ({ k, n }: PrimeDetail): { k: string; n: string } => ({ k, n: `${n}` });
+
+function CertificateCard({ prime }: { prime: PrimeDetail }): ReactNode {
+  const witness = prothCertificate.safeParse(prime.certificate).data?.proof.witness;
+  return (
+    <Card
+      title="Certificate"
+      actions={
+        <Download route="primeCertificate" request={{ params: paramsOf(prime) }}>
+          Download the certificate
+        </Download>
+      }
+    >
+      {witness !== undefined && (
+        <p>
+          Call it <var>N</var>. Since <var>k</var> &lt; 2
+          <Power>
+            <var>n</var>
+          </Power>{' '}
+          and{' '}
+          <span className="number">
+            {witness}
+            <Power>
+              (<var>N</var>−1)/2
+            </Power>{' '}
+            ≡ −1 (mod <var>N</var>)
+          </span>
+          , Proth’s theorem says that <var>N</var> is prime.
+        </p>
+      )}
+      <Code label="Certificate">{JSON.stringify(prime.certificate, undefined, 2)}</Code>
+      <h3>Check it offline</h3>
+      <Code label="The command that checks the certificate">prothgrid verify FILE</Code>
+      <h3>Or in PARI/GP, which prints 1</h3>
+      <Code label="PARI/GP">{gpLine(prime, witness)}</Code>
+    </Card>
+  );
+}
+
+function Expansion({ prime }: { prime: PrimeDetail }): ReactNode {
+  const expansion = useQuery({
+    queryKey: ['decimal', plainNumber(prime)],
+    staleTime: Infinity,
+    queryFn: async ({ signal }) => (await send('primeDecimal', { params: paramsOf(prime), signal })).text(),
+  });
+  return (
+    <Loaded query={expansion}>
+      {(text) => (
+        <p className="expansion" role="group" aria-label="Decimal expansion" tabIndex={0}>
+          {text.replace(/\s/g, '')}
+        </p>
+      )}
+    </Loaded>
+  );
+}
+
+function ExpansionCard({ prime }: { prime: PrimeDetail }): ReactNode {
+  const isOffered = prime.digits <= MAX_EXPANSION_DIGITS;
+  return (
+    <Card
+      title="Decimal expansion"
+      actions={
+        isOffered && (
+          <Download route="primeDecimal" request={{ params: paramsOf(prime) }}>
+            Download the digits
+          </Download>
+        )
+      }
+    >
+      {prime.digits <= MOST_DIGITS_SHOWN ? (
+        <Expansion prime={prime} />
+      ) : (
+        <p>
+          {isOffered
+            ? `Its ${formatCount(prime.digits)} digits are too many to show here.`
+            : `The grid writes out no number of more than ${formatCount(MAX_EXPANSION_DIGITS)} digits.`}
+        </p>
+      )}
+    </Card>
+  );
+}
+
+function Questions({
+  prime: { k, n, studied, divides, twin, twinCertificate },
+}: {
+  prime: PrimeDetail;
+}): ReactNode {
+  if (!studied)
+    return <p>Whether it divides a Fermat number, and whether it has a twin, is still being worked out.</p>;
+  const tower = (base: number, m: number): ReactNode => (
+    <>
+      {base}
+      <Power>
+        2<Power>{m}</Power>
+      </Power>
+    </>
+  );
+  return (
+    <>
+      <p>
+        {twin && (
+          <>
+            <Badge tone="good">Twin</Badge>{' '}
+          </>
+        )}
+        Its neighbour <Proth k={k} n={n} sign="−" /> is {twin ? 'prime too' : 'not prime'}.
+      </p>
+      {twinCertificate !== undefined && (
+        <details>
+          <summary>The twin’s certificate</summary>
+          <Code label="The twin’s certificate">{JSON.stringify(twinCertificate, undefined, 2)}</Code>
+        </details>
+      )}
+      <p>
+        {divides.length === 0
+          ? 'It divides no Fermat number, nor a generalised one with bases up to 12.'
+          : 'Among Fermat numbers, and generalised ones with bases up to 12, it divides:'}
+      </p>
+      {divides.length > 0 && (
+        <ul className="divisors">
+          {divides.map((divided) => (
+            <li key={formatDivisibility(divided)}>
+              <Badge tone={isFermat(divided) ? 'prime' : 'plain'}>{formatDivisibility(divided)}</Badge>
+              <span className="number">
+                {tower(divided.a, divided.m)}
+                <span className="operator">+</span>
+                {divided.b === 1 ? 1 : tower(divided.b, divided.m)}
+              </span>
+            </li>
+          ))}
+        </ul>
+      )}
+    </>
+  );
+}
+
+export function PrimePage({ k, n }: { k: string; n: string }): ReactNode {
+  const detail = useApi('getPrime', { params: { k, n } });
+  const text = `${k}*2^${n}+1`;
+  return (
+    <LoadedPage
+      title={text}
+      query={detail}
+      help={<Link href={withQuery('/lookup', { q: text })}>See what is known of this number</Link>}
+    >
+      {(prime) => (
+        <Page
+          title={plainNumber(prime)}
+          parent={{ href: '/primes', label: 'Primes' }}
+          heading={
+            <span className="display">
+              <Proth k={prime.k} n={prime.n} />
+            </span>
+          }
+          lead={`A proven prime of ${plural(prime.digits, 'digit')}.`}
+        >
+          {prime.heldUntil !== undefined && (
+            <Callout tone="warning">
+              <span>
+                Held back until <Time at={prime.heldUntil} isExact />. Only its finder and the operator know
+                of it.
+              </span>
+            </Callout>
+          )}
+          <div className="columns">
+            <CertificateCard prime={prime} />
+            <div className="stack">
+              <Card title="Discovery">
+                <Facts
+                  facts={{
+                    Finder:
+                      prime.finder === undefined ? (
+                        'Not recorded'
+                      ) : (
+                        <VolunteerLink id={prime.volunteerId} name={prime.finder} />
+                      ),
+                    Found: <Time at={prime.foundAt} isExact />,
+                    'Cullen number': prime.cullen !== undefined && (
+                      <Proth k={prime.cullen} n={prime.cullen} />
+                    ),
+                    'Part of': prime.searches.length > 0 && <SearchLinks ids={prime.searches} />,
+                    [`k = ${prime.k}`]: (
+                      <span className="row">
+                        <Link href={`/primes?k=${prime.k}`}>Its primes</Link>
+                        <Link href={`/coverage?k=${prime.k}`}>Its coverage</Link>
+                      </span>
+                    ),
+                  }}
+                />
+                <Code label="The number as text">{plainNumber(prime)}</Code>
+              </Card>
+              <Card title="Twin and Fermat divisors">
+                <Questions prime={prime} />
+              </Card>
+            </div>
+          </div>
+          <ExpansionCard prime={prime} />
+        </Page>
+      )}
+    </LoadedPage>
+  );
+}

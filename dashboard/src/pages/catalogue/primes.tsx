@@ -1,0 +1,188 @@
+import {
+  type Prime,
+  PRIME_FORMATS,
+  PRIME_SORTS,
+  type PrimeFilter,
+  type PrimeFormat,
+  type PrimeSort,
+} from '@prothgrid/shared/api';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { plainNumber } from '../../text/figures.js';
+import {
+  choiceOf,
+  type Fields,
+  numberOf,
+  setFilters,
+  switchOf,
+  useFilters,
+  withQuery,
+} from '../../ui/address.js';
+import { Download } from '../../ui/download.js';
+import { Check, Field, Form, Select } from '../../ui/fields.js';
+import { Card, Page } from '../../ui/layout.js';
+import { Empty } from '../../ui/states.js';
+import { type Column, PagedTable } from '../../ui/table.js';
+import { PRIME_COLUMNS } from './prime-columns.js';
+
+const FORMAT_WORDS: Record<PrimeFormat, string> = {
+  csv: 'CSV',
+  jsonl: 'JSON Lines',
+  bfile: 'OEIS b-file',
+  classic: 'Table by k',
+};
+const SORT_WORDS: Record<PrimeSort, string> = {
+  digits: 'Digits',
+  k: 'k',
+  n: 'n',
+  date: 'Date',
+  finder: 'Finder',
+  cullen: 'Family',
+};
+
+/** With no order in the address, the largest primes come first. */
+function filterOf(fields: Fields): PrimeFilter {
+  const { k, n, digits, finder, since, until } = fields;
+  const sort = choiceOf(PRIME_SORTS, fields['sort']);
+  return {
+    k,
+    n,
+    digits,
+    finder,
+    since,
+    until,
+    search: numberOf(fields['search']),
+    volunteer: numberOf(fields['volunteer']),
+    cullen: switchOf(fields['cullen']),
+    twin: switchOf(fields['twin']),
+    divisor: switchOf(fields['divisor']),
+    sort: sort ?? 'digits',
+    order: choiceOf(['asc', 'desc'], fields['order']) ?? (sort === undefined ? 'desc' : 'asc'),
+  };
+}
+
+function Filters({ fields, filter }: { fields: Fields; filter: PrimeFilter }): ReactNode {
+  // The fields are made anew for each address; the form and its button are not, and so keep the focus.
+  const key = JSON.stringify(filter);
+  return (
+    <Form className="stack" aria-label="Filters" onSubmit={setFilters}>
+      <div className="fields narrow" key={key}>
+        <Field label="k" name="k" defaultValue={filter.k} placeholder="3,5,27..99" />
+        <Field label="n" name="n" defaultValue={filter.n} placeholder="1..50k" />
+        <Field label="Digits" name="digits" defaultValue={filter.digits} placeholder="1000..1M" />
+        <Field label="Finder" name="finder" defaultValue={filter.finder} placeholder="Exact name" />
+        <Field label="Found since" name="since" type="date" defaultValue={filter.since} />
+        <Field label="Found until" name="until" type="date" defaultValue={filter.until} />
+        <Select label="Sort by" name="sort" options={SORT_WORDS} defaultValue={filter.sort} />
+        <Select
+          label="Order"
+          name="order"
+          options={{ desc: 'Descending', asc: 'Ascending' }}
+          defaultValue={filter.order}
+        />
+      </div>
+      <div className="row apart">
+        <div className="row loose" key={key}>
+          <Check label="Cullen primes" name="cullen" defaultChecked={filter.cullen} />
+          <Check label="Twins" name="twin" defaultChecked={filter.twin} />
+          <Check
+            label="Divisors of Fermat numbers, generalised too"
+            name="divisor"
+            defaultChecked={filter.divisor}
+          />
+          {fields['search'] !== undefined && (
+            <Check
+              label={`In search ${fields['search']}`}
+              name="search"
+              value={fields['search']}
+              defaultChecked
+            />
+          )}
+          {fields['volunteer'] !== undefined && (
+            <Check
+              label={`By volunteer ${fields['volunteer']}`}
+              name="volunteer"
+              value={fields['volunteer']}
+              defaultChecked
+            />
+          )}
+        </div>
+        <div className="row">
+          {Object.keys(fields).length > 0 && (
+            <Link href="/primes" className="button">
+              Clear
+            </Link>
+          )}
+          <button className="primary">Apply</button>
+        </div>
+      </div>
+    </Form>
+  );
+}
+
+export function PrimesPage(): ReactNode {
+  const { after: _cursor, ...fields } = useFilters();
+  const filter = filterOf(fields);
+  const isFiltered = Object.keys(fields).some((key) => key !== 'sort' && key !== 'order');
+
+  function sortable(column: Column<Prime>, sort: PrimeSort): Column<Prime> {
+    const isSorted = filter.sort === sort;
+    const isAscending = isSorted && filter.order === 'asc';
+    return {
+      ...column,
+      sorted: isSorted ? (isAscending ? 'ascending' : 'descending') : undefined,
+      heading: (
+        <Link href={withQuery('/primes', { ...fields, sort, order: isAscending ? 'desc' : 'asc' })}>
+          {column.label}
+        </Link>
+      ),
+    };
+  }
+
+  const { number, k, n, digits, notes, finder, found } = PRIME_COLUMNS;
+  return (
+    <Page
+      title="Primes"
+      lead="Every prime here is proved, and has a certificate."
+      actions={PRIME_FORMATS.map((format) => (
+        <Download key={format} route="exportPrimes" request={{ query: { ...filter, format } }} isStreamed>
+          {FORMAT_WORDS[format]}
+        </Download>
+      ))}
+    >
+      <Card>
+        <Filters fields={fields} filter={filter} />
+      </Card>
+      <Card>
+        <PagedTable
+          route="listPrimes"
+          request={{ query: filter }}
+          label="Primes"
+          keyOf={plainNumber}
+          columns={[
+            number,
+            sortable(k, 'k'),
+            sortable(n, 'n'),
+            sortable(digits, 'digits'),
+            notes,
+            sortable(finder, 'finder'),
+            sortable(found, 'date'),
+          ]}
+          empty={
+            isFiltered ? (
+              <Empty title="No prime matches">
+                That need not mean that there is none:{' '}
+                <Link href={withQuery('/coverage', { k: filter.k })}>coverage</Link> shows what has been
+                searched.
+              </Empty>
+            ) : (
+              <Empty title="No prime yet">
+                Primes appear here as <Link href="/searches">searches</Link> find them.
+              </Empty>
+            )
+          }
+        />
+      </Card>
+    </Page>
+  );
+}

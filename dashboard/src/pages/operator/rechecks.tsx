@@ -1,0 +1,115 @@
+import type { Disagreement, NewRecheck, Recheck } from '@prothgrid/shared/api';
+import { formatCount } from '@prothgrid/shared/units';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { call } from '../../api/client.js';
+import { plainNumber, plural } from '../../text/figures.js';
+import { DialogButton } from '../../ui/actions.js';
+import { type Fields, numberOf, switchOf, useFilters, withQuery } from '../../ui/address.js';
+import { Check, Field } from '../../ui/fields.js';
+import { Card, Page } from '../../ui/layout.js';
+import { Empty } from '../../ui/states.js';
+import { type Column, PagedTable } from '../../ui/table.js';
+import { Progress, Proth, Time } from '../../ui/values.js';
+
+/** Orders results to be done again. `scope` holds the conditions that the page has already fixed. */
+export function RecheckButton({ scope = {} }: { scope?: NewRecheck }): ReactNode {
+  async function order({ k, n, cullen, worker, version }: Fields): Promise<string> {
+    const { id, total } = await call('orderRecheck', {
+      body: { k, n, cullen: switchOf(cullen), worker: numberOf(worker), version, ...scope },
+    });
+    return `Recheck ${id} will do ${plural(total, 'result')} again.`;
+  }
+  const whose =
+    scope.search !== undefined
+      ? 'of this search '
+      : scope.volunteer !== undefined
+        ? 'of this volunteer '
+        : '';
+  return (
+    <DialogButton label="Recheck" title="Do results again" confirm="Order the recheck" act={order}>
+      <p>
+        Results {whose}that meet every condition are tested again, and any that differ are listed. No search
+        that holds them is complete meanwhile.
+      </p>
+      <div className="fields">
+        {!scope.cullen && <Field label="k" name="k" placeholder="Any" />}
+        <Field label="n" name="n" placeholder="Any" />
+        <Field label="Worker’s number" name="worker" type="number" min={1} placeholder="Any" />
+        <Field label="Program version" name="version" placeholder="Any" />
+      </div>
+      {scope.search === undefined && <Check label="Cullen numbers, with n as the index" name="cullen" />}
+    </DialogButton>
+  );
+}
+
+const RECHECK_COLUMNS: Column<Recheck>[] = [
+  { label: 'No.', look: 'figure faint', cell: ({ id }) => id },
+  { label: 'Reason', look: 'grow', cell: ({ reason }) => reason },
+  { label: 'Results', look: 'figure minor', cell: ({ total }) => formatCount(total) },
+  {
+    label: 'Done',
+    cell: ({ total, remaining }) => <Progress share={total === 0 ? 1 : 1 - remaining / total} />,
+  },
+  {
+    label: 'Differ',
+    look: 'figure',
+    cell: ({ id, disagreements }) =>
+      disagreements === 0 ? 0 : <Link href={`/rechecks?recheck=${id}`}>{formatCount(disagreements)}</Link>,
+  },
+  { label: 'Ordered', look: 'figure minor', cell: ({ createdAt }) => <Time at={createdAt} /> },
+];
+
+const DISAGREEMENT_COLUMNS: Column<Disagreement>[] = [
+  {
+    label: 'Number',
+    cell: ({ k, n }) => (
+      <Link href={withQuery('/lookup', { q: plainNumber({ k, n }) })}>
+        <Proth k={k} n={n} />
+      </Link>
+    ),
+  },
+  { label: 'Before', cell: ({ before }) => <code>{before}</code> },
+  { label: 'Now', cell: ({ after }) => <code>{after}</code> },
+  {
+    label: 'The earlier came from',
+    cell: ({ workerId }) => (workerId === undefined ? 'An import' : `Worker ${workerId}`),
+  },
+  { label: 'Found', look: 'figure minor', cell: ({ at }) => <Time at={at} /> },
+];
+
+export function RechecksPage(): ReactNode {
+  const recheck = numberOf(useFilters()['recheck']);
+  return (
+    <Page
+      title="Rechecks"
+      lead="Do results again, chosen by range, worker or program version."
+      actions={<RecheckButton />}
+    >
+      <Card title="Orders">
+        <PagedTable
+          route="listRechecks"
+          size={10}
+          label="Rechecks"
+          columns={RECHECK_COLUMNS}
+          keyOf={({ id }) => id}
+          empty={<Empty title="No recheck yet">An import or a revoked token starts one too.</Empty>}
+        />
+      </Card>
+      <Card
+        title={recheck === undefined ? 'Disagreements' : `Disagreements of recheck ${recheck}`}
+        actions={recheck !== undefined && <Link href="/rechecks">Show all</Link>}
+      >
+        <PagedTable
+          route="listDisagreements"
+          request={{ query: { recheck } }}
+          cursorKey="disagreements"
+          label="Disagreements"
+          columns={DISAGREEMENT_COLUMNS}
+          keyOf={({ id }) => id}
+          empty={<Empty title="No result has differed" />}
+        />
+      </Card>
+    </Page>
+  );
+}

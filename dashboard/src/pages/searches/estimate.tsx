@@ -1,0 +1,78 @@
+import type { Estimate } from '@prothgrid/shared/api';
+import { formatBytes, formatCount } from '@prothgrid/shared/units';
+import { useQuery } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import { call } from '../../api/client.js';
+import { formatEstimate, formatMeasure } from '../../text/figures.js';
+import { Callout, Facts } from '../../ui/layout.js';
+
+/** The pause in typing after which the grid is asked. */
+const SETTLE_MS = 300;
+
+/** All that bears on an estimate. */
+export interface Selection {
+  readonly k?: string;
+  readonly n?: string;
+  readonly cullen?: true;
+  readonly proofs?: true;
+  readonly firstPrime?: true;
+}
+
+type Answer = Estimate & { notes?: string[] };
+
+/** Neither a value nor an error means that the answer for this very selection is still to come. */
+export function useEstimate(
+  selection: Selection,
+  file: File | undefined,
+  isReady: boolean,
+): { value?: Answer; error: Error | null } {
+  const { data, error } = useQuery({
+    queryKey: ['estimate', selection, file?.name, file?.size, file?.lastModified],
+    enabled: isReady,
+    gcTime: 0,
+    staleTime: Infinity,
+    refetchOnWindowFocus: false,
+    async queryFn({ signal }): Promise<Answer> {
+      // A further keystroke aborts this query before it sends anything.
+      await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
+      return file === undefined
+        ? call('estimate', { body: selection, signal })
+        : call('estimateFromFile', { query: { ...selection, fileName: file.name }, file, signal });
+    },
+  });
+  return isReady ? { value: data, error } : { error: null };
+}
+
+export function FileNotes({ notes = [] }: { notes?: string[] }): ReactNode {
+  return notes.map((note) => (
+    <Callout key={note} tone="info">
+      {note}
+    </Callout>
+  ));
+}
+
+export function EstimateFacts({ estimate }: { estimate: Answer }): ReactNode {
+  return (
+    <>
+      <div className="ledger plain-end">
+        <Facts
+          facts={{
+            Candidates: formatCount(estimate.candidates),
+            'Tests after sieving': formatCount(estimate.tests),
+            'Processor time': formatEstimate(estimate.processorSeconds),
+            'With the workers online':
+              estimate.seconds === undefined ? 'None is online' : formatEstimate(estimate.seconds),
+            'Expected primes': formatMeasure(estimate.expectedPrimes),
+            'Proofs to upload': formatBytes(estimate.proofUploadBytes),
+            'Proofs on disk': formatBytes(estimate.proofDiskBytes),
+          }}
+        />
+      </div>
+      <p className="note">
+        Processor time is for one thread of speed 1. The upload is what volunteers send if none of them is
+        trusted.
+      </p>
+      <FileNotes notes={estimate.notes} />
+    </>
+  );
+}

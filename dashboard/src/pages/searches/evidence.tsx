@@ -1,0 +1,130 @@
+import { RESULT_FORMATS, type ResultFormat, type SearchDetail } from '@prothgrid/shared/api';
+import { formatCount } from '@prothgrid/shared/units';
+import { type ReactNode, useState } from 'react';
+import { useIsOperator } from '../../api/session.js';
+import { formatShort, plural } from '../../text/figures.js';
+import type { Fields } from '../../ui/address.js';
+import { Code } from '../../ui/code.js';
+import { Download } from '../../ui/download.js';
+import { Field, Form } from '../../ui/fields.js';
+import { Callout, Card, Facts } from '../../ui/layout.js';
+
+const FORMAT_WORDS: Record<ResultFormat, string> = {
+  llr: 'LLR results',
+  prst: 'PRST results',
+  factors: 'Factors',
+};
+
+function Grounds({
+  search: { state, grade, assumed, imported, claimedDepth },
+}: {
+  search: SearchDetail;
+}): ReactNode {
+  const isComplete = state === 'complete';
+  if (grade === 'verified') {
+    return isComplete ? (
+      <Callout tone="good">Complete: every candidate that was not skipped has a checked verdict.</Callout>
+    ) : (
+      <p className="note">
+        A candidate counts once its verdict is checked. Nothing here rests on a stranger’s word.
+      </p>
+    );
+  }
+  const depth =
+    claimedDepth === undefined ? '' : `, which states a depth of ${formatShort(Number(claimedDepth))}`;
+  return (
+    <Callout tone="warning">
+      <span>
+        {isComplete
+          ? 'Complete only if these files are right.'
+          : 'Part of this rests on files that were not checked.'}
+        {assumed > 0 && ` Composite on the word of a sieve file${depth}: ${plural(assumed, 'candidate')}.`}
+        {imported > 0 && ` Composite on the word of imported results: ${plural(imported, 'candidate')}.`}
+      </span>
+    </Callout>
+  );
+}
+
+/** Where the candidates went, and what the word "complete" rests on. */
+export function AccountCard({ search }: { search: SearchDetail }): ReactNode {
+  const { candidates, sieved, tested, reused, skipped, progressHidden } = search;
+  if (progressHidden)
+    return (
+      <Card title="What is counted">
+        <p>The counts are held back, since they would give away a prime that its finder has yet to report.</p>
+      </Card>
+    );
+  return (
+    <Card title="What is counted">
+      <div className="ledger">
+        <Facts
+          facts={{
+            'Removed by the sieve': formatCount(sieved),
+            Tested: formatCount(tested),
+            'Decided earlier': formatCount(reused),
+            Skipped: skipped > 0 && formatCount(skipped),
+            'No verdict yet': formatCount(Math.max(0, candidates - sieved - tested - reused - skipped)),
+            Candidates: formatCount(candidates),
+          }}
+        />
+      </div>
+      <Grounds search={search} />
+    </Card>
+  );
+}
+
+export function DownloadsCard({
+  search: { id, family, state, proofs, provisional },
+}: {
+  search: SearchDetail;
+}): ReactNode {
+  const isOperator = useIsOperator();
+  const [{ k, n }, setSlice] = useState<Fields>({});
+  if (provisional && !isOperator)
+    return (
+      <Card title="Check it yourself">
+        <p>
+          This search holds back its newest primes, so that their finders can report them first. Its
+          certificate and results follow when the hold ends.
+        </p>
+      </Card>
+    );
+  // The operator's view of a search that holds primes back needs the token.
+  const isStreamed = !provisional;
+  return (
+    <Card title="Check it yourself">
+      <p>
+        The range certificate accounts for every candidate, and anyone can check it offline.
+        {state !== 'complete' && ' Until the search is complete, it says what it does not cover.'}
+        {!proofs && ' This search keeps no proofs, so the check tests its composites again.'}
+      </p>
+      <div className="row">
+        <Download
+          route="searchCertificate"
+          request={{ params: { id }, query: { k, n } }}
+          isStreamed={isStreamed}
+        >
+          Range certificate
+        </Download>
+        {RESULT_FORMATS.map((format) => (
+          <Download
+            key={format}
+            route="searchResults"
+            request={{ params: { id }, query: { k, n, format } }}
+            isStreamed={isStreamed}
+          >
+            {FORMAT_WORDS[format]}
+          </Download>
+        ))}
+      </div>
+      <Code label="The command that checks a certificate">prothgrid verify FILE</Code>
+      <details>
+        <summary>Download a slice only</summary>
+        <Form className="fields" onChange={setSlice}>
+          {family === 'proth' && <Field label="Slice of k" name="k" placeholder="All" />}
+          <Field label="Slice of n" name="n" placeholder="All" />
+        </Form>
+      </details>
+    </Card>
+  );
+}

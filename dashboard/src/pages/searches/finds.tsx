@@ -1,0 +1,101 @@
+import type { SearchDetail, Stop } from '@prothgrid/shared/api';
+import { formatCount } from '@prothgrid/shared/units';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { useApi } from '../../api/queries.js';
+import { formatMeasure, plainNumber } from '../../text/figures.js';
+import { Badge, Bar, Card } from '../../ui/layout.js';
+import { Empty } from '../../ui/states.js';
+import { PagedTable } from '../../ui/table.js';
+import { PrimeLink } from '../../ui/values.js';
+import { describeCovering } from '../catalogue/coverage.js';
+import { PRIME_COLUMNS } from '../catalogue/prime-columns.js';
+
+export function ExpectationCard({ search }: { search: SearchDetail }): ReactNode {
+  const { primes, expectedPrimes, expectedPrimesSoFar } = search;
+  const most = Math.max(primes, expectedPrimes, 1);
+  const rows = [
+    ['Found', primes, 'prime'],
+    ['Expected so far', expectedPrimesSoFar, 'good'],
+    ['Expected in all', expectedPrimes, 'plain'],
+  ] as const;
+  return (
+    <Card title="Primes found and expected">
+      <dl className="comparison">
+        {rows.map(([label, value, tone]) => (
+          <div key={label}>
+            <dt>{label}</dt>
+            <dd>{formatMeasure(value)}</dd>
+            <dd>
+              <Bar share={value / most} tone={tone} />
+            </dd>
+          </div>
+        ))}
+      </dl>
+      <p className="note">
+        The expectation follows from the sizes of the candidates and from how many survive a sieve.
+        {expectedPrimesSoFar >= 4 &&
+          !search.firstPrime &&
+          ` By chance alone the count strays from it by about ${formatCount(Math.sqrt(expectedPrimesSoFar))}.`}
+      </p>
+    </Card>
+  );
+}
+
+export function LargestPrimesCard({ id }: { id: number }): ReactNode {
+  const { number, digits, finder, found } = PRIME_COLUMNS;
+  return (
+    <Card title="Largest primes" actions={<Link href={`/primes?search=${id}`}>Filter and export</Link>}>
+      <PagedTable
+        route="listPrimes"
+        request={{ query: { search: id, sort: 'digits', order: 'desc' } }}
+        size={10}
+        label="Largest primes"
+        columns={[number, digits, finder, found]}
+        keyOf={plainNumber}
+        empty={<Empty title="No prime has been found in this search" />}
+      />
+    </Card>
+  );
+}
+
+function StopReason({ k, n, least, covering }: Stop): ReactNode {
+  if (covering !== undefined) return describeCovering(covering);
+  return (
+    n !== undefined && (
+      <span className="row">
+        <PrimeLink prime={{ k, n }} />
+        {least ? (
+          <Badge tone="good">Least in the range</Badge>
+        ) : (
+          <Badge tone="warning">Smaller n not yet verified</Badge>
+        )}
+      </span>
+    )
+  );
+}
+
+/** Shown only if some k has stopped, or may. */
+export function StopsCard({ search: { id, firstPrime } }: { search: SearchDetail }): ReactNode {
+  const [params, size] = [{ id }, 20];
+  const hasStops = Boolean(useApi('searchStops', { params, query: { limit: size } }).data?.items.length);
+  return (
+    (firstPrime || hasStops) && (
+      <Card title={firstPrime ? 'First primes and covering sets' : 'Covering sets'}>
+        <PagedTable
+          route="searchStops"
+          request={{ params }}
+          size={size}
+          cursorKey="stops"
+          label="Where each k stopped"
+          keyOf={({ k }) => k}
+          columns={[
+            { label: 'k', cell: ({ k }) => k },
+            { label: 'Why it stops', look: 'grow', cell: (stop) => <StopReason {...stop} /> },
+          ]}
+          empty={<Empty title="No k has stopped yet">Each k stops at its first prime.</Empty>}
+        />
+      </Card>
+    )
+  );
+}

@@ -1,0 +1,182 @@
+import type { SearchDetail } from '@prothgrid/shared/api';
+import { formatCount, formatDuration } from '@prothgrid/shared/units';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { useApi } from '../../api/queries.js';
+import { useIsOperator } from '../../api/session.js';
+import { StageMap } from '../../charts/stage-map.js';
+import {
+  formatEstimate,
+  formatKs,
+  formatMeasure,
+  formatShare,
+  formatShort,
+  plural,
+} from '../../text/figures.js';
+import { Callout, Card, Facts, Page, Stat, Stats } from '../../ui/layout.js';
+import { Loaded, LoadedPage } from '../../ui/states.js';
+import { Name, NONE, Time } from '../../ui/values.js';
+import { ActivityCard } from '../overview/activity.js';
+import { rangeOf, StateBadge, titleOf } from './describe.js';
+import { AccountCard, DownloadsCard } from './evidence.js';
+import { ExpectationCard, LargestPrimesCard, StopsCard } from './finds.js';
+import { Steering } from './steering.js';
+
+function TimeLeft({
+  state,
+  secondsLeft,
+  processorSecondsLeft,
+  createdAt,
+  completedAt,
+}: SearchDetail): ReactNode {
+  if (completedAt !== undefined)
+    return (
+      <Stat
+        label="Took"
+        value={formatEstimate((Date.parse(completedAt) - Date.parse(createdAt)) / 1000)}
+        note={
+          <>
+            ended <Time at={completedAt} />
+          </>
+        }
+      />
+    );
+  if (state === 'cancelled') return <Stat label="Time left" value={NONE} note="it was cancelled" />;
+  const isMeasured = state === 'running' && secondsLeft !== undefined;
+  return (
+    <Stat
+      label="Time left"
+      value={isMeasured ? formatEstimate(secondsLeft) : NONE}
+      note={`${formatEstimate(processorSecondsLeft)} on one thread`}
+    />
+  );
+}
+
+function Figures(search: SearchDetail): ReactNode {
+  const {
+    progress,
+    progressHidden,
+    timeProgress,
+    primes,
+    expectedPrimesSoFar,
+    sieveDepth,
+    testsPerSecond,
+    jobs,
+  } = search;
+  return (
+    <Stats>
+      <Stat
+        label="Counted"
+        value={progressHidden ? NONE : formatShare(progress)}
+        note={progressHidden ? 'held back' : `${formatShare(timeProgress)} of the work`}
+      />
+      <TimeLeft {...search} />
+      <Stat
+        label="Primes"
+        value={formatCount(primes)}
+        note={`${formatMeasure(expectedPrimesSoFar)} expected so far`}
+      />
+      <Stat
+        label="Sieve depth"
+        value={sieveDepth === '0' ? NONE : formatShort(Number(sieveDepth))}
+        note={sieveDepth === '0' ? 'nothing is sieved' : `p ≤ ${formatCount(BigInt(sieveDepth))}`}
+      />
+      <Stat
+        label="Tests a second"
+        value={search.state === 'running' ? formatMeasure(testsPerSecond) : NONE}
+        note={`${plural(jobs.out, 'job')} out, ${formatCount(jobs.queued)} queued`}
+      />
+    </Stats>
+  );
+}
+
+function SettingsCard({ search }: { search: SearchDetail }): ReactNode {
+  const {
+    id,
+    k,
+    dropped,
+    priority,
+    proofs,
+    firstPrime,
+    holdHours,
+    leaseSeconds,
+    deadlineSeconds,
+    createdAt,
+  } = search;
+  const isOperator = useIsOperator();
+  return (
+    <Card title="Details">
+      <Facts
+        facts={{
+          Started: <Time at={createdAt} isExact />,
+          'All k': k !== undefined && formatKs(k) !== formatKs(k, Infinity) && formatKs(k, 200),
+          'Dropped k': dropped ? formatKs(dropped, 200) : undefined,
+          Priority: priority,
+          'Each k runs':
+            search.family === 'proth' && (firstPrime ? 'To its first prime' : 'To the end of the range'),
+          Proofs: proofs ? 'Kept for each composite' : 'Not kept',
+          'New primes':
+            holdHours > 0 ? `Held back for ${formatDuration(holdHours * 3600)}` : 'Public at once',
+          'Silence allowed': leaseSeconds && formatDuration(leaseSeconds),
+          'Deadline of a job': deadlineSeconds && formatDuration(deadlineSeconds),
+          Records: isOperator && (
+            <span className="row">
+              <Link href={`/jobs?search=${id}`}>Its jobs</Link>
+              <Link href={`/audit?search=${id}`}>Its audit log</Link>
+            </span>
+          ),
+        }}
+      />
+    </Card>
+  );
+}
+
+export function SearchPage({ id }: { id: number }): ReactNode {
+  const detail = useApi('getSearch', { params: { id } });
+  const map = useApi('searchMap', { params: { id } });
+  const isOperator = useIsOperator();
+  return (
+    <LoadedPage title={`Search ${id}`} query={detail} help={<Link href="/searches">See all searches</Link>}>
+      {(search) => (
+        <Page
+          title={titleOf(search)}
+          parent={{ href: '/searches', label: 'Searches' }}
+          heading={
+            <>
+              <Name>{titleOf(search)}</Name> <StateBadge search={search} />
+            </>
+          }
+          lead={rangeOf(search)}
+          actions={isOperator && <Steering search={search} />}
+        >
+          {search.jobs.failed > 0 && (
+            <Callout tone="error">
+              <span>
+                Set aside after failing: {plural(search.jobs.failed, 'job')}. The search cannot complete until
+                the operator retries.
+              </span>
+              <Link href={`/jobs?state=failed&search=${id}`}>See the jobs</Link>
+            </Callout>
+          )}
+          <Figures {...search} />
+          <Card title="Map">
+            <Loaded query={map}>{(data) => <StageMap map={data} />}</Loaded>
+          </Card>
+          <StopsCard search={search} />
+          <div className="columns">
+            <div className="stack">
+              <ExpectationCard search={search} />
+              <LargestPrimesCard id={id} />
+            </div>
+            <div className="stack">
+              <AccountCard search={search} />
+              <DownloadsCard search={search} />
+              <SettingsCard search={search} />
+            </div>
+          </div>
+          {search.state === 'running' && <ActivityCard search={id} />}
+        </Page>
+      )}
+    </LoadedPage>
+  );
+}

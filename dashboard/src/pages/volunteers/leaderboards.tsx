@@ -1,0 +1,124 @@
+import type { Team } from '@prothgrid/shared/api';
+import { formatCount } from '@prothgrid/shared/units';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { formatMeasure } from '../../text/figures.js';
+import { setFilters, useFilters, withQuery } from '../../ui/address.js';
+import { Field, Form } from '../../ui/fields.js';
+import { Card, Page } from '../../ui/layout.js';
+import { Empty } from '../../ui/states.js';
+import { type Column, Paged, Table } from '../../ui/table.js';
+import { Name, NONE, VolunteerLink } from '../../ui/values.js';
+import { StandingBadge } from './standing.js';
+
+const CREDIT = 'Credit follows verified work: one point for each second of a thread of speed 1.';
+
+export const WORK_COLUMNS: Column<Pick<Team, 'credit' | 'tests' | 'factors'>>[] = [
+  { label: 'Tests', look: 'figure minor', cell: ({ tests }) => formatCount(tests) },
+  { label: 'Factors', look: 'figure minor', cell: ({ factors }) => formatCount(factors) },
+  { label: 'Credit', look: 'figure', cell: ({ credit }) => <strong>{formatMeasure(credit)}</strong> },
+];
+
+function rankColumns<Item>(items: Item[], skipped: number | undefined): Column<Item>[] {
+  return skipped === undefined
+    ? []
+    : [{ label: 'Rank', look: 'figure faint', cell: (item) => skipped + items.indexOf(item) + 1 }];
+}
+
+export function TeamLink({ name }: { name: string }): ReactNode {
+  return (
+    <Link href={withQuery('/volunteers', { team: name })}>
+      <Name>{name}</Name>
+    </Link>
+  );
+}
+
+export function VolunteersPage(): ReactNode {
+  const { team, name } = useFilters();
+  return (
+    <Page
+      title={team === undefined ? 'Volunteers' : `Team ${team}`}
+      heading={
+        team !== undefined ? (
+          <>
+            Team <Name>{team}</Name>
+          </>
+        ) : undefined
+      }
+      parent={team === undefined ? undefined : { href: '/teams', label: 'Teams' }}
+      lead={CREDIT}
+      actions={
+        <Form className="inline-form" onSubmit={(fields) => setFilters({ ...fields, team })}>
+          <Field key={name} label="Find by name" name="name" defaultValue={name} />
+          <button>Find</button>
+        </Form>
+      }
+    >
+      <Card>
+        <Paged route="listVolunteers" request={{ query: { team, name } }}>
+          {(items, skipped) => (
+            <Table
+              label="Volunteers"
+              items={items}
+              keyOf={({ id }) => id}
+              columns={[
+                ...rankColumns(items, name === undefined ? skipped : undefined),
+                {
+                  label: 'Volunteer',
+                  look: 'grow',
+                  cell: (volunteer) => (
+                    <>
+                      <VolunteerLink {...volunteer} /> <StandingBadge {...volunteer} />
+                    </>
+                  ),
+                },
+                {
+                  label: 'Team',
+                  look: 'minor roomy',
+                  cell: (volunteer) =>
+                    volunteer.team === undefined ? NONE : <TeamLink name={volunteer.team} />,
+                },
+                { label: 'Primes', look: 'figure', cell: ({ primes }) => formatCount(primes) },
+                ...WORK_COLUMNS,
+              ]}
+              empty={
+                <Empty title={(name ?? team) === undefined ? 'No volunteer yet' : 'No volunteer matches'}>
+                  It takes one command to <Link href="/join">join</Link>.
+                </Empty>
+              }
+            />
+          )}
+        </Paged>
+      </Card>
+    </Page>
+  );
+}
+
+export function TeamsPage(): ReactNode {
+  return (
+    <Page title="Teams" lead={CREDIT}>
+      <Card>
+        <Paged route="listTeams">
+          {(items, skipped) => (
+            <Table
+              label="Teams"
+              items={items}
+              keyOf={({ name }) => name}
+              columns={[
+                ...rankColumns(items, skipped),
+                { label: 'Team', look: 'grow', cell: ({ name }) => <TeamLink name={name} /> },
+                { label: 'Members', look: 'figure', cell: ({ members }) => formatCount(members) },
+                ...WORK_COLUMNS,
+              ]}
+              empty={
+                <Empty title="No team yet">
+                  A team starts when someone names it as they <Link href="/join">join</Link>.
+                </Empty>
+              }
+            />
+          )}
+        </Paged>
+      </Card>
+    </Page>
+  );
+}

@@ -1,0 +1,140 @@
+import type { JsonRouteName, Page, RouteRequest, RouteResponse } from '@prothgrid/shared/api';
+import { type ReactNode, useRef, useState } from 'react';
+import { useApi } from '../api/queries.js';
+import { setFilters, useFilters } from './address.js';
+import { Loaded } from './states.js';
+
+export interface Column<Item> {
+  readonly label: string;
+  readonly cell: (item: Item) => ReactNode;
+  /** `figure`: set to the right. `minor`: left out on a phone. `grow`: takes the spare width. */
+  readonly look?: string;
+  /** In place of the label, where the heading is a control. */
+  readonly heading?: ReactNode;
+  readonly sorted?: 'ascending' | 'descending';
+}
+
+interface TableProps<Item> {
+  readonly label: string;
+  readonly columns: readonly Column<Item>[];
+  readonly keyOf: (item: Item) => string | number;
+  readonly empty: ReactNode;
+}
+
+export function Table<Item>({
+  label,
+  columns,
+  keyOf,
+  empty,
+  items,
+}: TableProps<Item> & { items: readonly Item[] }): ReactNode {
+  if (items.length === 0) return empty;
+  return (
+    <div className="table" role="group" aria-label={label} tabIndex={0}>
+      <table aria-label={label}>
+        <thead>
+          <tr>
+            {columns.map((column) => (
+              <th key={column.label} scope="col" className={column.look} aria-sort={column.sorted}>
+                {column.heading ?? column.label}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {items.map((item) => (
+            <tr key={keyOf(item)}>
+              {columns.map((column) => (
+                <td key={column.label} className={column.look}>
+                  {column.cell(item)}
+                </td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+type ListName = {
+  [Name in JsonRouteName]: RouteResponse<Name> extends Page<unknown> ? Name : never;
+}[JsonRouteName];
+type ItemOf<Name extends ListName> = RouteResponse<Name> extends Page<infer Item> ? Item : never;
+
+interface PagedProps<Name extends ListName> {
+  readonly route: Name;
+  readonly request?: RouteRequest<Name>;
+  readonly size?: number;
+  /** The filter that holds the cursor. Lists that share a page each need their own. */
+  readonly cursorKey?: string;
+}
+
+/** One page of a list. `skipped` counts the items before it, and is unknown at a shared address. */
+export function Paged<Name extends ListName>({
+  route,
+  request,
+  size = 50,
+  cursorKey = 'after',
+  children,
+}: PagedProps<Name> & {
+  children: (items: ItemOf<Name>[], skipped: number | undefined) => ReactNode;
+}): ReactNode {
+  const filters = useFilters();
+  const cursor = filters[cursorKey];
+  const { params, query: conditions } = request ?? {};
+  const query = useApi(route, { params, query: Object.assign({ limit: size, cursor }, conditions) });
+  // Cursors only lead forward, so the way back is the trail of those that were followed.
+  const [trail, setTrail] = useState<(string | undefined)[]>([undefined]);
+  const place = trail.indexOf(cursor);
+  const frame = useRef<HTMLDivElement>(null);
+
+  function turnTo(to: string | undefined): void {
+    setFilters({ ...filters, [cursorKey]: to });
+    frame.current?.focus();
+  }
+
+  function turnForward(next: string): void {
+    if (place >= 0) setTrail([...trail.slice(0, place + 1), next]);
+    turnTo(next);
+  }
+
+  return (
+    <div className="stack" ref={frame} tabIndex={-1}>
+      <Loaded query={query}>
+        {(data) => {
+          const { items, next } = data as Page<ItemOf<Name>>;
+          return (
+            <>
+              {children(items, place < 0 ? undefined : place * size)}
+              {(cursor !== undefined || next !== null) && (
+                <div className="row pager">
+                  <button
+                    type="button"
+                    disabled={cursor === undefined}
+                    onClick={() => turnTo(trail[place - 1])}
+                  >
+                    {place < 0 ? 'First page' : 'Previous'}
+                  </button>
+                  <button
+                    type="button"
+                    disabled={next === null}
+                    onClick={() => next !== null && turnForward(next)}
+                  >
+                    Next
+                  </button>
+                </div>
+              )}
+            </>
+          );
+        }}
+      </Loaded>
+    </div>
+  );
+}
+
+export function PagedTable<Name extends ListName>(
+  props: PagedProps<Name> & TableProps<ItemOf<Name>>,
+): ReactNode {
+  return <Paged {...props}>{(items) => <Table {...props} items={items} />}</Paged>;
+}

@@ -1,0 +1,91 @@
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { Store, useStore } from '../store.js';
+import { formatAge, formatShare } from '../text/figures.js';
+import { primePath } from './address.js';
+import { Bar } from './layout.js';
+
+/** The unseen caret keeps the number right when it is copied or read aloud. */
+export function Power({ children }: { children: ReactNode }): ReactNode {
+  return (
+    <>
+      <span className="unseen">^</span>
+      <sup>{children}</sup>
+    </>
+  );
+}
+
+export function Proth({ k, n, sign = '+' }: { k: ReactNode; n: ReactNode; sign?: '+' | '−' }): ReactNode {
+  return (
+    <span className="number">
+      {k}
+      <span className="operator">·</span>2<Power>{n}</Power>
+      <span className="operator">{sign}</span>1
+    </span>
+  );
+}
+
+export function PrimeLink({ prime }: { prime: { k: string; n: number } }): ReactNode {
+  return (
+    <Link href={primePath(prime)}>
+      <Proth k={prime.k} n={prime.n} />
+    </Link>
+  );
+}
+
+/** A name that someone chose. It keeps its spaces, and its direction does not spill into the line. */
+export function Name({ children }: { children: string }): ReactNode {
+  return <bdi className="name">{children}</bdi>;
+}
+
+export function VolunteerLink({ id, name }: { id: number | undefined; name: string }): ReactNode {
+  return id === undefined ? (
+    <Name>{name}</Name>
+  ) : (
+    <Link href={`/volunteers/${id}`}>
+      <Name>{name}</Name>
+    </Link>
+  );
+}
+
+export function SearchLinks({ ids }: { ids: readonly number[] }): ReactNode {
+  return (
+    <span className="row">
+      {ids.map((id) => (
+        <Link key={id} href={`/searches/${id}`}>
+          Search {id}
+        </Link>
+      ))}
+    </span>
+  );
+}
+
+const DATE = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium' });
+const DATE_AND_TIME = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
+const TICK_MS = 30_000;
+const ticks = new Store(0);
+setInterval(() => ticks.set(ticks.get() + 1), TICK_MS);
+
+/** Its age within a day, else its date; or, if `isExact`, its date and time. */
+export function Time({ at, isExact }: { at: string; isExact?: boolean }): ReactNode {
+  useStore(ticks);
+  const date = new Date(at);
+  return (
+    <time dateTime={at} title={at}>
+      {isExact
+        ? DATE_AND_TIME.format(date)
+        : (formatAge((Date.now() - date.getTime()) / 1000) ?? DATE.format(date))}
+    </time>
+  );
+}
+
+export function Progress({ share }: { share: number }): ReactNode {
+  return (
+    <span className="progress">
+      <Bar share={share} />
+      <span>{formatShare(share)}</span>
+    </span>
+  );
+}
+
+export const NONE = <span className="faint">–</span>;

@@ -3,6 +3,7 @@
 # absent, so a program that is still missing after its install is a failure here.
 
 # Each Debian package, with a program or file that it brings.
+# shellcheck disable=SC2034 # `missing` reads it by its name.
 declare -A DEBIAN=(
   [postgresql]='/usr/lib/postgresql/*/bin/initdb'
   [redis-server]=redis-server

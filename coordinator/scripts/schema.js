@@ -25,7 +25,7 @@ async function loadSchemaEngine() {
   const bytes = readFileSync(new URL('schema_engine_bg.wasm', entry));
   const { instance } = await WebAssembly.instantiate(bytes, { './schema_engine_bg.js': glue });
   glue.__wbg_set_wasm(instance.exports);
-  instance.exports.__wbindgen_start();
+  /** @type {() => void} */ (instance.exports.__wbindgen_start)();
   return glue.SchemaEngine;
 }
 
@@ -41,6 +41,7 @@ function offlineDriver() {
     dispose: async () => {},
   };
   const connect = async () => connection;
+  // @ts-expect-error A diff starts no transaction, so this connection has no method for one.
   return bindMigrationAwareSqlAdapterFactory({ ...dialect, connect, connectToShadowDb: connect });
 }
 

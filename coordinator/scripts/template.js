@@ -11,7 +11,9 @@ if (!existsSync(template) || !existsSync(stamp) || readFileSync(stamp, 'utf8') !
   const { runMigrations } = await import('bullmq');
   const database = await PGlite.create({ initDbStartParams: ['--wal-segsize=1'] });
   await runMigrations({
-    query: async (sql, values) => (values ? database.query(sql, values) : (await database.exec(sql)).at(-1)),
+    query: async (sql, values) =>
+      // @ts-expect-error PGlite types its rows otherwise than node-postgres does; they are the same.
+      values ? database.query(sql, [...values]) : (await database.exec(sql)).at(-1),
   });
   // Two thirds of the files belong to databases that only CREATE DATABASE reads.
   for (const name of ['template0', 'template1']) {

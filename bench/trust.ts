@@ -105,7 +105,7 @@ async function overhead(): Promise<void> {
 async function proving(): Promise<void> {
   const trials = trialsFrom(3n, 100_000);
   const [bare = 0, proved = 0] = await best(
-    Number(process.env['ROUNDS'] ?? 3),
+    5,
     () => bareTest(trials),
     () => new ProthRun(ringFor(trials), planRun(trials, { residues: Infinity })).finish(),
   );

@@ -80,11 +80,10 @@ async function run(numbers: string[], flags: Flags): Promise<void> {
     throw new InputError("LLR's lines have no steps. Leave out --explain or --format.");
   checkOptions({ ...answerOptions(flags), explain: undefined });
   const signal = interruptSignal();
-  const engine = new Engine({ threads: flags.threads });
   const lock = data === undefined ? undefined : await lockFolder(data);
   try {
     const questions = file === undefined ? questionsOf(numbers) : await questionsInFile(file, signal);
-    const certificates = printAnswers(questions, engine, flags, signal);
+    const certificates = printAnswers(questions, flags, signal);
     if (certificate === undefined) await certificates.next();
     else await saveCertificates(certificate, certificates);
   } catch (error) {
@@ -95,7 +94,6 @@ async function run(numbers: string[], flags: Flags): Promise<void> {
         : 'Interrupted. The same command resumes the Proth tests from their checkpoints.',
     );
   } finally {
-    await engine.close();
     await lock?.release();
   }
 }
@@ -116,13 +114,14 @@ function answerOptions({
 /** Prints every answer, and yields the lines of the certificate file, if one was asked for. */
 async function* printAnswers(
   questions: Questions,
-  engine: Engine,
   flags: Flags,
   signal: AbortSignal,
 ): AsyncGenerator<string> {
   const format = await formatterFor(flags.format);
   const progress = new Progress('Testing');
-  const { weight, stop } = questions;
+  const { weight, stop, slight } = questions;
+  const inline = slight && ['auto', 'proth'].includes(flags.method ?? 'auto');
+  const engine = new Engine({ threads: flags.threads, inline });
   const stopper = stop && new Stopper(stop);
   const answers = decideNumbers(questions.batches, engine, {
     answers: answerOptions(flags),
@@ -143,6 +142,7 @@ async function* printAnswers(
     }
   } finally {
     progress.clear();
+    await engine.close();
   }
   if (stopper?.skipped)
     tell(`Rows skipped, as the file's number_primes rule asks: ${formatCount(stopper.skipped)}.`);

@@ -2,6 +2,7 @@ import { type Question, weightOf } from '@prothgrid/engine/decide';
 import { InputError } from '@prothgrid/shared/errors';
 import type { CandidateFile, StopRule } from '@prothgrid/shared/formats';
 import { parseNumber, quote } from '@prothgrid/shared/notation';
+import { isProthNumber, MAX_K } from '@prothgrid/shared/numbers';
 import { tell } from '../terminal/output.js';
 import { openSizedInput } from './input.js';
 
@@ -12,21 +13,32 @@ export interface Questions {
   readonly batches: AsyncIterable<Asked[]> | Iterable<Asked[]>;
   /** The sum of their weights, where it is known. */
   readonly weight: number | undefined;
+  /** Whether `auto` or `proth` would decide them all in a blink. */
+  readonly slight?: boolean;
   readonly stop?: StopRule | undefined;
 }
 
 /** A file is read through once before any test, to refuse it at once if need be; a longer one only this far. */
 const ROWS_READ_AHEAD = 1_000_000;
+const SLIGHT_BITS = 10_000;
 
 export function questionsOf(texts: readonly string[]): Questions {
+  let bits = 0;
   const questions = texts.map((text) => {
     const { value, candidate, note } = parseNumber(text);
     if (value < 2n)
       throw new InputError(`${quote(text)} is neither prime nor composite. Give an integer above 1.`);
     if (note !== undefined) tell(note);
+    bits +=
+      value >> 64n === 0n
+        ? 64
+        : candidate && candidate.k <= MAX_K && isProthNumber(candidate)
+          ? candidate.n
+          : Infinity;
     return { text, candidate };
   });
-  return { batches: [questions], weight: questions.reduce((sum, question) => sum + weightOf(question), 0) };
+  const weight = questions.reduce((sum, question) => sum + weightOf(question), 0);
+  return { batches: [questions], weight, slight: bits <= SLIGHT_BITS };
 }
 
 export async function questionsInFile(path: string, signal: AbortSignal): Promise<Questions> {

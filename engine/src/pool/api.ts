@@ -7,6 +7,8 @@ export interface EngineOptions {
   readonly threads: number;
   /** Default: `PROTHGRID_KERNEL`, or the best that the processor has. */
   readonly kernel?: string;
+  /** Works on the caller's own thread, and blocks it: for work that would end before a thread had started. */
+  readonly inline?: boolean;
   /** A seam for tests: flips a bit of a residue once in this many squarings, as bad hardware would. */
   readonly faultEvery?: number;
 }

@@ -183,7 +183,15 @@ describe('a checkpoint', () => {
       onWarning,
     });
     // The count of errors was carried over, which shows that the work was.
-    expect(tested).toEqual({ ...(await engine.test({ candidates, proofs: true })), errors: 1 });
+    expect(tested.errors).toBe(1);
+    const claims = candidates.map((candidate, at) => ({
+      candidate,
+      outcome: tested.outcomes[at]!,
+      proof: tested.proofs[at],
+    }));
+    expect(await engine.check({ claims })).toEqual(
+      ['proof', 'rerun'].map((evidence) => ({ valid: true, evidence })),
+    );
 
     const sieve = { region: REGION, survivors: smallSieve(REGION).survivors, from: 2n ** 20n, to: 2n ** 21n };
     const sieved = await engine.sieve({

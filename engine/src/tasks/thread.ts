@@ -40,14 +40,11 @@ export type Reply = { readonly warnings: readonly string[] } & (
   { readonly output: unknown } | { readonly failure: { name: string; message: string; stack?: string } }
 );
 
-/** An engine's threads all serve that engine alone, so its kernel never changes. */
-let loaded: Arithmetic | undefined;
-
 export default async function runTask(request: Request): Promise<Reply> {
   const warnings: string[] = [];
   try {
     const task = (await TASKS[request.name]()) as (input: unknown, context: Context) => unknown;
-    loaded ??= loadArithmetic(request.kernel);
+    const loaded = loadArithmetic(request.kernel);
     const arithmetic = request.faultEvery === undefined ? loaded : faulty(loaded, request.faultEvery);
     const control = new Control(request.control);
     return {

@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { Piscina } from 'piscina';
+import type { Piscina } from 'piscina';
 import type { CallOptions, EngineOptions } from '../pool/api.js';
 import type { Reply, Request } from '../tasks/thread.js';
 import { Call } from './call.js';
@@ -15,7 +15,7 @@ export class Threads {
   readonly options: EngineOptions;
   readonly scheduler: Scheduler;
   readonly #calls = new Map<Call, Promise<unknown>>();
-  #pool: Piscina<Request, Reply> | undefined;
+  #pool: Promise<Piscina<Request, Reply>> | undefined;
   #timer: NodeJS.Timeout | undefined;
   #closed: Error | undefined;
 
@@ -29,18 +29,10 @@ export class Threads {
   }
 
   /** Runs a task on a thread. Aborting `kill` ends that thread. */
-  execute(request: Request, kill: AbortSignal): Promise<Reply> {
-    this.#pool ??= new Piscina({
-      filename: ENTRY,
-      minThreads: 0,
-      maxThreads: this.options.threads,
-      idleTimeout: IDLE_THREAD_MS,
-      // A thread's event loop must turn between tasks, or the kernel's finalizers never run.
-      atomics: 'disabled',
-      recordTiming: false,
-      execArgv: [],
-    });
-    return this.#pool.run(request, { signal: kill });
+  async execute(request: Request, kill: AbortSignal): Promise<Reply> {
+    if (this.options.inline) return (await import('../tasks/thread.js')).default(request);
+    this.#pool ??= startPool(this.options.threads);
+    return (await this.#pool).run(request, { signal: kill });
   }
 
   async call<T>(options: CallOptions, body: (call: Call) => Promise<T>): Promise<T> {
@@ -72,11 +64,25 @@ export class Threads {
     this.#closed ??= new Error('The engine is closed.');
     for (const call of this.#calls.keys()) call.abort(this.#closed);
     await Promise.allSettled(this.#calls.values());
-    await this.#pool?.destroy();
+    await (await this.#pool)?.destroy();
   }
 
   #review(): void {
     this.scheduler.review();
     for (const call of this.#calls.keys()) call.reportProgress();
   }
+}
+
+async function startPool(threads: number): Promise<Piscina<Request, Reply>> {
+  const { Piscina } = await import('piscina');
+  return new Piscina({
+    filename: ENTRY,
+    minThreads: 0,
+    maxThreads: threads,
+    idleTimeout: IDLE_THREAD_MS,
+    // A thread that blocked between tasks would never run its finalizers.
+    atomics: 'disabled',
+    recordTiming: false,
+    execArgv: [],
+  });
 }

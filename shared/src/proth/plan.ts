@@ -21,7 +21,7 @@ export interface Plan {
 }
 
 /** What a block costs beside its squarings: a product, two calls, and its share of the repeated tail. */
-const BLOCK_COST = 4;
+const BLOCK_COST = 8;
 
 export function formOfCandidate({ k, n }: Candidate): Form {
   return { k, n, c: 1 };

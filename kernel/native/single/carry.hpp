@@ -26,6 +26,33 @@ struct Base {
   Vec inverse;
 };
 
+/// The evidence on how exact the products are.
+struct RoundOff {
+  Vec worst{};
+  /// The bits in which a sum has differed from its carry.
+  Words changed{};
+
+  PROTHGRID_INLINE void compare(Vec sum, Vec carry) {
+#if defined(PROTHGRID_TARGET_AVX512)
+    // The same in one instruction, which GCC 12 does not find.
+    changed = reinterpret_cast<Words>(_mm512_ternarylogic_epi64(
+        reinterpret_cast<__m512i>(changed), _mm512_castpd_si512(sum), _mm512_castpd_si512(carry), 0xF6));
+#else
+    const Words bits = changed | (reinterpret_cast<Words>(sum) ^ reinterpret_cast<Words>(carry));
+    changed = reinterpret_cast<Words>(held(reinterpret_cast<Vec>(bits)));
+#endif
+  }
+
+  /// A product past 2^51 moves its sum to another exponent, where the distance to an integer proves nothing.
+  /// Regular patterns of bits can do that to a few words alone, and so can a NaN.
+  double value() const {
+    for (std::size_t lane = 0; lane < kLanes; lane++) {
+      if (changed[lane] >> 52 != 0) return 1;
+    }
+    return largestLane(worst);
+  }
+};
+
 /// Cuts a sum, which includes its rounder, into a balanced digit and a carry. Every operation is exact but
 /// the first, which rounds the carry.
 PROTHGRID_INLINE Vec splitOff(Vec sum, Vec splitter, const Base& base, Vec& carry) {
@@ -92,7 +119,7 @@ struct Chains {
 
   /// The digit for outputs of the inverse transform, which are yet to be multiplied by `weight`.
   static PROTHGRID_INLINE Vec digitOf(const Vec* outputs, Vec weight, Vec* carries, const Factors& factors,
-                                      const Grid& grid, const Base& base, Vec& worst) {
+                                      const Grid& grid, const Base& base, RoundOff& roundOff) {
     Vec sums[kSources];
     Vec errors[kSources];
     PROTHGRID_UNROLL
@@ -100,9 +127,11 @@ struct Chains {
       const Vec carry = held(carries[i]);
       sums[i] = mulAdd(outputs[i], weight, carry);
       errors[i] = mulSub(outputs[i], weight, sums[i] - carry);
+      roundOff.compare(sums[i], carry);
     }
     PROTHGRID_UNROLL
-    for (std::size_t i = 0; i < kSources; i++) worst = maxAbs(worst, errors[i] * grid.errorScale);
+    for (std::size_t i = 0; i < kSources; i++)
+      roundOff.worst = maxAbs(roundOff.worst, errors[i] * grid.errorScale);
     const Vec splitter = held(grid.splitter);
     return splitOff(lastSum(sums, carries, factors, splitter, base), splitter, base, carries[kCount - 1]);
   }

@@ -62,43 +62,45 @@ class ColumnPass {
   /// The last step back and the carries; then, unless the words are wanted, the first step of the next
   /// transform. Gives the worst round-off so far.
   template <typename C>
-  __attribute__((noinline)) Vec carry(Point* data, std::size_t column, Vec* carries, const Factors& given,
-                                      bool goOn, Vec worst) const {
+  __attribute__((noinline)) void carry(Point* data, std::size_t column, Vec* carries, const Factors& given,
+                                       bool goOn, RoundOff& soFar) const {
     const Factors factors = given;
     const Edge forward = edgeOf(column, 0);
     const Edge inverse = edgeOf(column, 1);
     const Base base = baseOf(column);
-    const Grid* grids = this->grids();
-    const std::uint8_t* patterns = &tables_.patterns[column * lines()];
+    const double* grids = tables_.grids.data();
+    const std::uint16_t* patterns = &tables_.patterns[column * lines()];
     const CarryTables::LineWeight* weights = tables_.lineWeights.data();
     const std::size_t pitch = pitch_;
     const std::size_t distance = plan_.rows / kEdge * pitch;
-    Vec worsts[] = {worst, worst};
+    RoundOff roundOff = soFar;
     for (Point *at = data + column, *end = at + distance; at != end; at += pitch) {
       Point x[kEdge];
-      gather<kEdge>(x, at, distance);
-      butterfly<kEdge, true>(x, inverse.twiddles);
-      x[0] = x[0] * inverse.weight;
-      PROTHGRID_UNROLL
-      for (std::size_t j = 0; j < kEdge; j++) {
-        prefetch<3>(at + j * distance, kChunk * sizeof(Point));
-        Vec parts[] = {x[j].re, x[j].im};
+      const auto carryPoint = [&](std::size_t j, Point output) PROTHGRID_LAMBDA {
+        prefetch<2>(at + j * distance, 2 * kChunk * sizeof(Point));
+        if (j == 0) output = output * inverse.weight;
+        Vec parts[] = {output.re, output.im};
         PROTHGRID_UNROLL
         for (std::size_t half = 0; half < C::kHalves; half++) {
           const std::size_t place = j * C::kHalves + half;
           parts[half] =
               C::digitOf(parts + half, broadcast(weights[place].inverse), carries + place * C::kCount,
-                         factors, grids[patterns[place]], base, worsts[j % 2]);
+                         factors, gridAt(grids, patterns[place]), base, roundOff);
         }
         x[j] = {parts[0], parts[1]};
+      };
+      butterfly<kEdge, true>(inverse.twiddles, from(at, distance), carryPoint);
+      if (goOn) {
+        firstStep<C::kPadded>(from(x), into(at, distance), weights, forward);
+      } else {
+        PROTHGRID_UNROLL
+        for (std::size_t j = 0; j < kEdge; j++) into(at, distance)(j, x[j]);
       }
-      if (goOn) firstStep<C::kPadded>(x, weights, forward);
-      scatter<kEdge>(at, distance, x);
       carries += kEdge * C::kHalves * C::kCount;
       patterns += kEdge * C::kHalves;
       weights += kEdge * C::kHalves;
     }
-    return max(worsts[0], worsts[1]);
+    soFar = roundOff;
   }
 
   /// Adds carries to a column of words.
@@ -106,16 +108,16 @@ class ColumnPass {
   void absorb(Point* data, std::size_t column, Vec* carries, const Factors& given, bool last) const {
     const Factors factors = given;
     const Base base = baseOf(column);
-    const Grid* grids = this->grids();
-    const std::uint8_t* patterns = &tables_.patterns[column * lines()];
+    const double* grids = tables_.grids.data();
+    const std::uint16_t* patterns = &tables_.patterns[column * lines()];
     const std::size_t pitch = pitch_;
     const std::size_t distance = plan_.rows / kEdge * pitch;
     for (Point *at = data + column, *end = at + distance; at != end; at += pitch) {
       for (std::size_t j = 0; j < kEdge; j++) {
         Point& x = at[j * distance];
-        x.re = C::absorb(x.re, carries, factors, grids[*patterns++], base, last);
+        x.re = C::absorb(x.re, carries, factors, gridAt(grids, *patterns++), base, last);
         if constexpr (!C::kPadded)
-          x.im = C::absorb(x.im, carries + C::kCount, factors, grids[*patterns++], base, last);
+          x.im = C::absorb(x.im, carries + C::kCount, factors, gridAt(grids, *patterns++), base, last);
         carries += C::kHalves * C::kCount;
       }
     }
@@ -123,8 +125,8 @@ class ColumnPass {
 
   /// Makes the carries into a column zero.
   void clearCarries(Vec* carries, std::size_t chains, std::size_t column) const {
-    for (std::size_t place = 0, count = lines(); place < count; place++) {
-      const Vec rounder = grids()[tables_.patterns[column * count + place]].rounder;
+    for (std::size_t place = 0; place < lines(); place++) {
+      const Vec rounder = rounderOf(column, place);
       for (std::size_t chain = 0; chain < chains; chain++) *carries++ = rounder;
     }
   }
@@ -140,7 +142,7 @@ class ColumnPass {
         Vec& carry = carries[place * C::kCount + chain];
         const Vec moved = shiftLanes(below, carry);
         below = carry;
-        carry = withRounder(moved, grids()[tables_.patterns[place]].rounder);
+        carry = withRounder(moved, rounderOf(0, place));
       }
       leaving[chain] =
           toInteger(withRounder(below, broadcast(kRounder))[kLanes - 1] - kRounder) % (std::int64_t{1} << 51);
@@ -156,7 +158,14 @@ class ColumnPass {
   };
 
   std::size_t lines() const { return plan_.halves() * plan_.rows; }
-  const Grid* grids() const { return reinterpret_cast<const Grid*>(tables_.grids.data()); }
+
+  static PROTHGRID_INLINE const Grid& gridAt(const double* grids, std::size_t pattern) {
+    return *reinterpret_cast<const Grid*>(grids + pattern);
+  }
+
+  Vec rounderOf(std::size_t column, std::size_t place) const {
+    return gridAt(tables_.grids.data(), tables_.patterns[column * lines() + place]).rounder;
+  }
 
   PROTHGRID_INLINE Base baseOf(std::size_t column) const {
     const double base = tables_.bases[column];
@@ -180,19 +189,20 @@ class ColumnPass {
     return moved;
   }
 
-  template <bool kPadded>
-  static PROTHGRID_INLINE void firstStep(Point* x, const CarryTables::LineWeight* weights, const Edge& edge) {
-    PROTHGRID_UNROLL
-    for (std::size_t j = 0; j < kEdge; j++) {
+  template <bool kPadded, typename Get, typename Put>
+  static PROTHGRID_INLINE void firstStep(Get get, Put put, const CarryTables::LineWeight* weights,
+                                         const Edge& edge) {
+    const auto weighted = [&](std::size_t j) PROTHGRID_LAMBDA {
+      const Point x = get(j);
       if constexpr (kPadded) {
-        const Vec word = x[j].re * weights[j].forward;
-        x[j] = j == 0 ? Point{word * edge.weight, Vec{}} : edge.twiddles[j - 1] * word;
+        const Vec word = x.re * weights[j].forward;
+        return j == 0 ? Point{word * edge.weight, Vec{}} : edge.twiddles[j - 1] * word;
       } else {
-        const Point words = {x[j].re * weights[2 * j].forward, x[j].im * weights[2 * j + 1].forward};
-        x[j] = j == 0 ? words * edge.weight : words * edge.twiddles[j - 1];
+        const Point words = {x.re * weights[2 * j].forward, x.im * weights[2 * j + 1].forward};
+        return j == 0 ? words * edge.weight : words * edge.twiddles[j - 1];
       }
-    }
-    dft<kEdge>(x);
+    };
+    smallDft<kEdge>(weighted, put);
   }
 
   template <bool kPadded>
@@ -202,10 +212,7 @@ class ColumnPass {
     const std::size_t pitch = pitch_;
     const std::size_t distance = plan_.rows / kEdge * pitch;
     for (Point *at = data + column, *end = at + distance; at != end; at += pitch) {
-      Point x[kEdge];
-      gather<kEdge>(x, at, distance);
-      firstStep<kPadded>(x, weights, edge);
-      scatter<kEdge>(at, distance, x);
+      firstStep<kPadded>(from(at, distance), into(at, distance), weights, edge);
       weights += kPadded ? kEdge : 2 * kEdge;
     }
   }

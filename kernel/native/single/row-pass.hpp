@@ -11,18 +11,20 @@ namespace prothgrid::PROTHGRID_ISA::passes {
 
 inline constexpr std::size_t kLeaf = kMachine.leafRadix();
 
-PROTHGRID_INLINE void transposePoints(Point* x) {
+template <typename Get, typename Put>
+PROTHGRID_INLINE void transposePoints(Get get, Put put) {
   Vec re[kLanes];
   Vec im[kLanes];
   PROTHGRID_UNROLL
   for (std::size_t j = 0; j < kLanes; j++) {
-    re[j] = x[j].re;
-    im[j] = x[j].im;
+    const Point x = get(j);
+    re[j] = x.re;
+    im[j] = x.im;
   }
   transpose(re);
   transpose(im);
   PROTHGRID_UNROLL
-  for (std::size_t j = 0; j < kLanes; j++) x[j] = {re[j], im[j]};
+  for (std::size_t j = 0; j < kLanes; j++) put(j, Point{re[j], im[j]});
 }
 
 /// The step across the lanes. Each of its kLanes blocks takes the place of one row.
@@ -31,11 +33,13 @@ __attribute__((noinline)) void transposingStep(Point* group, std::size_t pitch, 
                                                const Point* twiddles) {
   for (Point* column = group; column != group + columns; column++) {
     Point x[kLanes];
-    gather<kLanes>(x, column, pitch);
-    if constexpr (!kInverse) transposePoints(x);
-    butterfly<kLanes, kInverse>(x, twiddles);
-    if constexpr (kInverse) transposePoints(x);
-    scatter<kLanes>(column, pitch, x);
+    if constexpr (kInverse) {
+      butterfly<kLanes, true>(twiddles, from(column, pitch), into(x));
+      transposePoints(from(x), into(column, pitch));
+    } else {
+      transposePoints(from(column, pitch), into(x));
+      butterfly<kLanes, false>(twiddles, from(x), into(column, pitch));
+    }
   }
 }
 
@@ -44,9 +48,8 @@ PROTHGRID_INLINE void correctRoots(Point* twiddles, const Root* roots, const Poi
   PROTHGRID_UNROLL
   for (std::size_t j = 0; j + 1 < P; j++) {
     const Point root = spread(roots[j]);
-    const Point delta = get(corrections[j]);
-    // The small terms are summed first.
-    twiddles[j] = root + root * delta;
+    const Point delta = copyOf(corrections[j]);
+    twiddles[j] = addProduct(root, root, delta);
   }
 }
 
@@ -90,14 +93,12 @@ __attribute__((noinline)) void leafStep(Point* data, const Point* other, std::si
   for (; blocks > 0; blocks--, data += 2 * kLeaf, roots += kLeaf - 1) {
     Point twiddles[kLeaf - 1];
     correctRoots<kLeaf>(twiddles, roots, corrections);
-    const auto forward = [&](Point * x, const Point* from) __attribute__((always_inline)) {
-      gather<kLeaf>(x, from, 2);
-      butterfly<kLeaf, false>(x, twiddles);
-    };
+    const auto forward = [&](Point* x, const Point* first)
+                             PROTHGRID_LAMBDA { butterfly<kLeaf, false>(twiddles, from(first, 2), into(x)); };
     Point a[kLeaf];
     Point b[kLeaf];
-    forward(a, data);
     forward(b, data + 1);
+    forward(a, data);
     if constexpr (kSquare) {
       PROTHGRID_UNROLL
       for (std::size_t f = 0; f < kLeaf; f++) {
@@ -115,10 +116,8 @@ __attribute__((noinline)) void leafStep(Point* data, const Point* other, std::si
       for (std::size_t f = 0; f < kLeaf; f++)
         multiplyPair(a[f], b[f], c[f], d[f], leafModulus(twiddles[0], f));
     }
-    butterfly<kLeaf, true>(a, twiddles);
-    scatter<kLeaf>(data, 2, a);
-    butterfly<kLeaf, true>(b, twiddles);
-    scatter<kLeaf>(data + 1, 2, b);
+    butterfly<kLeaf, true>(twiddles, from(b), into(data + 1, 2));
+    butterfly<kLeaf, true>(twiddles, from(a), into(data, 2));
   }
 }
 

@@ -134,9 +134,9 @@ CarryTables::CarryTables(const Plan& plan, const WordMap& map) {
 
   // For each of the two bases, both totals rise with the slack, so at most 2 · kinds of their pairs occur.
   const std::size_t kinds = 2 * lanes + 1;
-  constexpr std::uint8_t kUnseen = 0xFF;
-  std::vector<std::uint8_t> known(2 * kinds * kinds, kUnseen);
-  std::uint8_t count = 0;
+  constexpr std::uint16_t kUnseen = 0xFFFF;
+  std::vector<std::uint16_t> known(2 * kinds * kinds, kUnseen);
+  std::size_t used = 0;
   grids = Aligned<double>(4 * kinds * 3 * lanes);
   patterns.resize(plan.columns * lines);
   std::vector<std::size_t> totals(lines);
@@ -150,11 +150,10 @@ CarryTables::CarryTables(const Plan& plan, const WordMap& map) {
     for (std::size_t place = 0; place < lines; place++) {
       const std::uint64_t slack = lineSlacks[place];
       const std::size_t total = std::exchange(totals[place], totalExcess(map, lanes, slack + next.slack));
-      std::uint8_t& pattern = known[(bits % 2 * kinds + total) * kinds + totals[place]];
+      std::uint16_t& pattern = known[(bits % 2 * kinds + total) * kinds + totals[place]];
       if (pattern == kUnseen) {
-        pattern = count++;
-        writeGrid(&grids[pattern * 3 * lanes], map, lanes, slack + here.slack, slack + next.slack,
-                  bases.back());
+        pattern = static_cast<std::uint16_t>(std::exchange(used, used + 3 * lanes));
+        writeGrid(&grids[pattern], map, lanes, slack + here.slack, slack + next.slack, bases.back());
       }
       patterns[column * lines + place] = pattern;
     }

@@ -61,8 +61,8 @@ struct CarryTables {
   /// The constants of one vector of words depend only on its base and on the excess of each word and of its
   /// successor. There are few such patterns; each has the three vectors of `Grid` in carry.hpp.
   Aligned<double> grids;
-  /// The pattern for each column and line.
-  std::vector<std::uint8_t> patterns;
+  /// For each column and line, where its pattern starts in `grids`.
+  std::vector<std::uint16_t> patterns;
 };
 
 /// The line that is visited in a given place: by butterfly of the fused step, then by leg, then by half.

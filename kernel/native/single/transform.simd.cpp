@@ -2,7 +2,6 @@
 #include "arithmetic/transform.hpp"
 
 #include <algorithm>
-#include <limits>
 
 #include "arithmetic/residues.hpp"
 #include "single/column-pass.hpp"
@@ -80,11 +79,10 @@ class SingleTransform final : public Transform {
     begin(data(), x);
     double worst = 0;
     for (std::uint64_t step = 0; step < times; step++) {
-      const double error =
-          finishProduct(nullptr, multipliers == nullptr ? 1 : multipliers[step], step + 1 < times);
-      if (!(error <= worst)) worst = error;
+      const std::uint32_t multiplier = multipliers == nullptr ? 1 : multipliers[step];
+      worst = std::max(worst, finishProduct(nullptr, multiplier, step + 1 < times));
       // No one will use the result.
-      if (!(worst <= 0.4)) return worst;
+      if (worst > 0.4) return worst;
     }
     pack(out);
     return worst;
@@ -151,9 +149,7 @@ class SingleTransform final : public Transform {
       team_.run([&](std::size_t part) { carryPart<C>(part, factors, reach, goOn); });
       team_.run([&](std::size_t part) { joinPart<C>(part, factors, reach, goOn); });
     });
-    // A NaN, which only a fault can bring, has spread to every word by now, but a maximum may overlook it.
-    const double sample = data()->re[kLanes - 1];
-    return sample == sample ? *std::max_element(worst_.begin(), worst_.end()) : sample;
+    return *std::max_element(worst_.begin(), worst_.end());
   }
 
   /// The first of the chunks that hold the top words.
@@ -167,16 +163,16 @@ class SingleTransform final : public Transform {
     const std::size_t top = topStart();
     Vec* carries = carriesOf(part);
     columns_.clearCarries(carries, C::kCount, start);
-    Vec worst{};
+    RoundOff roundOff;
     for (std::size_t first = start; first < end; first += kChunk) {
       const bool settled = goOn && first >= start + reach && first < top;
       columns_.innerSteps<true>(data() + first);
       for (std::size_t column = first; column < first + kChunk; column++) {
-        worst = columns_.carry<C>(data(), column, carries, factors, settled, worst);
+        columns_.carry<C>(data(), column, carries, factors, settled, roundOff);
       }
       if (settled) columns_.innerSteps<false>(data() + first);
     }
-    worst_[part] = largestLane(worst);
+    worst_[part] = roundOff.value();
   }
 
   /// Adds to a part the carries out of the one before it. Those of the last part go round to the first.

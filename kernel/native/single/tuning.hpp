@@ -16,7 +16,7 @@ struct Machine {
   /// The radix of the step that is fused with the pointwise product. It works on twice as many points.
   constexpr std::size_t leafRadix() const { return registers >= 32 ? 4 : 4; }
   /// Columns that the column pass takes together, so that they share their twiddles.
-  constexpr std::size_t chunk() const { return lanes >= 8 ? 2 : 4; }
+  constexpr std::size_t chunk() const { return lanes >= 8 ? 2 : 2; }
   /// The bytes of one complex vector.
   constexpr std::size_t pointBytes() const { return 2 * lanes * sizeof(double); }
 };

@@ -9,7 +9,7 @@ import { noise } from './timing.js';
 import { ROUND_OFF_LIMIT, TransformRing } from './transform-ring.js';
 
 const LONG = process.env['PROTHGRID_LONG_TESTS'] === '1';
-const LEAST_N = 5000;
+const LEAST_N = 6000;
 const MOST_N = 2 ** 27;
 /** Up to here BigInt multiplies quickly. */
 const MOST_BIGINT_N = 150_000;
@@ -163,12 +163,12 @@ describe.each(kernels)('one number on %s', (kernel) => {
     const form = { k: 1201n, n: 100_000, c: 1 } as const;
     const native = present(addon);
     const [x, expected] = fourthPowerCase(form);
-    const { handle, bytes } = native.open(kernel, true, [form], -4, 1);
+    const { handle, bytes } = native.open(kernel, true, [form], -8, 1);
     const element = new ArrayBuffer(bytes);
     native.load(handle, element, [x]);
     expect(native.square(handle, element, element, [2])).toBeGreaterThan(ROUND_OFF_LIMIT);
     native.close(handle);
-    const ring = ringOn(kernel, form, 1, -4);
+    const ring = ringOn(kernel, form, 1, -8);
     expectValue(ring, ring.square(ring.load([x]), 2), expected, 'square');
   });
 

@@ -57,7 +57,7 @@ async function runSelfTest(names, options, settings) {
 }
 
 async function main() {
-  const [text, flag] = [{ type: 'string' }, { type: 'boolean' }];
+  const [text, flag] = /** @type {const} */ ([{ type: 'string' }, { type: 'boolean' }]);
   const texts = { case: text, runner: text, cxx: text, isa: text, jobs: text, out: text };
   const { values: options, positionals } = parseArgs({
     allowPositionals: true,

@@ -30,7 +30,9 @@ function runCompiler({ command }, args, what) {
   return new Promise((done, fail) => {
     spawn(command[0], [...command.slice(1), ...args], { cwd: KERNEL, stdio: ['ignore', 2, 2] })
       .on('error', fail)
-      .on('close', (status) => (status === 0 ? done() : fail(new Error(`Could not build ${what}.`))));
+      .on('close', (status) =>
+        status === 0 ? done(undefined) : fail(new Error(`Could not build ${what}.`)),
+      );
   });
 }
 
@@ -38,7 +40,7 @@ function runCompiler({ command }, args, what) {
 export function sourcesIn(folder) {
   const root = join('native', folder);
   if (modified(join(KERNEL, root)) === undefined) return [];
-  return readdirSync(join(KERNEL, root), { recursive: true })
+  return readdirSync(join(KERNEL, root), { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.cpp'))
     .toSorted()
     .map((name) => join(root, name));
@@ -66,11 +68,9 @@ function isCurrent(object) {
   const built = modified(object);
   const rule = textOf(`${object}.d`);
   if (built === undefined || rule === undefined) return false;
-  const inputs = rule
-    .replaceAll(/\\\r?\n/g, ' ')
-    .match(/(?:\\ |\S)+/g)
-    .slice(1);
-  return inputs.every((input) => modified(resolve(KERNEL, input.replaceAll('\\ ', ' '))) <= built);
+  const [, ...inputs] = rule.replaceAll(/\\\r?\n/g, ' ').match(/(?:\\ |\S)+/g) ?? [];
+  const isOlder = (input) => (modified(resolve(KERNEL, input.replaceAll('\\ ', ' '))) ?? Infinity) <= built;
+  return inputs.length > 0 && inputs.every(isOlder);
 }
 
 async function compile({ source, flags }, { compiler }) {
@@ -95,7 +95,7 @@ async function compileAll(units, settings) {
     for (const [index, unit] of waiting) objects[index] = await compile(unit, settings);
   };
   const results = await Promise.allSettled(Array.from({ length: settings.jobs }, work));
-  const failure = results.find(({ status }) => status === 'rejected');
+  const failure = results.find((result) => result.status === 'rejected');
   if (failure !== undefined) throw failure.reason;
   return objects;
 }

@@ -7,7 +7,7 @@ import { fullGroup } from './timing.js';
 
 export { squaringCost } from './cost.js';
 export { measureNumber, type NumberTimes } from './measure-number.js';
-export { measureSquaring, type SquaringTimes, timeSquaring } from './timing.js';
+export { measureSquaring, type SquaringTimes } from './timing.js';
 
 const loaded = new Map<string, Arithmetic>();
 

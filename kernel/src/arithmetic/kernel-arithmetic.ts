@@ -1,4 +1,3 @@
-import { present } from '@prothgrid/shared/errors';
 import {
   type Arithmetic,
   bigintArithmetic,
@@ -14,27 +13,29 @@ import { barrettRing, productForm } from './barrett-ring.js';
 import { cutIntoGroups, type Member } from './grouping.js';
 import { joinedRing, loneRing, pick } from './joined-ring.js';
 import { type Kernel, type Plan, planOf, type Recipe, recipeFor } from './native.js';
-import { timeSquaring } from './timing.js';
+import { race } from './race.js';
 import { TransformRing } from './transform-ring.js';
 
 /** Below this BigInt does one product sooner than a call can reach the addon and return. */
 const LEAST_LONE_N = 256;
 /** From here three products on the kernel are quicker than BigInt's product and division. */
-const LEAST_BARRETT_BITS = 8000n;
-/** Up to this length full lanes are well within the L2 cache, and always win. */
-const SURE_LANE_LENGTH = 2048;
+const LEAST_BARRETT_BITS = 11_000n;
+/** Full lanes of so many words in all fit any L2 cache, and always win. */
+const SURE_LANE_WORDS = 32_768;
 /** Up to this length even one number is quickest in a lane: the single-number transform is never so short. */
 const SURE_LONE_LANE_LENGTH = 256;
 /** For the model that groups are first cut by: a number alone costs about this many lanes. */
 const LONE_LANES = 1.5;
-const TRIAL_SECONDS = 0.002;
+const MOST_PLANS = 20_000;
 
 /** Sends each modulus to the lanes, to the single-number transform, to Barrett's reduction or to BigInt. */
 export class KernelArithmetic implements Arithmetic {
   readonly name: string;
   readonly #kernel: Kernel;
-  /** Measured microseconds for one squaring, by kind of transform and length. */
-  readonly #times = new Map<string, number>();
+  /** The measured time of the lanes over that of one number alone, by their lengths. */
+  readonly #ratios = new Map<string, number>();
+
+  readonly #plans = new Map<number, Plan | undefined>();
 
   constructor(kernel: Kernel) {
     this.name = kernel.name;
@@ -58,7 +59,7 @@ export class KernelArithmetic implements Arithmetic {
     const alone: number[][] = [];
     const members: Member[] = [];
     for (const [index, form] of forms.entries()) {
-      const plan = planOf(recipeFor(this.#kernel, false, [form]));
+      const plan = this.#roughPlan(form);
       if (plan === undefined) {
         alone.push([index]);
         continue;
@@ -77,6 +78,17 @@ export class KernelArithmetic implements Arithmetic {
     const form = formOf(modulus);
     if (form === undefined) return modulus >> LEAST_BARRETT_BITS !== 0n;
     return [false, true].some((single) => planOf(recipeFor(this.#kernel, single, [form])) !== undefined);
+  }
+
+  /** The lane transform of a form that is very near this one. Cutting groups needs no more. */
+  #roughPlan(form: Form): Plan | undefined {
+    const key =
+      (Math.ceil(8 * Math.log2(Number(form.k))) * 2 ** 16 + Math.ceil(256 * Math.log2(form.n))) * form.c;
+    if (!this.#plans.has(key)) {
+      if (this.#plans.size >= MOST_PLANS) this.#plans.clear();
+      this.#plans.set(key, planOf(recipeFor(this.#kernel, false, [form])));
+    }
+    return this.#plans.get(key);
   }
 
   #groupRing(forms: readonly Form[], options?: RingOptions): LaneRing {
@@ -121,22 +133,15 @@ export class KernelArithmetic implements Arithmetic {
     const together = recipeFor(this.#kernel, false, forms);
     const plan = planOf(together);
     if (plan === undefined) return false;
-    if (forms.length === this.#kernel.lanes && plan.length <= SURE_LANE_LENGTH) return true;
+    const isFull = forms.length === this.#kernel.lanes;
+    if (isFull && plan.length * forms.length <= SURE_LANE_WORDS) return true;
     // Alone, the largest stands for them all.
     const largest = forms.reduce((a, b) => (b.n > a.n ? b : a));
     const single = plan.length <= SURE_LONE_LANE_LENGTH ? undefined : this.#singleRecipe(largest);
     if (single === undefined) return true;
-    const squarings = forms.reduce((total, { n }) => total + n, 0);
-    return (
-      largest.n * this.#timeOf(together, plan) < squarings * this.#timeOf(single, present(planOf(single)))
-    );
-  }
-
-  #timeOf(recipe: Recipe, { length, padded }: Plan): number {
-    const key = `${recipe.single} ${padded} ${length}`;
-    const time =
-      this.#times.get(key) ?? timeSquaring(new TransformRing(recipe), TRIAL_SECONDS + length * 4e-7);
-    this.#times.set(key, time);
-    return time;
+    const key = `${plan.length} ${plan.padded} ${planOf(single)?.length}`;
+    const ratio = this.#ratios.get(key) ?? race(together, single);
+    this.#ratios.set(key, ratio);
+    return ratio * largest.n < forms.reduce((total, { n }) => total + n, 0);
   }
 }

@@ -85,7 +85,7 @@ export class TransformRing implements LaneRing<Element> {
 
   #blank(): { handle: number; buffer: ArrayBuffer; largestMultiplier: number } {
     const { handle, bytes, largestMultiplier } = transformFor(this.#recipe);
-    return { handle, buffer: new ArrayBuffer(bytes), largestMultiplier };
+    return { handle, buffer: Buffer.allocUnsafeSlow(bytes).buffer, largestMultiplier };
   }
 
   #bufferOf(x: Element): ArrayBuffer {

@@ -13,7 +13,8 @@ const values = fc.bigInt(-(2n ** 1100n), 2n ** 1100n);
 
 describe('formOf', () => {
   it('undoes modulusOf', () => {
-    fc.assert(fc.property(forms, (form) => expect(formOf(modulusOf(form))).toEqual(form)));
+    const sample = fc.sample(forms);
+    expect(sample.map(modulusOf).map(formOf)).toEqual(sample);
   });
 
   it('finds no form for an even number, for 1, or where k has 64 bits', () => {

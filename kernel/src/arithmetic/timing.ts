@@ -13,6 +13,9 @@ const CROWD = 8;
 /** A call, with the memory for its result, costs a few squarings. A run must be long enough to hide that. */
 const LEAST_SQUARINGS = 200;
 const LEAST_RUN_MS = 2;
+/** The first runs are short and cold, so they may pass the deadline by a little. */
+const LEAST_RUNS = 4;
+const GRACE_MS = 1500;
 
 /** n bits that look random, and are the same each time. */
 export function noise(bits: number, seed: string): bigint {
@@ -20,21 +23,40 @@ export function noise(bits: number, seed: string): bigint {
   return BigInt.asUintN(bits, BigInt(`0x${bytes.digest('hex')}`));
 }
 
+function processorMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+/** Some systems count processor time only in ticks, which are longer than a run. */
+function countsProcessorFinely(): boolean {
+  const start = processorMs();
+  const stop = performance.now() + 0.1;
+  while (performance.now() < stop);
+  const counted = processorMs() - start;
+  return counted > 0 && counted < 0.9;
+}
+
 /**
- * Microseconds for one squaring: the best of several runs that take about `seconds` in all. The runs are
- * short, so that some escape whatever else the machine is doing.
+ * Microseconds for one squaring: the best of several runs that take about `seconds` in all. Other programs
+ * lengthen a run on the clock, and other threads in processor time, so the lesser of the two counts.
  */
 export function timeRuns(ring: Pick<Ring, 'square'>, x: unknown, seconds: number): number {
+  const trustsProcessor = countsProcessorFinely();
   const longestMs = seconds * 250;
   const deadline = performance.now() + seconds * 1000;
   let best = Infinity;
-  for (let times = 1, runs = 0; ; runs++) {
-    const start = performance.now();
+  for (let times = 1, runs = 1; ; runs++) {
+    const [processorStart, start] = [processorMs(), performance.now()];
     x = ring.square(x, times);
-    const end = performance.now();
-    best = Math.min(best, (end - start) / times);
+    const [end, processorEnd] = [performance.now(), processorMs()];
+    best = Math.min(
+      best,
+      (end - start) / times,
+      trustsProcessor ? (processorEnd - processorStart) / times : Infinity,
+    );
     times = Math.ceil(Math.min(times * 16, longestMs / best, Math.max(LEAST_RUN_MS / best, LEAST_SQUARINGS)));
-    if (end + times * best > deadline && (runs >= 2 || end - start > 1000)) return best * 1000;
+    if (end + times * best > deadline + (runs < LEAST_RUNS ? GRACE_MS : 0)) return best * 1000;
   }
 }
 

@@ -102,13 +102,25 @@ async function overhead(): Promise<void> {
   await engine.close();
 }
 
+/** The bare test runs in parts between the steps of the checked one, so that both meet the same machine. */
 async function proving(): Promise<void> {
+  const PIECES = 64;
+  const warmUp = trialsFrom(3n, 10_000);
+  new ProthRun(ringFor(warmUp), planRun(warmUp, { residues: Infinity })).finish();
   const trials = trialsFrom(3n, 100_000);
-  const [bare = 0, proved = 0] = await best(
-    5,
-    () => bareTest(trials),
-    () => new ProthRun(ringFor(trials), planRun(trials, { residues: Infinity })).finish(),
-  );
+  const bareRing = ringFor(trials);
+  const count = Math.round(Math.max(...trials.map(({ candidate }) => candidate.n)) / PIECES);
+  let x = bareRing.load(trials.map(({ base }) => BigInt(base)));
+  let [parts, bare] = [0, 0];
+  const tick = (): void => {
+    if (parts + 0.5 > run.fraction * PIECES) return;
+    const started = cpuSeconds();
+    x = bareRing.square(x, count);
+    bare += cpuSeconds() - started;
+    parts++;
+  };
+  const run: ProthRun = new ProthRun(ringFor(trials), planRun(trials, { residues: Infinity }), { tick });
+  const proved = (await time(() => run.finish())) - bare;
   report(
     `Gerbicz's check and the proof add at n = 100,000 (${trials.length} lanes)`,
     proved / bare - 1,

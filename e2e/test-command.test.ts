@@ -44,7 +44,10 @@ describe('prothgrid test', () => {
       { k: '3', n: 189, verdict: 'prime' },
       { cullen: 141, verdict: 'prime' },
       { res64: '018E6CDEF6DE6F51' },
-      ...[{ verdict: 'composite' }, { verdict: 'composite' }, { factor: '2' }, { verdict: 'prime' }],
+      { verdict: 'composite' },
+      { verdict: 'composite' },
+      { factor: '2' },
+      { verdict: 'prime' },
       { verdict: expect.stringMatching(/prime/) },
     ]);
   });

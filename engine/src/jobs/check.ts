@@ -30,7 +30,7 @@ export async function checkProofs(
     proofMemory: undefined,
     threads: 1,
   });
-  const verdicts = new Array<ProofVerdict>(items.length);
+  const verdicts = Array.from<ProofVerdict>({ length: items.length });
   for (const index of others)
     verdicts[index] = { kind: 'false', reason: 'this number has no base for a Proth test' };
 

@@ -184,7 +184,7 @@ class Batch {
       spillFolder: this.#spillFolder(run),
     }));
     // Moving a run between threads takes time in proportion to n.
-    const options = { share, wide: n >= WIDE_N, turnMs: Math.max(1000, n / 2000) };
+    const options = { share, resumable: true, wide: n >= WIDE_N, turnMs: Math.max(1000, n / 2000) };
     const { finished, snapshot } = await this.#call.run('advanceRuns', { runs, span }, options);
     for (const result of finished) this.#record(present(left.shift()), result);
     if (left[0] === undefined || snapshot === undefined) return;

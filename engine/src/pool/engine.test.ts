@@ -7,6 +7,7 @@ import { type Candidate, valueOf } from '@prothgrid/shared/numbers';
 import { proofDepth } from '@prothgrid/shared/proofs';
 import type { Region } from '@prothgrid/shared/regions';
 import { afterAll, describe, expect, it } from 'vitest';
+// oxlint-disable-next-line no-restricted-imports -- helpers for tests are not built, so they have no entry
 import * as forge from '../../../shared/src/proofs/testing/forge.js';
 import { parse } from '../checkpoints/format.js';
 import { jobFolder } from '../checkpoints/paths.js';
@@ -29,8 +30,9 @@ async function interrupt(
   ready: (fraction: number) => boolean,
 ): Promise<void> {
   const controller = new AbortController();
-  const onProgress = (fraction: number): void =>
-    void (ready(fraction) && controller.abort(new Error('Enough.')));
+  const onProgress = (fraction: number): void => {
+    if (ready(fraction)) controller.abort(new Error('Enough.'));
+  };
   await expect(start({ signal: controller.signal, onProgress })).rejects.toThrow('Enough.');
 }
 
@@ -85,15 +87,14 @@ describe('test', () => {
     await expect(scratchEngine({ threads: 1, kernel: 'abacus' }).selfTest()).rejects.toThrow(InputError);
   });
 
-  it('lets a short call past an endless one on a single thread, and close ends that one', async () => {
+  it.each<[string, (engine: Engine, options: CallOptions) => Promise<unknown>]>([
+    ['test', (engine, options) => engine.test({ candidates: ENDLESS, proofs: false, ...options })],
+    ['study', (engine, options) => engine.study({ k: 3n, n: 2_478_785 }, options)],
+  ])('lets a short call past an endless %s on a single thread, and close ends that one', async (_, start) => {
     const single = scratchEngine({ threads: 1 });
     let started = (): void => {};
     const running = new Promise<void>((resolve) => (started = resolve));
-    const endless = single.test({
-      candidates: ENDLESS,
-      proofs: false,
-      onProgress: (done) => done > 0 && started(),
-    });
+    const endless = start(single, { onProgress: (done) => done > 0 && started() });
     const ended = expect(endless).rejects.toThrow('closed');
     await running;
     expect(await single.smallFactor({ k: 3n, n: 4 })).toEqual({ kind: 'prime', factor: 7n });
@@ -232,7 +233,9 @@ describe('check', () => {
       const checked = await engine.check({ claims });
       expect(checked.map((each) => each.valid && each.evidence)).toEqual([
         ...Array(candidates.length - 3).fill('proof'),
-        ...['rerun', 'rerun', 'certificate'],
+        'rerun',
+        'rerun',
+        'certificate',
       ]);
       expect(checked.at(-1)).toMatchObject({ certificate: { number: '5*2^5947+1', verdict: 'prime' } });
     },

@@ -5,6 +5,7 @@ import { seededRandom } from '@prothgrid/shared/math';
 import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
 import { fullBitmap, type Range, readKs, removeCell } from '@prothgrid/shared/regions';
 import { afterAll, describe, expect, it } from 'vitest';
+// oxlint-disable-next-line no-restricted-imports -- helpers for tests are not built, so they have no entry
 import { forgeByRootOfUnity } from '../../../shared/src/proofs/testing/forge.js';
 import { Engine } from '../pool/index.js';
 import { ByteReader, ByteWriter } from './bytes.js';

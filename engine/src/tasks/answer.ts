@@ -63,7 +63,14 @@ function answer(
     return result;
   };
   const decision = decide(value, {
-    ...{ arithmetic, threads, onProgress, method, rounds, bases, seed, factors },
+    arithmetic,
+    threads,
+    onProgress,
+    method,
+    rounds,
+    bases,
+    seed,
+    factors,
     explain: explain ? (line) => steps.push(line) : undefined,
     prothTest: form !== undefined && form.k <= MAX_K ? prothTest : undefined,
   });

@@ -2,7 +2,7 @@ import { res64Of } from '@prothgrid/shared/certificates';
 import { present } from '@prothgrid/shared/errors';
 import { checkProofs, type DecodedProof, decodeProof } from '@prothgrid/shared/proofs';
 import { formOfCandidate, PacedRing, type Trial } from '@prothgrid/shared/proth';
-import { type Context, progressOf, stopIfTold } from './context.js';
+import { type Context, progressOf, obey } from './context.js';
 
 /** `base` is the checker's own finding, never the prover's word. */
 export type ProofOrder = Trial & { readonly proof: Uint8Array };
@@ -19,7 +19,7 @@ export function checkProofGroups(
 ): ProofVerdict[][] {
   return groups.map((orders, index) => {
     progressOf(context, index, groups.length)(0);
-    const verdicts = new Array<ProofVerdict>(orders.length);
+    const verdicts = Array.from<ProofVerdict>({ length: orders.length });
     const byDepth = new Map<number, { lane: number; proof: DecodedProof }[]>();
     orders.forEach((order, lane) => {
       const proof = decodeFor(order);
@@ -46,7 +46,7 @@ function decodeFor({ candidate, base, proof }: ProofOrder): DecodedProof | strin
 function checkDecoded(proofs: readonly DecodedProof[], context: Context): ProofVerdict[] {
   const forms = proofs.map(({ candidate }) => formOfCandidate(candidate));
   const ring = context.arithmetic.lanes(forms, { threads: context.threads });
-  return checkProofs(new PacedRing(ring, () => stopIfTold(context)), proofs).map((finding, lane) => {
+  return checkProofs(new PacedRing(ring, () => obey(context)), proofs).map((finding, lane) => {
     if (finding.kind === 'false') return { kind: 'false', reason: 'its equations do not hold' };
     if (finding.kind === 'inconclusive') return finding;
     return { kind: 'composite', base: present(proofs[lane]).base, res64: res64Of(finding.residue) };

@@ -14,7 +14,9 @@ export interface Context {
 /** Unwinds a task that was told to pause or stop. */
 export class Interrupted extends Error {}
 
-export function stopIfTold({ control }: Context): void {
+/** For a task that cannot hand back its state: it sleeps through others' turns, and throws if told to stop. */
+export function obey({ control }: Context): void {
+  control.sleepWhileHeld();
   if (control.order === 'stop') throw new Interrupted();
 }
 
@@ -22,6 +24,6 @@ export function stopIfTold({ control }: Context): void {
 export function progressOf(context: Context, index = 0, count = 1): (fraction: number) => void {
   return (fraction) => {
     context.control.progress = (index + fraction) / count;
-    stopIfTold(context);
+    obey(context);
   };
 }

@@ -27,6 +27,8 @@ export interface TaskOptions {
   readonly share?: Share;
   readonly wide?: boolean;
   readonly turnMs?: number;
+  /** Whether it ends its turn by handing back its state. Any other task sleeps until its next turn. */
+  readonly resumable?: boolean;
 }
 
 /** One call to the engine: its tasks, their progress, and their end when it is aborted. */
@@ -67,13 +69,19 @@ export class Call {
   async run<Name extends TaskName>(
     name: Name,
     input: Input<Name>,
-    { share, wide = false, turnMs = TURN_MS }: TaskOptions = {},
+    { share, wide = false, turnMs = TURN_MS, resumable = false }: TaskOptions = {},
   ): Promise<Output<Name>> {
     this.throwIfAborted();
     const { scheduler, options } = this.#host;
     const control = new Control();
     const kill = new AbortController();
-    const applicant: Applicant = { owner: this, wide, turnMs, pause: () => control.give('pause') };
+    const pause = (): void => {
+      if (resumable || options.inline) return control.give('pause');
+      const nextTurn = scheduler.requeue(applicant);
+      control.hold(nextTurn !== undefined);
+      void nextTurn?.then(() => control.hold(false));
+    };
+    const applicant: Applicant = { owner: this, wide, turnMs, pause };
     const threads = await scheduler.acquire(applicant);
     try {
       this.throwIfAborted();

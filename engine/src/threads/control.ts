@@ -1,5 +1,6 @@
 const ORDER = 0;
 const PROGRESS = 1;
+const HELD = 2;
 const PROGRESS_SCALE = 2 ** 30;
 
 /** Go on; stop at the next point that loses no work; stop at once. A later order never lowers an earlier. */
@@ -11,7 +12,7 @@ export class Control {
   readonly buffer: SharedArrayBuffer;
   readonly #words: Int32Array;
 
-  constructor(buffer = new SharedArrayBuffer(8)) {
+  constructor(buffer = new SharedArrayBuffer(12)) {
     this.buffer = buffer;
     this.#words = new Int32Array(buffer);
   }
@@ -22,6 +23,16 @@ export class Control {
 
   give(order: Order): void {
     Atomics.store(this.#words, ORDER, Math.max(ORDERS.indexOf(order), ORDERS.indexOf(this.order)));
+  }
+
+  /** A task that cannot hand back its state gives up its turn by sleeping where it is. */
+  hold(held: boolean): void {
+    Atomics.store(this.#words, HELD, Number(held));
+    Atomics.notify(this.#words, HELD);
+  }
+
+  sleepWhileHeld(): void {
+    while (Atomics.load(this.#words, HELD) === 1) Atomics.wait(this.#words, HELD, 1);
   }
 
   get progress(): number {

@@ -21,12 +21,18 @@ interface Turn {
   pausing: boolean;
 }
 
+/** A sleeping task keeps its thread and its memory, so only so many may sleep. */
+export function mostSleepers(threads: number): number {
+  return 2 * threads + 2;
+}
+
 /** Shares a fixed count of threads among owners. The one that holds the fewest goes first. */
 export class Scheduler {
   readonly #threads: number;
   readonly #turns = new Map<Applicant, Turn>();
   #waiters: Waiter[] = [];
   #free: number;
+  #sleepers = 0;
 
   constructor(threads: number) {
     this.#threads = threads;
@@ -44,12 +50,20 @@ export class Scheduler {
   release(applicant: Applicant): void {
     this.#free += this.#turns.get(applicant)?.threads ?? 0;
     this.#turns.delete(applicant);
+    this.#dismiss((waiting) => waiting === applicant);
     this.#dispatchSoon();
   }
 
+  /** Ends a turn and asks for another, unless too many tasks are asleep already. */
+  requeue(applicant: Applicant): Promise<number> | undefined {
+    if (this.#sleepers >= mostSleepers(this.#threads)) return undefined;
+    this.#sleepers++;
+    this.release(applicant);
+    return this.acquire(applicant).finally(() => this.#sleepers--);
+  }
+
   withdraw(owner: object): void {
-    for (const { applicant, resolve } of this.#waiters) if (applicant.owner === owner) resolve(0);
-    this.#waiters = this.#waiters.filter(({ applicant }) => applicant.owner !== owner);
+    this.#dismiss((applicant) => applicant.owner === owner);
   }
 
   /** Ends the turns that have become unfair, and those that could now have more threads. */
@@ -65,6 +79,11 @@ export class Scheduler {
         applicant.pause();
       }
     }
+  }
+
+  #dismiss(matches: (applicant: Applicant) => boolean): void {
+    for (const { applicant, resolve } of this.#waiters) if (matches(applicant)) resolve(0);
+    this.#waiters = this.#waiters.filter(({ applicant }) => !matches(applicant));
   }
 
   #isInTheWay({ owner }: Applicant, turn: Turn): boolean {

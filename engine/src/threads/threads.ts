@@ -3,7 +3,7 @@ import type { Piscina } from 'piscina';
 import type { CallOptions, EngineOptions } from '../pool/api.js';
 import type { Reply, Request } from '../tasks/thread.js';
 import { Call } from './call.js';
-import { Scheduler } from './scheduler.js';
+import { mostSleepers, Scheduler } from './scheduler.js';
 
 /** The same path from src/ and from dist/: a thread always runs the built file. */
 const ENTRY = new URL('../../dist/tasks/thread.js', import.meta.url).href;
@@ -78,7 +78,7 @@ async function startPool(threads: number): Promise<Piscina<Request, Reply>> {
   return new Piscina({
     filename: ENTRY,
     minThreads: 0,
-    maxThreads: threads,
+    maxThreads: threads + mostSleepers(threads),
     idleTimeout: IDLE_THREAD_MS,
     // A thread that blocked between tasks would never run its finalizers.
     atomics: 'disabled',

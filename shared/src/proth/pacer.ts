@@ -1,13 +1,13 @@
 import type { LaneRing } from '../ring/index.js';
 
-/** Called every few milliseconds with the squarings done since the last call. It may throw to stop the work. */
+/** Called many times a second with the squarings done since the last call. It may throw to stop the work. */
 export type Tick = (squarings: number) => void;
 
 /** A first piece of this many bits × squarings takes a tenth of a second on BigInt, the slowest case. */
 const FIRST_PIECE_BITS = 1e7;
-const SHORTEST_PIECE_MS = 10;
+const SHORTEST_PIECE_MS = 30;
 
-/** A ring whose long runs of squarings are cut into pieces of some milliseconds, with a tick after each. */
+/** A ring whose long runs of squarings are cut into pieces of some tens of milliseconds, with a tick after each. */
 export class PacedRing<E> implements LaneRing<E> {
   readonly #ring: LaneRing<E>;
   readonly #tick: Tick;

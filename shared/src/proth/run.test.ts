@@ -164,7 +164,9 @@ describe('the error check', () => {
     let least = 1;
     const run: ProthRun = new ProthRun(ring, plan, {
       warn: (line) => warnings.push(line),
-      tick: (resumable) => void (resumable && run.errors > 0 && (least = Math.min(least, run.fraction))),
+      tick(resumable) {
+        if (resumable && run.errors > 0) least = Math.min(least, run.fraction);
+      },
     });
     expect(residuesOf(run.finish())).toEqual(truthOf(plan));
     expect(least).toBe(257 / 512);

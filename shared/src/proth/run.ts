@@ -32,7 +32,7 @@ export interface RunOptions {
   readonly from?: Snapshot | undefined;
   readonly spill?: Spill | undefined;
   /**
-   * Called every few milliseconds, and may throw to stop the run. A snapshot is then always valid, and
+   * Called many times a second, and may throw to stop the run. A snapshot is then always valid, and
    * loses no work if `resumable`.
    */
   readonly tick?: (resumable: boolean) => void;

@@ -15,7 +15,7 @@ import { primesBetween } from '@prothgrid/shared/sieving';
 const USAGE = `Usage: tsx bench/sieve.ts [--p 1e10] [--seconds 0.1] [--methods] [--small]
   --p        where the primes start
   --seconds  the length of one timing; the best of three counts
-  --methods  each method on the best kernel, in place of each kernel
+  --methods  each method on the best kernel; one that cannot serve a shape gives way to the chosen one
   --small    the small sieve of regions of 2^23 cells`;
 
 const SHAPES = [

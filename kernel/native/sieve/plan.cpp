@@ -10,14 +10,37 @@ namespace {
 
 constexpr double kNever = std::numeric_limits<double>::infinity();
 
-double searchCycles(const Region& region) { return kSearchStepCycles * bitLength(region.runs().size()); }
+/// The bits of a RowsPlan's filter. Long runs would take long to enter, and are few to search.
+uint64_t filterBits(const Region& region) {
+  const bool isSparse = region.width() <= 16 * region.runs().size();
+  return isSparse ? uint64_t{32} << std::min(bitLength(region.width()), 22) : 1;
+}
+
+/// To find the column of a k, if it has one.
+double searchCycles(const Region& region) {
+  const double passing = std::min(1.0, 2.0 * region.width() / filterBits(region));
+  return kStrideCycles + passing * kSearchStepCycles * bitLength(region.runs().size());
+}
+
+Plan withFilter(Plan plan, const Region& region) {
+  RowsPlan* rows = std::get_if<RowsPlan>(&plan.steps);
+  if (rows == nullptr || rows->spans.size() == region.runs().size() || filterBits(region) == 1) return plan;
+  rows->filter.assign(filterBits(region) / 8, 0);
+  rows->filterMask = filterBits(region) - 1;
+  for (const Run& run : region.runs()) {
+    for (uint64_t at = 0; at < run.count; at++)
+      addCell(rows->filter.data(), (run.first / 2 + at) & rows->filterMask);
+  }
+  return plan;
+}
 
 Plan planRows(const Stage& stage) {
   const Region& region = stage.region;
   const double p = stage.typicalPrime();
   const double spanCycles = (5 + 1.3 * region.height()) * stage.productCycles();
   // A gap is bridged if the multiples of p that fall into it cost less than another span.
-  const double widestGap = 2 * p * spanCycles / (region.height() * searchCycles(region));
+  const double search = searchCycles(region);
+  const double widestGap = 2 * p * spanCycles / (region.height() * search);
   RowsPlan plan;
   for (const Run& run : region.runs()) {
     RowsPlan::Span* span = plan.spans.empty() ? nullptr : &plan.spans.back();
@@ -30,7 +53,7 @@ Plan planRows(const Stage& stage) {
   double cycles = (bitLength(region.nTo()) + 6) * stage.productCycles();
   for (const RowsPlan::Span& span : plan.spans) {
     const double hits = span.count / p;
-    const double hitCycles = span.column ? kStrideCycles : searchCycles(region);
+    const double hitCycles = span.column ? kStrideCycles : search;
     cycles += spanCycles + region.height() * (hits * hitCycles + std::min(hits, 0.2) * kDetourCycles);
   }
   return {std::move(plan), cycles};
@@ -116,7 +139,8 @@ double Stage::typicalPrime() const {
 }
 
 Plan planStage(const Stage& stage, std::optional<Method> forced) {
-  return stage.region.isCullen() ? planCullen(stage, forced) : planProth(stage, forced);
+  return stage.region.isCullen() ? planCullen(stage, forced)
+                                 : withFilter(planProth(stage, forced), stage.region);
 }
 
 }  // namespace prothgrid::sieve

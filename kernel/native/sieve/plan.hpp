@@ -36,6 +36,9 @@ struct RowsPlan {
     std::optional<uint64_t> column;
   };
   std::vector<Span> spans;
+  /// A bitmap that has bit (k/2 & filterMask) for each k, and turns most others away without a search.
+  std::vector<uint8_t> filter = {1};
+  uint64_t filterMask = 0;
 };
 
 struct DigitsPlan {

@@ -189,6 +189,11 @@ describe('every method on every kernel', () => {
     },
   );
 
+  it('agrees with trial division on scattered k', () => {
+    const ks = Array.from({ length: 300 }, (_, at) => 2 * at * at + 1);
+    expect(expectTrialDivision(proth(ks.join(), 40, 44), 0n, 3000n).cells.length).toBeGreaterThan(1000);
+  });
+
   it('never reports a composite, not even a pseudoprime with no small factor', () => {
     // These divide 2^57 + 1 and 2^58 + 1, and pass Fermat's test to base 2.
     for (const composite of [174_763n * 160_465_489n, 107_367_629n * 536_903_681n]) {

@@ -50,14 +50,19 @@ class Rows final : public BatchMethod {
       lanes |= negativeLanes(Batch<Field>::wordAt(positions, part) - span.count) << part * Field::kWidth;
     }
     const uint64_t rowStart = row * region_.width();
+    const uint8_t* const filter = plan_.filter.data();
+    const uint64_t filterMask = plan_.filterMask;
     forEachBit(lanes & primes.usedLanes(), [&](size_t lane) {
       const uint64_t p = primes.at[lane];
-      for (uint64_t position = positions.at[lane]; position < span.count; position += p) {
-        if (span.column) {
-          sink_.divides(rowStart + *span.column + position, p);
-        } else if (const auto column = region_.columnOf(span.first + 2 * position)) {
+      uint64_t position = positions.at[lane];
+      if (span.column) {
+        for (; position < span.count; position += p) sink_.divides(rowStart + *span.column + position, p);
+        return;
+      }
+      for (; position < span.count; position += p) {
+        if (!hasCell(filter, (span.first / 2 + position) & filterMask)) continue;
+        if (const auto column = region_.columnOf(span.first + 2 * position))
           sink_.divides(rowStart + *column, p);
-        }
       }
     });
   }

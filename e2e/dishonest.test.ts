@@ -60,8 +60,8 @@ const claimFactor =
 
 interface Lie {
   readonly name: string;
-  /** A range of its own, around a prime. */
-  readonly range: readonly [k: number, nFrom: number, nTo: number];
+  /** A range around a prime. */
+  readonly range: readonly [k: number, nFrom: number, nTo: number, kTo?: number];
   readonly kind: Job['kind'];
   readonly tell: (job: Job) => Promise<Performed>;
 }
@@ -69,13 +69,13 @@ interface Lie {
 const LIES: Lie[] = [
   {
     name: 'a false factor',
-    range: [11, 9000, 10_500],
+    range: [3, 13_400, 13_700, 31],
     kind: 'sieve',
-    tell: claimFactor({ k: 11n, n: 10_179 }, 2_000_003n),
+    tell: claimFactor({ k: 7n, n: 13_496 }, 2_000_003n),
   },
   {
     name: 'N as its own factor',
-    range: [21, 1, 9000],
+    range: [3, 1, 5000, 31],
     kind: 'sieve',
     tell: claimFactor({ k: 21n, n: 1 }, 43n),
   },
@@ -136,16 +136,30 @@ describe('dishonest workers beside an honest one', () => {
   let grid: TestGrid;
   const searches = new Map<string, number>();
 
-  async function addSearch(name: string, [k, nFrom, nTo]: Lie['range']): Promise<void> {
-    searches.set(name, (await grid.call('createSearch', { body: { k, n: `${nFrom}..${nTo}` } })).id);
+  async function addSearch(name: string, [k, nFrom, nTo, kTo = k]: Lie['range']): Promise<void> {
+    searches.set(
+      name,
+      (await grid.call('createSearch', { body: { k: `${k}..${kTo}`, n: `${nFrom}..${nTo}` } })).id,
+    );
   }
 
-  /** Works honestly until it is given a job of the kind that it wants. */
-  async function waitFor(client: Client, kind: Job['kind']): Promise<Job> {
+  /** Works honestly until it is given a test job. */
+  async function waitForTestJob(client: Client): Promise<Job> {
     for (;;) {
       const job = await client.take();
-      if (job.kind === kind) return job;
+      if (job.kind === 'test') return job;
       await client.submit(job.id, await perform(engine, job));
+    }
+  }
+
+  /** The depth follows measured rates, so on a noisy machine a small search may get no sieve job. */
+  async function waitForSieveJob(client: Client, name: string, range: Lie['range']): Promise<Job> {
+    for (;;) {
+      const job = await client.take();
+      if (job.kind === 'sieve') return job;
+      await grid.call('cancelSearch', { params: { id: searches.get(name)! } });
+      await client.next('cancel');
+      await addSearch(name, range);
     }
   }
 
@@ -156,11 +170,11 @@ describe('dishonest workers beside an honest one', () => {
       .map(({ detail }) => detail);
   }
 
-  async function expectPublished(name: string, [k, nFrom, nTo]: Lie['range']): Promise<void> {
+  async function expectPublished(name: string, [k, nFrom, nTo, kTo = k]: Lie['range']): Promise<void> {
     const id = searches.get(name)!;
     await grid.call('resumeSearch', { params: { id } });
     await grid.completed(id);
-    expect(await grid.primesOf(id)).toEqual(publishedPrimes(k, k, nFrom, nTo));
+    expect(await grid.primesOf(id)).toEqual(publishedPrimes(k, kTo, nFrom, nTo));
   }
 
   /** Each liar lies in a search of its own, which then waits for the honest worker. */
@@ -179,27 +193,27 @@ describe('dishonest workers beside an honest one', () => {
     for (const { name, range, kind, tell } of LIES) {
       await lieIn(name, range, async () => {
         const liar = await Client.join(grid.url, { name });
-        const job = await waitFor(liar, kind);
+        const job = kind === 'test' ? await waitForTestJob(liar) : await waitForSieveJob(liar, name, range);
         await liar.submit(job.id, await tell(job));
       });
     }
     await lieIn('stolen', STOLEN, async () => {
       const [holder, thief] = [await Client.join(grid.url), await Client.join(grid.url, { name: 'stolen' })];
-      const job = await waitFor(holder, 'test');
+      const job = await waitForTestJob(holder);
       expect(await thief.submit(job.id, await perform(engine, job))).toMatchObject({ status: 'refused' });
       holder.send({ type: 'release', job: job.id });
     });
     await lieIn('agreed', AGREED, async () => {
       for (const name of ['first name', 'second name']) {
         const liar = await Client.join(grid.url, { name });
-        const job = await waitFor(liar, 'test');
+        const job = await waitForTestJob(liar);
         await liar.submit(job.id, await hidePrime((prime) => constantProof(prime, 12_345n))(job));
       }
     });
     await lieIn('stubborn', STUBBORN, async () => {
       const liar = await Client.join(grid.url, { name: 'stubborn' });
       for (let lies = 0; lies < 3; lies++) {
-        const job = await waitFor(liar, 'test');
+        const job = await waitForTestJob(liar);
         await liar.submit(job.id, await hidePrime((prime) => ({ outcome: madeUp(prime) }))(job));
       }
       expect(await liar.next('error')).toMatchObject({ code: 'banned', retry: false });

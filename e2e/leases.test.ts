@@ -200,7 +200,7 @@ it('searches share the workers by priority', async () => {
   const worker = await connect({ token: (await grid.call('enrol', { body: { name: 'many' } })).token });
   const seconds = { [low.id]: 0, [high.id]: 0 };
   for (let count = 0; count < 45; count++) {
-    const job = await worker.take();
+    const job = await worker.take(count);
     if (count >= 5) seconds[job.search!]! += job.seconds;
   }
   expect(seconds[high.id]! / seconds[low.id]!).toBeGreaterThan(2.5);

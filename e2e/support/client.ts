@@ -80,9 +80,9 @@ export class Client {
     return this.inbox.splice(find(), 1)[0] as Message<Type>;
   }
 
-  /** Takes one job, and asks for no more. */
-  async take(): Promise<Job> {
-    this.send({ type: 'ready', slots: 1 });
+  /** Takes one job beside those that it holds, and asks for no more. */
+  async take(held = 0): Promise<Job> {
+    this.send({ type: 'ready', slots: held + 1 });
     const { job } = await this.next('job');
     this.send({ type: 'ready', slots: 0 });
     return job;

@@ -51,7 +51,8 @@ it('a split tiles its range, with a first region of bounded size that is not spl
 
 it('regions grow with n', () => {
   const heights = [1, 10_000, 1_000_000].map(
-    (nFrom) => splitRange({ family: 'cullen', nFrom, nTo: 1e8 }, false).head.nTo - nFrom,
+    (nFrom) =>
+      splitRange({ family: 'proth', ks: [{ from: 3n, to: 3n }], nFrom, nTo: 1e8 }, false).head.nTo - nFrom,
   );
   expect(heights).toEqual([4095, 30_000, 3_000_000]);
 });

@@ -1,6 +1,6 @@
 import { MAP_STAGES, type SearchMap } from '@prothgrid/shared/api';
 import { expect, it } from 'vitest';
-import { placeOf, roundTicks, runsOf, spread } from './map-geometry.js';
+import { axisOf, placeOf, runsOf, spread } from './map-geometry.js';
 
 const map: SearchMap = {
   ks: [
@@ -20,17 +20,19 @@ const map: SearchMap = {
   morePrimes: false,
 };
 
+const linear = axisOf(map, false);
+
 it('joins neighbouring cells of one stage, and no others', () => {
-  expect(runsOf(map, [4, 4, 2, 4])).toEqual([
-    { stage: 'verified', start: 0, end: 2 },
-    { stage: 'sieved', start: 2, end: 3 },
-    { stage: 'verified', start: 3, end: 4 },
+  expect(runsOf(map, 0)).toEqual([{ stage: 'verified', from: 1, to: 20 }]);
+  expect(runsOf(map, 1)).toEqual([
+    { stage: 'verified', from: 1, to: 10 },
+    { stage: 'waiting', from: 11, to: 20 },
   ]);
 });
 
 it('places a prime within its bands, even where k is past 2^53', () => {
-  expect(placeOf(map, { k: '3', n: 1, kBand: 0, nBand: 0 })).toEqual({ x: 0.025, y: 0.25 });
-  expect(placeOf(map, { k: '9223372036854775807', n: 20, kBand: 1, nBand: 1 })).toEqual({
+  expect(placeOf(map, linear, { k: '3', n: 1, kBand: 0, nBand: 0 })).toEqual({ x: 0.025, y: 0.25 });
+  expect(placeOf(map, linear, { k: '9223372036854775807', n: 20, kBand: 1, nBand: 1 })).toEqual({
     x: 0.975,
     y: 0.875,
   });
@@ -38,11 +40,17 @@ it('places a prime within its bands, even where k is past 2^53', () => {
 
 it('places a Cullen prime by its index', () => {
   const cullen = { ...map, ks: [], cells: [[4, 4]] };
-  expect(placeOf(cullen, { k: '1', n: 10, cullen: 8, kBand: 0, nBand: 0 })).toEqual({ x: 0.375, y: 0.5 });
+  expect(placeOf(cullen, linear, { k: '1', n: 11, cullen: 8, kBand: 0, nBand: 0 })).toEqual({
+    x: 0.375,
+    y: 0.5,
+  });
 });
 
 it('labels the axes with round values that lie in the range', () => {
-  expect(roundTicks(1, 5000)).toEqual([1000, 2000, 3000, 4000, 5000]);
-  expect(roundTicks(7, 7)).toEqual([7]);
+  const over = (from: number, to: number): SearchMap => ({ ...map, ns: [{ from, to }] });
+  expect(axisOf(over(1, 5000), false).ticks).toEqual([1000, 2000, 3000, 4000, 5000]);
+  expect(axisOf(over(7, 7), true).ticks).toEqual([7]);
+  const logarithmic = axisOf(over(1, 9999), true);
+  expect(logarithmic.ticks.map(logarithmic.at)).toEqual([0, 0.25, 0.5, 0.75]);
   expect(spread(64, 8)).toEqual([0, 8, 16, 24, 32, 40, 48, 56]);
 });

@@ -3,37 +3,50 @@ import { present } from '@prothgrid/shared/errors';
 
 export interface StageRun {
   readonly stage: MapStage;
-  /** The first band of n, and the one after the last. */
-  readonly start: number;
-  end: number;
+  readonly from: number;
+  to: number;
 }
 
-/** A row of the map as runs of one stage, for drawing and for telling in words. */
-export function runsOf({ stages }: SearchMap, cells: readonly number[]): StageRun[] {
+/** A row of the map as intervals of n in one stage, for drawing and for telling in words. */
+export function runsOf({ stages, ns, cells }: SearchMap, row: number): StageRun[] {
   const runs: StageRun[] = [];
-  for (const [band, index] of cells.entries()) {
-    const [stage, last] = [present(stages[index]), runs.at(-1)];
-    if (last?.stage === stage) last.end++;
-    else runs.push({ stage, start: band, end: band + 1 });
+  for (const [column, index] of present(cells[row]).entries()) {
+    const [stage, band, last] = [present(stages[index]), present(ns[column]), runs.at(-1)];
+    if (last?.stage === stage) last.to = band.to;
+    else runs.push({ stage, ...band });
   }
   return runs;
 }
 
+/** The axis of n. Each n takes up the stretch from n to n + 1. */
+export interface Axis {
+  /** The share of the width at which n starts. */
+  readonly at: (n: number) => number;
+  readonly ticks: readonly number[];
+}
+
+export function axisOf({ ns }: SearchMap, isLogarithmic: boolean): Axis {
+  const [from, to] = [present(ns[0]).from, present(ns.at(-1)).to];
+  const scale = isLogarithmic ? Math.log10 : Number;
+  const powers = Array.from({ length: `${to}`.length }, (_, power) => 10 ** power).filter((n) => n >= from);
+  return {
+    at: (n) => (scale(n) - scale(from)) / (scale(to + 1) - scale(from)),
+    ticks: isLogarithmic && powers.length > 1 ? powers : roundTicks(from, to),
+  };
+}
+
 /** Where a prime lies, as shares of the map's width and of its height from the least k. */
 export function placeOf(
-  { ks, ns, cells }: SearchMap,
+  { ks, cells }: SearchMap,
+  axis: Axis,
   prime: SearchMap['primes'][number],
 ): { x: number; y: number } {
-  const [kBand, nBand] = [ks[prime.kBand], present(ns[prime.nBand])];
-  const n = kBand === undefined ? (prime.cullen ?? prime.n) : prime.n;
-  const across = (n - nBand.from + 0.5) / (nBand.to - nBand.from + 1);
+  const band = ks[prime.kBand];
+  if (band === undefined) return { x: axis.at((prime.cullen ?? prime.n) + 0.5), y: 0.5 };
   // In BigInt, since neighbouring k near 2^63 are one double.
-  const up =
-    kBand === undefined
-      ? 0.5
-      : Number(BigInt(prime.k) - BigInt(kBand.from) + 1n) /
-        Number(BigInt(kBand.to) - BigInt(kBand.from) + 2n);
-  return { x: (prime.nBand + across) / ns.length, y: (prime.kBand + up) / cells.length };
+  const from = BigInt(band.from);
+  const up = Number(BigInt(prime.k) - from + 1n) / Number(BigInt(band.to) - from + 2n);
+  return { x: axis.at(prime.n + 0.5), y: (prime.kBand + up) / cells.length };
 }
 
 /** Up to `most` evenly spread indices below `count`, from the first. */
@@ -43,7 +56,7 @@ export function spread(count: number, most: number): number[] {
 }
 
 /** Round values within an interval, about five at most. */
-export function roundTicks(from: number, to: number): number[] {
+function roundTicks(from: number, to: number): number[] {
   const rough = Math.max(1, (to - from) / 5);
   const unit = 10 ** Math.floor(Math.log10(rough));
   const step = unit * ([1, 2, 5].find((factor) => factor * unit >= rough) ?? 10);

@@ -1,5 +1,5 @@
 import type { MapStage, SearchMap } from '@prothgrid/shared/api';
-import { present } from '@prothgrid/shared/errors';
+
 import { formatCount } from '@prothgrid/shared/units';
 import { memo, type MouseEvent, type ReactNode, useMemo, useState } from 'react';
 import { useLocation } from 'wouter';
@@ -7,7 +7,7 @@ import { formatShare, formatSpan, plural } from '../text/figures.js';
 import { primePath } from '../ui/address.js';
 import { Table } from '../ui/table.js';
 import { Proth } from '../ui/values.js';
-import { placeOf, roundTicks, runsOf, spread } from './map-geometry.js';
+import { type Axis, axisOf, placeOf, runsOf, spread } from './map-geometry.js';
 
 const STAGE_WORDS: Record<MapStage, string> = {
   waiting: 'Waiting',
@@ -30,18 +30,18 @@ function kLabel({ ks }: SearchMap, row: number): string {
   return band.from === band.to ? band.from : `${band.from}–${band.to}`;
 }
 
-const Marks = memo(function Marks({ map }: { map: SearchMap }): ReactNode {
-  const [rows, columns] = [map.cells.length, map.ns.length];
-  const radius = map.primes.length > 600 ? 2 : map.primes.length > 150 ? 2.75 : 4;
+const Marks = memo(function Marks({ map, axis }: { map: SearchMap; axis: Axis }): ReactNode {
+  const rows = map.cells.length;
+  const radius = map.primes.length > 600 ? 2.25 : map.primes.length > 150 ? 3.25 : 4;
   return (
     <>
-      {map.cells.map((cells, row) =>
-        runsOf(map, cells).map(({ stage, start, end }) => (
+      {map.cells.map((_, row) =>
+        runsOf(map, row).map(({ stage, from, to }) => (
           <rect
-            key={`${row} ${start}`}
+            key={`${row} ${from}`}
             className={`stage-${stage}`}
-            x={percent(start / columns)}
-            width={percent((end - start) / columns)}
+            x={percent(axis.at(from))}
+            width={percent(axis.at(to + 1) - axis.at(from))}
             y={percent(1 - (row + 1) / rows)}
             height={percent(1 / rows)}
           />
@@ -54,7 +54,7 @@ const Marks = memo(function Marks({ map }: { map: SearchMap }): ReactNode {
             <line key={row} x2="100%" y1={percent((row + 1) / rows)} y2={percent((row + 1) / rows)} />
           ))}
       {map.primes.map((prime) => {
-        const { x, y } = placeOf(map, prime);
+        const { x, y } = placeOf(map, axis, prime);
         return <circle key={primePath(prime)} cx={percent(x)} cy={percent(1 - y)} r={radius} />;
       })}
     </>
@@ -64,11 +64,8 @@ const Marks = memo(function Marks({ map }: { map: SearchMap }): ReactNode {
 function MapInWords({ map }: { map: SearchMap }): ReactNode {
   const [isOpen, setIsOpen] = useState(false);
   const describe = (row: number): string =>
-    runsOf(map, present(map.cells[row]))
-      .map(
-        ({ stage, start, end }) =>
-          `${STAGE_WORDS[stage]} ${formatSpan({ from: present(map.ns[start]).from, to: present(map.ns[end - 1]).to })}`,
-      )
+    runsOf(map, row)
+      .map((run) => `${STAGE_WORDS[run.stage]} ${formatSpan(run)}`)
       .join('; ');
   return (
     <details onToggle={({ currentTarget }) => setIsOpen(currentTarget.open)}>
@@ -95,12 +92,12 @@ function MapInWords({ map }: { map: SearchMap }): ReactNode {
 }
 
 /** k against n. A cell shows the least advanced stage of any candidate in it. */
-export function StageMap({ map }: { map: SearchMap }): ReactNode {
+export function StageMap({ map, isLogarithmic }: { map: SearchMap; isLogarithmic: boolean }): ReactNode {
   const [, navigate] = useLocation();
   const [pointed, setPointed] = useState<{ text: ReactNode; isPrime: boolean }>();
-  const places = useMemo(() => map.primes.map((prime) => ({ prime, ...placeOf(map, prime) })), [map]);
+  const axis = useMemo(() => axisOf(map, isLogarithmic), [map, isLogarithmic]);
   const rows = map.cells.length;
-  const [from, to] = [present(map.ns[0]).from, present(map.ns.at(-1)).to];
+
   const all = map.cells.flat();
   const shares = map.stages.map((stage, index) => ({
     stage,
@@ -117,14 +114,15 @@ export function StageMap({ map }: { map: SearchMap }): ReactNode {
   } {
     const { left, bottom, width, height } = currentTarget.getBoundingClientRect();
     const [across, up] = [clientX - left, bottom - clientY];
-    const [nearest] = places
+    const [nearest] = map.primes
+      .map((prime) => ({ prime, ...placeOf(map, axis, prime) }))
       .map(({ prime, x, y }) => ({ prime, distance: Math.hypot(x * width - across, y * height - up) }))
       .filter(({ distance }) => distance <= REACH)
       .toSorted((a, b) => a.distance - b.distance);
     return {
       prime: nearest?.prime,
       row: Math.floor((up / height) * rows),
-      column: Math.floor((across / width) * map.ns.length),
+      column: map.ns.findIndex(({ to }) => axis.at(to + 1) > across / width),
     };
   }
 
@@ -172,11 +170,11 @@ export function StageMap({ map }: { map: SearchMap }): ReactNode {
           onMouseLeave={() => setPointed(undefined)}
           onClick={open}
         >
-          <Marks map={map} />
+          <Marks map={map} axis={axis} />
         </svg>
         <div className="map-ns" aria-hidden>
-          {roundTicks(from, to).map((n) => {
-            const share = (n - from + 0.5) / (to - from + 1);
+          {axis.ticks.map((n) => {
+            const share = axis.at(n + 0.5);
             return (
               <span key={n} style={{ left: percent(share), translate: percent(-share) }}>
                 {formatCount(n)}

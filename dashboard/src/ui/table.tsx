@@ -19,6 +19,8 @@ interface TableProps<Item> {
   readonly columns: readonly Column<Item>[];
   readonly keyOf: (item: Item) => string | number;
   readonly empty: ReactNode;
+  /** For a table too wide for a phone, where each row becomes a block of labelled lines. */
+  readonly stacks?: boolean;
 }
 
 export function Table<Item>({
@@ -26,11 +28,12 @@ export function Table<Item>({
   columns,
   keyOf,
   empty,
+  stacks,
   items,
 }: TableProps<Item> & { items: readonly Item[] }): ReactNode {
   if (items.length === 0) return empty;
   return (
-    <div className="table" role="group" aria-label={label} tabIndex={0}>
+    <div className={stacks ? 'table stacks' : 'table'} role="group" aria-label={label} tabIndex={0}>
       <table aria-label={label}>
         <thead>
           <tr>
@@ -45,7 +48,7 @@ export function Table<Item>({
           {items.map((item) => (
             <tr key={keyOf(item)}>
               {columns.map((column) => (
-                <td key={column.label} className={column.look}>
+                <td key={column.label} className={column.look} data-label={column.label}>
                   {column.cell(item)}
                 </td>
               ))}

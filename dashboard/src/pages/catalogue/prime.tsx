@@ -23,6 +23,12 @@ const prothCertificate = z.object({ proof: z.object({ kind: z.literal('proth'), 
 
 const paramsOf = ({ k, n }: PrimeDetail): { k: string; n: string } => ({ k, n: `${n}` });
 
+/** The database keeps the fields in an order of its own, and a reader wants the claim before its proof. */
+function writeCertificate(certificate: unknown): string {
+  const order = { format: undefined, version: undefined, number: undefined, verdict: undefined };
+  return JSON.stringify(Object.assign(order, certificate), undefined, 2);
+}
+
 function CertificateCard({ prime }: { prime: PrimeDetail }): ReactNode {
   const witness = prothCertificate.safeParse(prime.certificate).data?.proof.witness;
   return (
@@ -51,7 +57,7 @@ function CertificateCard({ prime }: { prime: PrimeDetail }): ReactNode {
           , Proth’s theorem says that <var>N</var> is prime.
         </p>
       )}
-      <Code label="Certificate">{JSON.stringify(prime.certificate, undefined, 2)}</Code>
+      <Code label="Certificate">{writeCertificate(prime.certificate)}</Code>
       <h3>Check it offline</h3>
       <Code label="The command that checks the certificate">prothgrid verify FILE</Code>
       <h3>Or in PARI/GP, which prints 1</h3>
@@ -131,7 +137,7 @@ function Questions({
       {twinCertificate !== undefined && (
         <details>
           <summary>The twin’s certificate</summary>
-          <Code label="The twin’s certificate">{JSON.stringify(twinCertificate, undefined, 2)}</Code>
+          <Code label="The twin’s certificate">{writeCertificate(twinCertificate)}</Code>
         </details>
       )}
       <p>

@@ -6,7 +6,7 @@ import {
   type PrimeFormat,
   type PrimeSort,
 } from '@prothgrid/shared/api';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
 import { plainNumber } from '../../text/figures.js';
 import {
@@ -125,6 +125,9 @@ export function PrimesPage(): ReactNode {
   const filter = filterOf(fields);
   const isFiltered = Object.keys(fields).some((key) => key !== 'sort' && key !== 'order');
 
+  // Only a phone folds them away.
+  const [areFiltersOpen, setAreFiltersOpen] = useState(isFiltered);
+
   function sortable(column: Column<Prime>, sort: PrimeSort): Column<Prime> {
     const isSorted = filter.sort === sort;
     const isAscending = isSorted && filter.order === 'asc';
@@ -150,9 +153,19 @@ export function PrimesPage(): ReactNode {
         </Download>
       ))}
     >
-      <Card>
-        <Filters fields={fields} filter={filter} />
-      </Card>
+      <button
+        type="button"
+        className="filters-switch"
+        aria-expanded={areFiltersOpen}
+        onClick={() => setAreFiltersOpen(!areFiltersOpen)}
+      >
+        Filter and sort
+      </button>
+      <div className="filters">
+        <Card>
+          <Filters fields={fields} filter={filter} />
+        </Card>
+      </div>
       <Card>
         <PagedTable
           route="listPrimes"

@@ -94,7 +94,7 @@ const COLUMNS: Column<Job>[] = [
       ),
   },
   { label: 'State', cell: ({ state }) => <Badge tone={STATES[state].tone}>{STATES[state].word}</Badge> },
-  { label: 'Workers and errors', look: 'grow', cell: (job) => <Holders {...job} /> },
+  { label: 'History', look: 'grow', cell: (job) => <Holders {...job} /> },
   { label: 'Action', look: 'figure', cell: (job) => <JobAction {...job} /> },
 ];
 
@@ -119,6 +119,7 @@ export function JobsPage(): ReactNode {
           request={{ query: { state, search: numberOf(search) } }}
           label="Jobs"
           columns={COLUMNS}
+          stacks
           keyOf={({ id }) => id}
           empty={
             state === 'failed' ? (

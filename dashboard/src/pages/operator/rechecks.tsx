@@ -72,7 +72,7 @@ const DISAGREEMENT_COLUMNS: Column<Disagreement>[] = [
   { label: 'Before', cell: ({ before }) => <code>{before}</code> },
   { label: 'Now', cell: ({ after }) => <code>{after}</code> },
   {
-    label: 'The earlier came from',
+    label: 'Earlier by',
     cell: ({ workerId }) => (workerId === undefined ? 'An import' : `Worker ${workerId}`),
   },
   { label: 'Found', look: 'figure minor', cell: ({ at }) => <Time at={at} /> },
@@ -92,6 +92,7 @@ export function RechecksPage(): ReactNode {
           size={10}
           label="Rechecks"
           columns={RECHECK_COLUMNS}
+          stacks
           keyOf={({ id }) => id}
           empty={<Empty title="No recheck yet">An import or a revoked token starts one too.</Empty>}
         />
@@ -106,6 +107,7 @@ export function RechecksPage(): ReactNode {
           cursorKey="disagreements"
           label="Disagreements"
           columns={DISAGREEMENT_COLUMNS}
+          stacks
           keyOf={({ id }) => id}
           empty={<Empty title="No result has differed" />}
         />

@@ -16,14 +16,16 @@ const FORMAT_WORDS: Record<ResultFormat, string> = {
 };
 
 function Grounds({
-  search: { state, grade, assumed, imported, claimedDepth },
+  search: { state, grade, skipped, assumed, imported, claimedDepth },
 }: {
   search: SearchDetail;
 }): ReactNode {
   const isComplete = state === 'complete';
   if (grade === 'verified') {
     return isComplete ? (
-      <Callout tone="good">Complete: every candidate that was not skipped has a checked verdict.</Callout>
+      <Callout tone="good">
+        Complete: every candidate{skipped > 0 && ' that was not skipped'} has a checked verdict.
+      </Callout>
     ) : (
       <p className="note">
         A candidate counts once its verdict is checked. Nothing here rests on a stranger’s word.

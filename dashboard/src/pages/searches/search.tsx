@@ -13,7 +13,8 @@ import {
   formatShort,
   plural,
 } from '../../text/figures.js';
-import { Callout, Card, Facts, Page, Stat, Stats } from '../../ui/layout.js';
+import { useFilters, withQuery } from '../../ui/address.js';
+import { Callout, Card, Facts, Page, Stat, Stats, Tabs } from '../../ui/layout.js';
 import { Loaded, LoadedPage } from '../../ui/states.js';
 import { Name, NONE, Time } from '../../ui/values.js';
 import { ActivityCard } from '../overview/activity.js';
@@ -66,9 +67,9 @@ function Figures(search: SearchDetail): ReactNode {
   return (
     <Stats>
       <Stat
-        label="Counted"
-        value={progressHidden ? NONE : formatShare(progress)}
-        note={progressHidden ? 'held back' : `${formatShare(timeProgress)} of the work`}
+        label="Work done"
+        value={progressHidden ? NONE : formatShare(timeProgress)}
+        note={progressHidden ? 'held back' : `${formatShare(progress)} of candidates`}
       />
       <TimeLeft {...search} />
       <Stat
@@ -135,6 +136,20 @@ export function SearchPage({ id }: { id: number }): ReactNode {
   const detail = useApi('getSearch', { params: { id } });
   const map = useApi('searchMap', { params: { id } });
   const isOperator = useIsOperator();
+  const filters = useFilters();
+  const isLogarithmic = filters['scale'] === 'log';
+  const scales = [
+    {
+      label: 'Linear',
+      href: withQuery(`/searches/${id}`, { ...filters, scale: undefined }),
+      isCurrent: !isLogarithmic,
+    },
+    {
+      label: 'Logarithmic',
+      href: withQuery(`/searches/${id}`, { ...filters, scale: 'log' }),
+      isCurrent: isLogarithmic,
+    },
+  ];
   return (
     <LoadedPage title={`Search ${id}`} query={detail} help={<Link href="/searches">See all searches</Link>}>
       {(search) => (
@@ -159,8 +174,8 @@ export function SearchPage({ id }: { id: number }): ReactNode {
             </Callout>
           )}
           <Figures {...search} />
-          <Card title="Map">
-            <Loaded query={map}>{(data) => <StageMap map={data} />}</Loaded>
+          <Card title="Map" actions={<Tabs label="Scale of n" tabs={scales} />}>
+            <Loaded query={map}>{(data) => <StageMap map={data} isLogarithmic={isLogarithmic} />}</Loaded>
           </Card>
           <StopsCard search={search} />
           <div className="columns">

@@ -35,7 +35,7 @@ export const SEARCH_COLUMNS = {
   },
   state: { label: 'State', cell: (search) => <StateBadge search={search} /> },
   progress: {
-    label: 'Counted',
+    label: 'Decided',
     cell: ({ progress, progressHidden }) =>
       progressHidden ? <span className="faint">Held back</span> : <Progress share={progress} />,
   },

@@ -108,6 +108,7 @@ export function VolunteerPage({ id }: { id: number }): ReactNode {
               cursorKey="workers"
               label="Workers"
               columns={WORKER_COLUMNS}
+              stacks
               keyOf={(worker) => worker.id}
               empty={<Empty title="No worker has connected yet" />}
             />

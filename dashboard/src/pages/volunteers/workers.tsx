@@ -104,6 +104,7 @@ export function WorkersPage(): ReactNode {
           request={{ query: { online } }}
           label="Workers"
           columns={WORKER_COLUMNS}
+          stacks
           keyOf={({ id }) => id}
           empty={
             <Empty title={online ? 'No worker is online' : 'No worker yet'}>

@@ -21,7 +21,9 @@ export function withServerOptions(command: Command): Command {
       new Option('--server <url>', "the dashboard's address").env('PROTHGRID_SERVER').default(DEFAULT_SERVER),
     )
     .addOption(new Option('--token <token>', 'the admin token').env('PROTHGRID_ADMIN_TOKEN'))
-    .addOption(dataOption('grid'))
+    .addOption(
+      Object.assign(dataOption('grid'), { description: "the grid's data folder, for its admin token" }),
+    )
     .addOption(jsonOption());
 }
 

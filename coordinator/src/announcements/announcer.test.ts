@@ -29,7 +29,7 @@ async function hooked(statuses: number[] = []): Promise<Hooked> {
     });
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
+  onTestFinished(() => server.close().closeAllConnections());
   const { grid } = await serve({
     PROTHGRID_WEBHOOK_URL: `http://ann:hush@127.0.0.1:${(server.address() as AddressInfo).port}/hook`,
     PROTHGRID_WEBHOOK_SECRET: SECRET,

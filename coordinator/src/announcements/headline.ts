@@ -1,4 +1,4 @@
-import { formatDivisibility } from '@prothgrid/shared/api';
+import { summariseDivides } from '@prothgrid/shared/api';
 import { formatCandidate } from '@prothgrid/shared/numbers';
 import { formatCount } from '@prothgrid/shared/units';
 import type { News } from '../catalogue/primes.js';
@@ -18,7 +18,7 @@ export function headlineOf({ kind, prime }: News): Headline {
   const number = formatCandidate({ k: BigInt(k), n });
   const title = {
     prime: cullen === undefined ? `${number} is prime` : `${number}, the Cullen number C${cullen}, is prime`,
-    divisor: `${number} divides ${divides.map(formatDivisibility).join(', ')}`,
+    divisor: `${number} ${summariseDivides(divides)}`,
     twin: `${number} and ${k}*2^${n}-1 are twin primes`,
   }[kind];
   const size = `${formatCount(digits)} ${digits === 1 ? 'digit' : 'digits'}`;

@@ -4,6 +4,7 @@ import {
   PRIME_SORTS,
   type Route,
   type RouteName,
+  type RouteRequest,
   ROUTES,
 } from '@prothgrid/shared/api';
 import { afterEach, describe, expect, it, vi } from 'vitest';
@@ -28,7 +29,7 @@ function publicAddresses(): string[] {
       : route.path.includes(':id')
         ? [{ id: 1 }, { id: 2 }]
         : [undefined];
-    return all.map((params) => addressOf(name, { params }));
+    return all.map((params) => addressOf(name, { params } as RouteRequest<RouteName>));
   });
   return [
     ...addresses,
@@ -132,5 +133,14 @@ describe('a held prime', () => {
     expect((await served.send('feed')).body).toContain('<title>3*2^189+1 is prime</title>');
     await grid.db.search.updateMany({ data: { state: 'complete', completedAt: yesterday } });
     expect((await served.send('searchResults', { params: { id: 2 } })).body).toContain('3*2^189+1 is prime!');
+  });
+
+  it('of a cancelled search is held as long, and no longer', async () => {
+    const grid = await twoSearches(false);
+    const served = await serve();
+    await served.call('cancelSearch', { params: { id: 1 } });
+    expect(await served.call('getSearch', { params: { id: 2 } })).toMatchObject({ provisional: true });
+    await grid.db.auditEntry.updateMany({ data: { at: new Date(Date.now() - 25 * HOUR_MS) } });
+    expect(await served.call('getSearch', { params: { id: 2 } })).toMatchObject({ provisional: false });
   });
 });

@@ -11,7 +11,7 @@ import type { Span } from './spans.js';
  */
 export type Viewer = 'public' | 'operator';
 
-/** A search that is unfinished, or finished more recently than its hold is long. */
+/** A search that is open, or ended more recently than its hold is long. */
 export interface Hold {
   readonly range: Range;
   readonly since: Date;
@@ -30,13 +30,13 @@ export function isVisible(alias: 'p' | 'smaller', viewer: Viewer): Prisma.Sql {
 
 export async function holdsFor({ db }: Grid, viewer: Viewer): Promise<Hold[]> {
   if (viewer === 'operator') return [];
-  const searches = await db.search.findMany({ where: { holdHours: { gt: 0 } } });
-  return searches.flatMap((search) => {
-    const milliseconds = search.holdHours * 3_600_000;
-    const isOver = search.completedAt !== null && search.completedAt.getTime() + milliseconds <= Date.now();
-    const { createdAt: since, firstPrime } = search;
-    return isOver ? [] : [{ range: rangeOf(search), since, milliseconds, firstPrime }];
-  });
+  const searches = await db.$queryRaw<(Bounds & Omit<Hold, 'range'>)[]>`
+    SELECT ks, n_from AS "nFrom", n_to AS "nTo", created_at AS since, hold_hours * 3600000 AS milliseconds,
+      first_prime AS "firstPrime"
+    FROM searches s
+    WHERE hold_hours > 0 AND now() < hold_hours * interval '1 hour' + coalesce(
+      completed_at, (SELECT max(at) FROM audit WHERE search_id = s.id AND action = 'search.cancelled'), now())`;
+  return searches.map((search) => ({ ...search, range: rangeOf(search) }));
 }
 
 /** Every verdict of a test is delayed as long as a prime would be. Sieving too stops at a first prime. */

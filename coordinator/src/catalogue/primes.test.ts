@@ -1,4 +1,10 @@
-import { type Prime, PRIME_SORTS, type PrimeFilter, type RouteRequest } from '@prothgrid/shared/api';
+import {
+  type Page,
+  type Prime,
+  PRIME_SORTS,
+  type PrimeFilter,
+  type RouteRequest,
+} from '@prothgrid/shared/api';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { addPrime, addSearch, addVolunteer, ODD_NAMES } from '../http/testing/rows.js';
@@ -68,7 +74,7 @@ describe('the list of primes', () => {
             cursor,
             limit: arrivals < 2 ? 1 : 4,
           };
-          const page = await served.call('listPrimes', { query });
+          const page: Page<Prime> = await served.call('listPrimes', { query });
           if (cursor === '') await addPrime(served.grid, 1, 2 + ++arrivals);
           seen.push(...page.items.map(nameOf));
           cursor = page.next;

@@ -33,7 +33,7 @@ function describeEstimate(estimate: Estimate): string {
   return formatTable([
     ['Candidates', `${formatCount(candidates)}, of which about ${formatCount(tests)} need a test`],
     ['Processor time', `about ${formatDuration(processorSeconds)} on one thread${online}`],
-    ['Expected primes', expectedPrimes.toFixed(expectedPrimes < 10 ? 2 : 0)],
+    ['Expected primes', expectedPrimes < 10 ? expectedPrimes.toFixed(2) : formatCount(expectedPrimes)],
     [
       'Proofs',
       `${formatBytes(proofDiskBytes)} on disk; up to ${formatBytes(proofUploadBytes)} uploaded by volunteers`,

@@ -21,6 +21,11 @@ import { createHttpServer } from '../server.js';
 export const ADMIN_TOKEN = 'the-admin-token';
 export const AS_OPERATOR = { authorization: `Bearer ${ADMIN_TOKEN}` };
 
+/** Far quicker than TRUNCATE, which makes new files. The other tables follow by their foreign keys. */
+const EMPTY_TABLES = `
+  ${'searches primes facts jobs rechecks disagreements workers volunteer_days volunteers builds activity audit'.replace(/\w+/g, 'DELETE FROM $&;')}
+  SELECT setval(oid, 1, false) FROM pg_class WHERE relkind = 'S' AND relnamespace = 'public'::regnamespace`;
+
 /** The HTTP server of a grid in which nothing runs, so that a test sets every row. */
 export class Served {
   constructor(
@@ -85,8 +90,7 @@ export function useServers(): Serving {
   });
   afterEach(async () => {
     await Promise.all(apps.splice(0).map((app) => app.close()));
-    await opened.db.$executeRaw`
-      TRUNCATE searches, primes, facts, volunteers, builds, rechecks, bundles, activity, audit RESTART IDENTITY CASCADE`;
+    await opened.storage.database.pool.query(EMPTY_TABLES);
     logged.length = 0;
   });
   afterAll(async () => {

@@ -13,7 +13,6 @@ declare -A DEBIAN=(
   [g++]=g++
   [ccache]=ccache
   [clang]=clang++
-  [libclang-rt-dev]='/usr/lib/llvm-*/lib/clang/*/lib/linux/libclang_rt.asan-*.a'
   [clang-format]=clang-format
   [clang-tidy]=clang-tidy
   [g++-aarch64-linux-gnu]=aarch64-linux-gnu-g++

@@ -169,7 +169,7 @@ describe.concurrent('a stranger', () => {
       const wanted = [`${ADDONS}/arithmetic.node`, `${ADDONS}/sieve.node`, source, 'LICENSE'];
       expect(files).toEqual(expect.arrayContaining(wanted));
       const unwanted =
-        /\.test\.(?!yml)|\/(testing|fixtures|build|src|\.turbo)\/|tsbuildinfo|\.env$|^node_modules\/(?!@prothgrid)/;
+        /\.test\.|\/(testing|fixtures|build|src|\.turbo)\/|tsbuildinfo|\.env$|^node_modules\/(?!@prothgrid)/;
       expect(files.filter((name) => unwanted.test(name))).toEqual([]);
       const namesClone = (name: string): boolean =>
         readFileSync(join(folder, 'package', name)).includes('prothgrid-test-');

@@ -1,14 +1,23 @@
-// Builds the addons with AddressSanitizer and UBSan, and runs the kernel's TypeScript tests on them. This
-// covers the bindings, which the stand-alone self-test leaves out. It needs GCC on Linux.
-// Usage: node scripts/sanitize.js [parts of the paths of test files]
+// Runs the self-test, and the kernel's TypeScript tests on the addons, under AddressSanitizer and UBSan.
+// It needs GCC on Linux. Usage: node scripts/sanitize.js [--isa A,B] [--jobs N] [test files]
 import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { parseArgs } from 'node:util';
 import { KERNEL } from './compile.js';
 
 const folder = join(KERNEL, 'build', 'sanitized');
 const vitest = join(dirname(createRequire(import.meta.url).resolve('vitest/package.json')), 'vitest.mjs');
-const tests = process.argv.length > 2 ? process.argv.slice(2) : ['kernel/src'];
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { isa: { type: 'string' }, jobs: { type: 'string' } },
+});
+const tests = positionals.length > 0 ? positionals : ['kernel/src'];
+const build = [
+  join(KERNEL, 'scripts', 'build.js'),
+  ...Object.entries({ ...values, cxx: 'g++', out: folder }).map(([name, value]) => `--${name}=${value}`),
+  '--sanitize',
+];
 
 function run(args, env) {
   const { status } = spawnSync(process.execPath, args, { cwd: dirname(KERNEL), env, stdio: 'inherit' });
@@ -18,8 +27,9 @@ function run(args, env) {
 const libraryOf = (name) =>
   spawnSync('g++', [`-print-file-name=${name}`], { encoding: 'utf8' }).stdout.trim();
 
-run([join(KERNEL, 'scripts', 'build.js'), '--sanitize', '--cxx', 'g++', '--out', folder], process.env);
-run([vitest, 'run', ...tests], {
+run([...build, '--selftest'], process.env);
+run(build, process.env);
+run([vitest, 'run', '--maxWorkers=1', ...tests], {
   ...process.env,
   PROTHGRID_ADDONS: folder,
   // Node is not built with the sanitizer, so its runtime must be loaded first. Node frees little at exit.

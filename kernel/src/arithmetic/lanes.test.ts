@@ -18,9 +18,12 @@ const FAMILIES = [
 
 const kernels = nativeKernels();
 
-it.skipIf(kernels.length === 0)('has the eight-lane code on any processor', () => {
-  expect(kernels.find(({ name }) => name === 'portable8')?.lanes).toBe(8);
-});
+it.skipIf(kernels.length === 0 || process.env['PROTHGRID_ADDONS'] !== undefined)(
+  'has the eight-lane code on any processor',
+  () => {
+    expect(kernels.find(({ name }) => name === 'portable8')?.lanes).toBe(8);
+  },
+);
 
 describe.each(kernels)('the lane transform on $name', (kernel) => {
   it.each(FAMILIES)('agrees with BigInt at the largest n of each length, for k = %s, c = %i', (k, c) => {

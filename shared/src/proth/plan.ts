@@ -10,7 +10,7 @@ export interface Trial {
 
 /**
  * How a group of tests, one in each lane, is cut. After base^k, each lane takes `blocks` blocks of
- * squarings and then a tail. The count of blocks is shared; their length is the lane's own.
+ * squarings and then a tail. The count of blocks is shared; their length may be the lane's own.
  */
 export interface Plan {
   readonly trials: readonly Trial[];
@@ -20,27 +20,35 @@ export interface Plan {
   readonly depth: number;
 }
 
-/** What a block costs beside its squarings: a product, two calls, and its share of the repeated tail. */
-const BLOCK_COST = 8;
+/**
+ * What a block costs beside its squarings, in squarings: a product, two calls, and two new elements. Large
+ * elements come as fresh pages from the system, which costs more than the product.
+ */
+function blockCost(n: number): number {
+  return n < 20_000 ? 8 : 24;
+}
 
 export function formOfCandidate({ k, n }: Candidate): Form {
   return { k, n, c: 1 };
 }
 
 /**
- * Gerbicz's check costs one block's squarings, so √(n / BLOCK_COST) blocks cost the least. With proofs,
+ * Gerbicz's check costs one block's squarings, so √(n / blockCost) blocks cost the least. With proofs,
  * `residues` is how many each lane may keep, and the trials must be of like size, as a kernel's group is.
  */
 export function planRun(trials: readonly Trial[], proofs?: { readonly residues: number }): Plan {
   const ns = trials.map(({ candidate }) => candidate.n);
   const [least, greatest] = [Math.min(...ns), Math.max(...ns)];
-  const blocks = 2 ** Math.max(0, Math.round(Math.log2(least / BLOCK_COST) / 2));
+  const blocks = 2 ** Math.max(0, Math.round(Math.log2(least / blockCost(least)) / 2));
   const depth = proofs && Math.max(proofDepth(least, proofs.residues), allowedDepths(greatest).least);
   return { trials, blocks, depth: depth ?? 0 };
 }
 
-/** The squarings in each lane's blocks. */
+/** The squarings in each lane's blocks. Close n share one length: a longer tail costs less than uneven lanes. */
 export function blockLengths({ trials, blocks, depth }: Plan): number[] {
   const reserved = depth === 0 ? 0 : LEAST_TAIL;
-  return trials.map(({ candidate }) => Math.floor((candidate.n - 1 - reserved) / blocks));
+  const ns = trials.map(({ candidate }) => candidate.n);
+  const least = Math.min(...ns);
+  const close = (Math.max(...ns) - least) ** 2 <= least;
+  return ns.map((n) => Math.floor(((close ? least : n) - 1 - reserved) / blocks));
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <type_traits>
 
 #include "lanes/butterflies.hpp"
@@ -109,12 +110,12 @@ PROTHGRID_INLINE void withRadix(unsigned radix, Visit&& visit) {
 }
 
 /// Asks for a point that is `distance` bytes on, which may be past the end of the data.
-template <int kLocality>
+template <bool kIntoFirstCache>
 PROTHGRID_INLINE void prefetch(const Point* point, std::size_t distance) {
   PROTHGRID_UNROLL
   for (std::size_t line = 0; line < sizeof(Point); line += kAlignment) {
     const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(point) + distance + line;
-    __builtin_prefetch(reinterpret_cast<const void*>(address), 0, kLocality);
+    __builtin_prefetch(reinterpret_cast<const void*>(address), 0, kIntoFirstCache ? 3 : 2);
   }
 }
 

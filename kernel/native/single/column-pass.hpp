@@ -24,7 +24,8 @@ __attribute__((noinline)) void columnStep(Point* chunk, std::size_t pitch, std::
     for (std::size_t j = 0; j + 1 < P; j++) twiddles[j] = spread(roots[j]);
     for (std::size_t row = first; row < first + stride; row++) {
       Point* start = chunk + row * pitch;
-      _Pragma("GCC unroll 1") for (Point* x = start; x != start + kChunk; x++) {
+#pragma GCC unroll 1
+      for (Point* x = start; x != start + kChunk; x++) {
         butterflyInPlace<P, kInverse>(x, distance, twiddles);
       }
     }
@@ -40,7 +41,7 @@ class ColumnPass {
     for (std::size_t place = 0; place < lines(); place++) places_[carriedLine(plan, place)] = place;
   }
 
-  /// All steps but the one that is fused with the carries.
+  /// All steps but the first.
   template <bool kInverse>
   void innerSteps(Point* chunk) const {
     for (std::size_t i = 1; i < steps_.size(); i++) {
@@ -59,13 +60,11 @@ class ColumnPass {
     innerSteps<false>(data + first);
   }
 
-  /// The last step back and the carries; then, unless the words are wanted, the first step of the next
-  /// transform. Gives the worst round-off so far.
+  /// The last step back and the carries, which leave words in a column. It also fetches a column to come.
   template <typename C>
   __attribute__((noinline)) void carry(Point* data, std::size_t column, Vec* carries, const Factors& given,
-                                       bool goOn, RoundOff& soFar) const {
+                                       RoundOff& soFar) const {
     const Factors factors = given;
-    const Edge forward = edgeOf(column, 0);
     const Edge inverse = edgeOf(column, 1);
     const Base base = baseOf(column);
     const double* grids = tables_.grids.data();
@@ -75,9 +74,8 @@ class ColumnPass {
     const std::size_t distance = plan_.rows / kEdge * pitch;
     RoundOff roundOff = soFar;
     for (Point *at = data + column, *end = at + distance; at != end; at += pitch) {
-      Point x[kEdge];
       const auto carryPoint = [&](std::size_t j, Point output) PROTHGRID_LAMBDA {
-        prefetch<2>(at + j * distance, 2 * kChunk * sizeof(Point));
+        prefetch<kMachine.wide()>(at + j * distance, (kMachine.wide() ? 1 : 2) * kChunk * sizeof(Point));
         if (j == 0) output = output * inverse.weight;
         Vec parts[] = {output.re, output.im};
         PROTHGRID_UNROLL
@@ -87,15 +85,9 @@ class ColumnPass {
               C::digitOf(parts + half, broadcast(weights[place].inverse), carries + place * C::kCount,
                          factors, gridAt(grids, patterns[place]), base, roundOff);
         }
-        x[j] = {parts[0], parts[1]};
+        into(at, distance)(j, Point{parts[0], parts[1]});
       };
       butterfly<kEdge, true>(inverse.twiddles, from(at, distance), carryPoint);
-      if (goOn) {
-        firstStep<C::kPadded>(from(x), into(at, distance), weights, forward);
-      } else {
-        PROTHGRID_UNROLL
-        for (std::size_t j = 0; j < kEdge; j++) into(at, distance)(j, x[j]);
-      }
       carries += kEdge * C::kHalves * C::kCount;
       patterns += kEdge * C::kHalves;
       weights += kEdge * C::kHalves;
@@ -144,14 +136,13 @@ class ColumnPass {
         below = carry;
         carry = withRounder(moved, rounderOf(0, place));
       }
-      leaving[chain] =
-          toInteger(withRounder(below, broadcast(kRounder))[kLanes - 1] - kRounder) % (std::int64_t{1} << 51);
+      leaving[chain] = toInteger(withRounder(below, broadcast(kRounder))[kLanes - 1] - kRounder);
     }
     return C::total(leaving, factors);
   }
 
  private:
-  /// The twiddles of the fused step, with a column's weights folded in.
+  /// The twiddles of the first step, with a column's weights folded in.
   struct Edge {
     Vec weight;
     Point twiddles[kEdge - 1];
@@ -189,22 +180,7 @@ class ColumnPass {
     return moved;
   }
 
-  template <bool kPadded, typename Get, typename Put>
-  static PROTHGRID_INLINE void firstStep(Get get, Put put, const CarryTables::LineWeight* weights,
-                                         const Edge& edge) {
-    const auto weighted = [&](std::size_t j) PROTHGRID_LAMBDA {
-      const Point x = get(j);
-      if constexpr (kPadded) {
-        const Vec word = x.re * weights[j].forward;
-        return j == 0 ? Point{word * edge.weight, Vec{}} : edge.twiddles[j - 1] * word;
-      } else {
-        const Point words = {x.re * weights[2 * j].forward, x.im * weights[2 * j + 1].forward};
-        return j == 0 ? words * edge.weight : words * edge.twiddles[j - 1];
-      }
-    };
-    smallDft<kEdge>(weighted, put);
-  }
-
+  /// The weights and the first step.
   template <bool kPadded>
   void weigh(Point* data, std::size_t column) const {
     const Edge edge = edgeOf(column, 0);
@@ -212,7 +188,17 @@ class ColumnPass {
     const std::size_t pitch = pitch_;
     const std::size_t distance = plan_.rows / kEdge * pitch;
     for (Point *at = data + column, *end = at + distance; at != end; at += pitch) {
-      firstStep<kPadded>(from(at, distance), into(at, distance), weights, edge);
+      const auto weighted = [&](std::size_t j) PROTHGRID_LAMBDA {
+        const Point& x = at[j * distance];
+        if constexpr (kPadded) {
+          const Vec word = x.re * weights[j].forward;
+          return j == 0 ? Point{word * edge.weight, Vec{}} : edge.twiddles[j - 1] * word;
+        } else {
+          const Point words = {x.re * weights[2 * j].forward, x.im * weights[2 * j + 1].forward};
+          return j == 0 ? words * edge.weight : words * edge.twiddles[j - 1];
+        }
+      };
+      smallDft<kEdge>(weighted, into(at, distance));
       weights += kPadded ? kEdge : 2 * kEdge;
     }
   }

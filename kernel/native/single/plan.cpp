@@ -17,11 +17,8 @@ struct Factoring {
   unsigned radix;
 };
 
-/// The cost of one step there and back, for each point, relative to radix 8.
 double stepCost(unsigned radix, const Machine& machine) {
-  constexpr double kRoomy[] = {0, 0, 0.70, 0.75, 0.75, 1.00, 0.92, 1.30, 1.00};
-  constexpr double kCramped[] = {0, 0, 0.50, 0.65, 0.64, 0.90, 0.88, 1.25, 1.00};
-  return (machine.registers >= 32 ? kRoomy : kCramped)[radix];
+  return (machine.registers >= 32 ? kRoomyStepCosts : kCrampedStepCosts)[radix];
 }
 
 const Factoring* find(const std::vector<Factoring>& table, std::size_t count) {
@@ -74,12 +71,18 @@ double overheadOf(const Plan& plan) {
   const double columns = static_cast<double>(plan.columns);
   const double lanes = static_cast<double>(plan.machine.lanes);
   const auto excess = [](double bytes, double room) { return bytes > room ? std::log2(bytes / room) : 0; };
-  const double fixedSteps = plan.padded ? 4.6 : 4.3;
+  const double fixedSteps = (plan.machine.wide() ? 5.7 : 4.1) + (plan.padded ? 0.25 : 0);
   // A column should stay in the first cache, and a group of rows in the second.
-  const double misses =
-      0.25 * excess(rows * pointBytes, 8 << 10) + 0.35 * excess(lanes * columns * pointBytes, 256 << 10);
+  const double groupBytes = lanes * columns * pointBytes;
+  const double misses = 0.4 * excess(rows * pointBytes, 8 << 10) + 0.25 * excess(groupBytes, 256 << 10) +
+                        0.6 * excess(groupBytes, 1 << 20);
   const double loops = 4 / rows + 12 / columns;
-  return fixedSteps + misses + loops;
+  // Threads share out whole groups. The plan must not depend on how many there are, so it suits 2 and 4.
+  const auto idle = [&](double threads) {
+    return std::ceil(rows / lanes / threads) * threads * lanes / rows - 1;
+  };
+  const double imbalance = plan.points() < 4 * kPointsForEachThread ? 0 : 1.5 * idle(2) + 0.5 * idle(4);
+  return fixedSteps + misses + loops + imbalance;
 }
 
 bool isSound(const Plan& plan) {
@@ -87,7 +90,7 @@ bool isSound(const Plan& plan) {
 }
 
 Plan withColumns(Plan plan, const Factoring& leaves) {
-  plan.columns = leaves.count * 2 * plan.machine.leafRadix();
+  plan.columns = leaves.count * 2 * kLeaf;
   return plan;
 }
 
@@ -100,7 +103,8 @@ std::optional<Plan> cheapest(const Form& form, const Machine& machine, double sp
   for (const bool padded : {false, true}) {
     // The right-angle transform is negacyclic, so its weights serve c = 1 alone.
     if (!padded && (form.c != 1 || form.k >> 24 != 0)) continue;
-    // Only the number of points counts towards round-off, so one search serves every shape.
+    // Only the number of points counts towards round-off, so one search for the most that are too few serves
+    // every shape.
     Plan probe{form, machine, padded, 1, 1};
     for (std::size_t step = std::size_t{1} << 25; step > 0; step /= 2) {
       probe.columns += step;
@@ -143,10 +147,11 @@ double Plan::wordBits() const {
 
 double Plan::spareBits() const {
   // Round-off is 4^bits times the square root of the length, times k where the weights reduce, and grows
-  // slowly with the number of steps. The constants put its standard deviation at 0.05 in the worst words.
-  const double levels = std::log2(static_cast<double>(points()));
-  const double limit = (padded ? 24.75 : 24.3 - std::log2(static_cast<double>(form.k)) / 2) - 0.28 * levels;
-  return limit - (machine.fused ? 0 : 0.06) - wordBits();
+  // slowly with the number of steps.
+  const double most =
+      padded ? kPaddedWordBits : kWeightedWordBits - std::log2(static_cast<double>(form.k)) / 2;
+  const double lost = kBitsForEachLevel * std::log2(static_cast<double>(points()));
+  return most - lost - (machine.fused ? 0 : kBitsLostUnfused) - wordBits();
 }
 
 std::size_t Plan::carryWords(unsigned multiplierBits) const {
@@ -158,9 +163,7 @@ std::size_t Plan::carryWords(unsigned multiplierBits) const {
 
 std::vector<unsigned> Plan::columnRadices() const { return radicesOf(rows / machine.edgeRadix(), machine); }
 
-std::vector<unsigned> Plan::rowRadices() const {
-  return radicesOf(columns / (2 * machine.leafRadix()), machine);
-}
+std::vector<unsigned> Plan::rowRadices() const { return radicesOf(columns / (2 * kLeaf), machine); }
 
 std::optional<Plan> choosePlan(const Form& form, const Machine& machine, int headroom) {
   // A bit more in each word makes round-off four times as large.

@@ -9,8 +9,6 @@
 
 namespace prothgrid::PROTHGRID_ISA::passes {
 
-inline constexpr std::size_t kLeaf = kMachine.leafRadix();
-
 template <typename Get, typename Put>
 PROTHGRID_INLINE void transposePoints(Get get, Put put) {
   Vec re[kLanes];
@@ -63,11 +61,11 @@ __attribute__((noinline)) void rowStep(Point* data, std::size_t blocks, std::siz
   }
 }
 
-/// ζ · exp(2πif / kLeaf)
+/// ζ · i^f
 PROTHGRID_INLINE Point leafModulus(Point zeta, std::size_t f) {
-  const std::size_t quarters = f * 4 / kLeaf;
-  const Point turned = quarters % 2 == 1 ? Point{-zeta.im, zeta.re} : zeta;
-  return quarters >= 2 ? Point{-turned.re, -turned.im} : turned;
+  static_assert(kLeaf == 4);
+  const Point turned = f % 2 == 1 ? Point{-zeta.im, zeta.re} : zeta;
+  return f >= 2 ? Point{-turned.re, -turned.im} : turned;
 }
 
 /// (a + bX)² modulo X² − θ. That is cheaper than one more step there and back, and more exact.
@@ -86,7 +84,7 @@ PROTHGRID_INLINE void multiplyPair(Point& a, Point& b, Point c, Point d, Point t
   a = low;
 }
 
-/// The last step, the product and the first step back. It also fetches the next group, `ahead` bytes on.
+/// The last step, the product and the first step back. It may fetch the next group, `ahead` bytes on.
 template <bool kSquare>
 __attribute__((noinline)) void leafStep(Point* data, const Point* other, std::size_t blocks,
                                         const Root* roots, const Point* corrections, std::size_t ahead) {
@@ -103,8 +101,9 @@ __attribute__((noinline)) void leafStep(Point* data, const Point* other, std::si
       PROTHGRID_UNROLL
       for (std::size_t f = 0; f < kLeaf; f++) {
         squarePair(a[f], b[f], leafModulus(twiddles[0], f));
-        prefetch<2>(data + 2 * f, ahead);
-        prefetch<2>(data + 2 * f + 1, ahead);
+        if (ahead == 0) continue;
+        prefetch<false>(data + 2 * f, ahead);
+        prefetch<false>(data + 2 * f + 1, ahead);
       }
     } else {
       Point c[kLeaf];
@@ -125,18 +124,20 @@ __attribute__((noinline)) void leafStep(Point* data, const Point* other, std::si
 class RowPass {
  public:
   /// Multiplies `data` by `other`, which it spoils; or squares it, if `other` is null.
-  static void run(const Twiddles& twiddles, std::size_t pitch, std::size_t columns, std::size_t group,
+  static void run(const Plan& plan, const Twiddles& twiddles, std::size_t pitch, std::size_t group,
                   Point* data, Point* other) {
     const std::size_t start = group * kLanes * pitch;
     const Point* corrections =
         reinterpret_cast<const Point*>(twiddles.corrections.data()) + group * twiddles.correctionsInGroup;
-    const RowPass pass(twiddles, corrections, data, other, kLanes * pitch * sizeof(Point));
-    transposingStep<false>(data + start, pitch, columns, corrections);
-    if (other != nullptr) transposingStep<false>(other + start, pitch, columns, corrections);
+    const std::size_t groupBytes = kLanes * pitch * sizeof(Point);
+    const bool fetch = !kMachine.wide() || plan.rows * pitch * sizeof(Point) > kCachedBytes;
+    const RowPass pass(twiddles, corrections, data, other, fetch ? groupBytes : 0);
+    transposingStep<false>(data + start, pitch, plan.columns, corrections);
+    if (other != nullptr) transposingStep<false>(other + start, pitch, plan.columns, corrections);
     for (std::size_t block = 0; block < kLanes; block++) {
       pass.convolve(twiddles.rowSteps.data(), start + block * pitch, block, 1);
     }
-    transposingStep<true>(data + start, pitch, columns, corrections);
+    transposingStep<true>(data + start, pitch, plan.columns, corrections);
   }
 
  private:

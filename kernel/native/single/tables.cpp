@@ -81,7 +81,7 @@ Twiddles::Twiddles(const Plan& plan) {
   pieces.split(lanes);
   correctionsInGroup = lanes - 1;
   std::vector<unsigned> radices = plan.rowRadices();
-  radices.push_back(static_cast<unsigned>(plan.machine.leafRadix()));
+  radices.push_back(kLeaf);
   for (const unsigned radix : radices) {
     rowSteps.push_back(pieces.split(radix));
     rowSteps.back().firstCorrection = correctionsInGroup;

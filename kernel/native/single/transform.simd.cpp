@@ -139,7 +139,7 @@ class SingleTransform final : public Transform {
     team_.run([&](std::size_t part) {
       const std::size_t groups = plan_.rows / kLanes;
       for (std::size_t group = share(groups, part); group < share(groups, part + 1); group++) {
-        RowPass::run(twiddles_, pitch_, plan_.columns, group, data(), other);
+        RowPass::run(plan_, twiddles_, pitch_, group, data(), other);
       }
     });
     const Factors factors(plan_, multiplier);
@@ -165,12 +165,11 @@ class SingleTransform final : public Transform {
     columns_.clearCarries(carries, C::kCount, start);
     RoundOff roundOff;
     for (std::size_t first = start; first < end; first += kChunk) {
-      const bool settled = goOn && first >= start + reach && first < top;
       columns_.innerSteps<true>(data() + first);
       for (std::size_t column = first; column < first + kChunk; column++) {
-        columns_.carry<C>(data(), column, carries, factors, settled, roundOff);
+        columns_.carry<C>(data(), column, carries, factors, roundOff);
       }
-      if (settled) columns_.innerSteps<false>(data() + first);
+      if (goOn && first >= start + reach && first < top) columns_.begin(data(), first);
     }
     worst_[part] = roundOff.value();
   }

@@ -4,13 +4,14 @@ import { present } from '@prothgrid/shared/errors';
 import { mod, modInverse } from '@prothgrid/shared/math';
 import { bigintRing, type Form, type LaneRing, modulusOf } from '@prothgrid/shared/ring';
 import { describe, expect, it } from 'vitest';
-import { loadNative, type Native } from './native.js';
+import { type Kernel, type Recipe, recipeFor } from './native.js';
+import { nativeKernels, randomResidue, squareRaw } from './testing/kernels.js';
+import { atLimit, lengthOf, MOST_N } from './testing/single.js';
 import { noise } from './timing.js';
 import { ROUND_OFF_LIMIT, TransformRing } from './transform-ring.js';
 
 const LONG = process.env['PROTHGRID_LONG_TESTS'] === '1';
 const LEAST_N = 6000;
-const MOST_N = 2 ** 27;
 /** Up to here BigInt multiplies quickly. */
 const MOST_BIGINT_N = 150_000;
 /** A prime with no pattern in its bits, so that the digits of its reciprocal look random. */
@@ -24,22 +25,7 @@ const FAMILIES = [
   { k: 1201n, c: -1 },
 ] as const;
 
-const addon = loadNative();
-const kernels = addon?.kernels() ?? [];
-
-function lengthOf(kernel: string, form: Form, headroom = 0): number {
-  return present(present(addon).plan(kernel, true, [form], headroom), `a plan for n = ${form.n}`).length;
-}
-
-/** The same family, at the largest n that this form's length takes. */
-function atLimit(kernel: string, form: Form): Form {
-  const length = lengthOf(kernel, form);
-  let { n } = form;
-  for (let step = 2 ** 25; step >= 1; step /= 2) {
-    if (n + step <= MOST_N && lengthOf(kernel, { ...form, n: n + step }) <= length) n += step;
-  }
-  return { ...form, n };
-}
+const kernels = nativeKernels();
 
 /** 1/denominator modulo N, in linear time. Its powers are known in linear time too, at any size. */
 function reciprocal(denominator: bigint, modulus: bigint): bigint {
@@ -52,31 +38,26 @@ function fourthPowerCase(form: Form): [bigint, bigint] {
   const modulus = modulusOf(form);
   if (form.n > MOST_BIGINT_N)
     return [reciprocal(DENOMINATOR, modulus), reciprocal(DENOMINATOR ** 4n, modulus)];
-  const x = noise(form.n + 64, `${form.k}`) % modulus;
+  const x = randomResidue(form, 'lengths');
   return [x, bigintRing(modulus).square(x, 2)];
 }
 
-/** Squares twice on the addon itself, where no retry can hide a fault, and gives the round-off. */
-function checkSquares(native: Native, kernel: string, form: Form, threads: number): number {
-  const [x, expected] = fourthPowerCase(form);
-  const { handle, bytes } = native.open(kernel, true, [form], 0, threads);
-  try {
-    const element = new ArrayBuffer(bytes);
-    native.load(handle, element, [x]);
-    const roundOff = native.square(handle, element, element, [2]);
-    const where = `n = ${form.n}, on ${threads} threads`;
-    expect(roundOff, where).toBeLessThan(ROUND_OFF_LIMIT);
-    expect(native.store(handle, element)[0] === expected, where).toBe(true);
-    return roundOff;
-  } finally {
-    native.close(handle);
-  }
+function recipeOf(kernel: Kernel, form: Form, threads = 1, headroom = 0): Recipe {
+  return { ...recipeFor(kernel, true, [form]), threads, headroom };
 }
 
-function ringOn(name: string, form: Form, threads = 1, headroom = 0): LaneRing {
-  const native = present(addon);
-  const kernel = { native, name, lanes: native.laneCount(name) };
-  return new TransformRing({ kernel, single: true, forms: [form], headroom, threads });
+/** Squares twice on the transform itself, where no second try can hide a fault, and gives the round-off. */
+function checkSquares(kernel: Kernel, form: Form, threads: number): number {
+  const [x, expected] = fourthPowerCase(form);
+  const { roundOff, results } = squareRaw(recipeOf(kernel, form, threads), [x], 2);
+  const where = `n = ${form.n}, on ${threads} threads`;
+  expect(roundOff, where).toBeLessThan(ROUND_OFF_LIMIT);
+  expect(results[0] === expected, where).toBe(true);
+  return roundOff;
+}
+
+function ringOn(...recipe: Parameters<typeof recipeOf>): LaneRing {
+  return new TransformRing(recipeOf(...recipe));
 }
 
 /** Compares, and does not print, numbers of many thousands of digits. */
@@ -84,19 +65,20 @@ function expectValue(ring: LaneRing, x: unknown, expected: bigint, what: string)
   expect(ring.store(x)[0] === expected, what).toBe(true);
 }
 
-it.skipIf(addon === undefined)('has a single-number transform for the portable kernel', () => {
-  expect(lengthOf('portable', { k: 3n, n: MOST_N, c: 1 })).toBeLessThan(MOST_N / 16);
+it.skipIf(kernels.length === 0)('serves the largest n, with more than 16 bits in each word', () => {
+  for (const kernel of kernels)
+    expect(lengthOf(kernel, { k: 3n, n: MOST_N, c: 1 })).toBeLessThan(MOST_N / 16);
 });
 
-describe.each(kernels)('one number on %s', (kernel) => {
+describe.each(kernels)('one number on $name', (kernel) => {
   describe.each(FAMILIES)('k = $k, c = $c', (family) => {
     it('agrees with BigInt at the largest n of every length', { timeout: 900_000 }, () => {
       // portable8 is built to be checked, not to be quick.
-      const end = !LONG ? MOST_BIGINT_N : kernel === 'portable8' ? MOST_N / 16 : MOST_N;
+      const end = !LONG ? MOST_BIGINT_N : kernel.name === 'portable8' ? MOST_N / 16 : MOST_N;
       let worst = 0;
       for (let n = LEAST_N, turn = 0; n <= end; turn++) {
         const form = atLimit(kernel, { ...family, n });
-        worst = Math.max(worst, checkSquares(present(addon), kernel, form, 1 + (turn % 3)));
+        worst = Math.max(worst, checkSquares(kernel, form, 1 + (turn % 3)));
         n = form.n + 1;
       }
       // Limits far below what round-off allows would waste time.
@@ -105,7 +87,7 @@ describe.each(kernels)('one number on %s', (kernel) => {
 
     it('gives the same result on any number of threads', () => {
       const form = atLimit(kernel, { ...family, n: 1_200_000 });
-      const errors = [1, 2, 5].map((threads) => checkSquares(present(addon), kernel, form, threads));
+      const errors = [1, 2, 5].map((threads) => checkSquares(kernel, form, threads));
       expect(Math.min(...errors)).toBeGreaterThan(0.1);
     });
 
@@ -117,7 +99,7 @@ describe.each(kernels)('one number on %s', (kernel) => {
       const ring = ringOn(kernel, form, threads);
       const modulus = modulusOf(form);
       const oracle = bigintRing(modulus);
-      const [a, b] = [noise(n + 64, 'a') % modulus, noise(n + 64, 'b') % modulus];
+      const [a, b] = [randomResidue(form, 'a'), randomResidue(form, 'b')];
       const [x, y] = [ring.load([a]), ring.load([b])];
       const sum = ring.add(x, y);
       const difference = ring.subtract(x, y);
@@ -143,9 +125,9 @@ describe.each(kernels)('one number on %s', (kernel) => {
   it('takes k = 1, and each k where the carry changes its method', () => {
     for (const k of [1n, 2n ** 24n - 1n, 2n ** 24n + 1n, 2n ** 27n - 1n, 2n ** 27n + 1n, 2n ** 54n + 1n]) {
       for (const c of [1, -1] as const) {
-        checkSquares(present(addon), kernel, atLimit(kernel, { k, n: 16_384, c }), 1);
+        checkSquares(kernel, atLimit(kernel, { k, n: 16_384, c }), 1);
         // Words of a whole number of bits put every position on a tie.
-        checkSquares(present(addon), kernel, { k, n: 16_384, c }, 1);
+        checkSquares(kernel, { k, n: 16_384, c }, 1);
       }
     }
   });
@@ -161,13 +143,8 @@ describe.each(kernels)('one number on %s', (kernel) => {
 
   it('reports round-off on too short a transform, and the ring recovers', () => {
     const form = { k: 1201n, n: 100_000, c: 1 } as const;
-    const native = present(addon);
     const [x, expected] = fourthPowerCase(form);
-    const { handle, bytes } = native.open(kernel, true, [form], -8, 1);
-    const element = new ArrayBuffer(bytes);
-    native.load(handle, element, [x]);
-    expect(native.square(handle, element, element, [2])).toBeGreaterThan(ROUND_OFF_LIMIT);
-    native.close(handle);
+    expect(squareRaw(recipeOf(kernel, form, 1, -8), [x], 2).roundOff).toBeGreaterThan(ROUND_OFF_LIMIT);
     const ring = ringOn(kernel, form, 1, -8);
     expectValue(ring, ring.square(ring.load([x]), 2), expected, 'square');
   });

@@ -1,0 +1,106 @@
+// The single-number transform: what threads gain, what a test's memory is, and how near round-off comes to 0.4.
+import { execFileSync } from 'node:child_process';
+import { cpus } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { loadArithmetic, timeSquaring } from '@prothgrid/kernel/arithmetic';
+import { parseQuantity } from '@prothgrid/shared/notation';
+import { recipeFor } from '../kernel/src/arithmetic/native.js';
+import { nativeKernels, randomResidue, squareRaw } from '../kernel/src/arithmetic/testing/kernels.js';
+import { atLimit, lengthOf } from '../kernel/src/arithmetic/testing/single.js';
+
+const USAGE = `Usage: tsx bench/single.ts threads|memory|round-off [--k 1201] [--n 3M] [--seconds 2] [--threads 2]
+  threads    the time of one squaring on one thread and on several, for each kernel (n = 3M)
+  memory     the peak resident memory of a process that runs one test for some seconds (n = 10M)
+  round-off  the worst round-off at the largest n of the length that serves n, for each kernel (n = 1M)`;
+
+const { values: options, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    k: { type: 'string', default: '3,1201,1000003' },
+    n: { type: 'string' },
+    seconds: { type: 'string', default: '2' },
+    threads: { type: 'string', default: '2' },
+  },
+});
+const ks = options.k.split(',').map((k) => parseQuantity(k));
+const seconds = Number(options.seconds);
+const kernels = nativeKernels().filter(({ name }) => name !== 'portable8');
+const nOr = (usual: string): number => Number(parseQuantity(options.n ?? usual));
+
+/** It runs in plain Node, as the command does: the loader of this file would count too. */
+const ONE_TEST = `
+const { mkdtempSync, rmSync } = require('node:fs');
+const [k, from, seconds] = process.argv.slice(1);
+import('@prothgrid/engine/pool').then(async ({ Engine }) => {
+  const engine = new Engine({ threads: 1 });
+  const candidate = { k: BigInt(k), n: Number(from) };
+  while (await engine.smallFactor(candidate)) candidate.n++;
+  const folder = mkdtempSync(require('node:path').join(require('node:os').tmpdir(), 'prothgrid-bench-'));
+  const signal = AbortSignal.timeout(seconds * 1000);
+  const checkpoint = { folder, name: 'bench', seconds: seconds / 3 };
+  try {
+    await engine.test({ candidates: [candidate], proofs: true, checkpoint, signal });
+  } catch (error) {
+    if (error !== signal.reason) throw error;
+  } finally {
+    await engine.close();
+    rmSync(folder, { recursive: true });
+  }
+  console.log(process.resourceUsage().maxRSS);
+});`;
+
+function timeThreads(k: bigint): void {
+  const form = { k, n: nOr('3M'), c: 1 } as const;
+  for (const { name } of kernels) {
+    const rings = [1, Number(options.threads)].map((threads) =>
+      loadArithmetic(name).lanes([form], { threads }),
+    );
+    // The two take turns, so that both meet whatever else the machine is doing.
+    const turns = Array.from({ length: 3 }, () => rings.map((ring) => timeSquaring(ring, seconds / 6)));
+    const best = (side: number): number => Math.min(...turns.map((turn) => turn[side] ?? Infinity));
+    console.log(
+      `${name}, k = ${k}: ${best(0).toFixed(1)} µs on 1 thread, ${best(1).toFixed(1)} µs on ${options.threads}, ` +
+        `ratio ${(best(0) / best(1)).toFixed(2)}`,
+    );
+  }
+}
+
+function measureMemory(k: bigint): void {
+  const kibibytes = execFileSync(process.execPath, ['-e', ONE_TEST, `${k}`, `${nOr('10M')}`, `${seconds}`], {
+    cwd: fileURLToPath(new URL('..', import.meta.url)),
+    encoding: 'utf8',
+  });
+  console.log(`k = ${k}: ${((Number(kibibytes) * 1024) / 1e6).toFixed(0)} MB`);
+}
+
+function measureRoundOff(k: bigint): void {
+  for (const kernel of kernels) {
+    const form = atLimit(kernel, { k, n: nOr('1M'), c: 1 });
+    const length = lengthOf(kernel, form);
+    // A word takes about 10 ns for all lanes.
+    const times = Math.ceil((seconds * 1e8 * kernel.lanes) / length);
+    const { roundOff } = squareRaw(
+      recipeFor(kernel, true, [form]),
+      [randomResidue(form, 'round-off')],
+      times,
+    );
+    console.log(
+      `${kernel.name}, k = ${k}, n = ${form.n}, length ${length}: ${roundOff.toFixed(3)} in ${times} squarings`,
+    );
+  }
+}
+
+const measure = new Map([
+  ['threads', timeThreads],
+  ['memory', measureMemory],
+  ['round-off', measureRoundOff],
+]).get(positionals[0] ?? '');
+
+if (measure === undefined) {
+  console.error(USAGE);
+  process.exitCode = 2;
+} else {
+  console.log(cpus()[0]?.model);
+  for (const k of ks) measure(k);
+}

@@ -3,11 +3,12 @@ import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { loadArithmetic, timeSquaring } from '@prothgrid/kernel/arithmetic';
+import { loadArithmetic } from '@prothgrid/kernel/arithmetic';
 import { parseQuantity } from '@prothgrid/shared/notation';
 import { recipeFor } from '../kernel/src/arithmetic/native.js';
 import { nativeKernels, randomResidue, squareRaw } from '../kernel/src/arithmetic/testing/kernels.js';
 import { atLimit, lengthOf } from '../kernel/src/arithmetic/testing/single.js';
+import { timeSquaring } from '../kernel/src/arithmetic/timing.js';
 
 const USAGE = `Usage: tsx bench/single.ts threads|memory|round-off [--k 1201] [--n 3M] [--seconds 2] [--threads 2]
   threads    the time of one squaring on one thread and on several, for each kernel (n = 3M)

@@ -98,6 +98,7 @@ ClassChoice ClassTable::choose(std::optional<bool> testsResidues) const {
     if (modulus == 1) columns = sequences;
     const uint64_t length = divideUp(region.height(), modulus);
     const double table =
+        // NOLINTNEXTLINE(bugprone-integer-division)
         1.5 * (classes.count() + std::min(modulus, 8U) + modulus / 8) * stage_.productCycles();
     const double hits = 3 * kStrideCycles * sequences * length / stage_.typicalPrime();
     consider({modulus, false, table + hits + stepCycles(stage_, sequences, length)});

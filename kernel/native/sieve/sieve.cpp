@@ -43,6 +43,7 @@ Removals::Removals(const Region& region, const uint8_t* survivors, uint64_t from
     const Stage stage{region, copy.empty() ? survivors : copy.data(),           initial - size(), from,
                       end,    PROTHGRID_SELECT(options.isa, floatLanesFor)(end)};
     const double hitShare = (end - from + 1) / (stage.typicalPrime() * 0.7 * bitLength(end));
+    // NOLINTNEXTLINE(bugprone-integer-division)
     const bool inArray = end < kArrayLimit && stage.survivorCount * hitShare > cells_ / kCellsPerHit;
     if (inArray && !least_) least_.reset(static_cast<std::uint16_t*>(std::calloc(cells_, 2)));
     if (inArray && !least_) throw std::bad_alloc();

@@ -10,45 +10,16 @@ import { parseArgs } from 'node:util';
 import { type Coordinator, startCoordinator } from '@prothgrid/coordinator/grid';
 import { pino } from 'pino';
 import { query, startPostgres } from '../e2e/support/servers.js';
+import { stock } from './stock.js';
 
 const { values } = parseArgs({
   options: { facts: { type: 'string', default: '200000' }, rounds: { type: 'string', default: '20' } },
 });
 const TOKEN = 'the-token-of-a-benchmark';
 const WORKERS = 10_000;
-const VOLUNTEERS = 1000;
-const KS = 500;
 const PRIMES = 10_000;
 const REGIONS = 20;
 const TARGET = 2;
-
-/** A paused search of k = 3..1001 with this many times the work behind it. The numbers are made up. */
-function stock(scale: number): string {
-  const facts = Number(values.facts) * scale;
-  const done = 100_000 * scale;
-  const height = done / (REGIONS * scale);
-  return `
-    INSERT INTO builds (version) VALUES ('bench');
-    INSERT INTO volunteers (name, team, token_hash, credit)
-      SELECT 'volunteer ' || i, 'team ' || i % 50, i, 1e6 / i FROM generate_series(1, ${VOLUNTEERS}) i;
-    INSERT INTO workers (volunteer_id, key, build_id, processor, kernel, threads, memory, speed, online_tick)
-      SELECT 1 + i % ${VOLUNTEERS}, gen_random_uuid(), 1, 'bench', 'avx2', 8, 1e9, 1, 1e15 FROM generate_series(1, ${WORKERS}) i;
-    INSERT INTO searches (family, source, ks, n_from, n_to, state, candidates, tested)
-      VALUES ('proth', 'range', '3..1001', 1, 2000000, 'paused', 1e9, ${facts});
-    INSERT INTO regions (search_id, stage, ks, k_from, k_to, n_from, n_to, done_through)
-      SELECT 1, 'done'::"RegionStage", '3..1001', 3, 1001, n + 1, n + ${height}, n + ${height}
-        FROM generate_series(0, ${done - 1}, ${height}) n
-      UNION ALL SELECT 1, 'waiting', '3..1001', 3, 1001, ${done + 1}, 2000000, ${done};
-    INSERT INTO facts (k, n, evidence, value, base, worker_id, build_id)
-      SELECT k, 1 + i * ${Math.floor((done * KS) / facts)}, 'proof', i, 3, 1, 1
-      FROM generate_series(3, 1001, 2) k, generate_series(0, ${Math.floor(facts / KS) - 1}) i;
-    INSERT INTO primes (k, n, digits, certificate, volunteer_id, finder, found_at, public_at, studied, twin)
-      SELECT 3 + 2 * (i * 7 % ${KS}), 10 * i, 3 * i, '{}', 1 + i * 13 % ${VOLUNTEERS}, 'volunteer ' || 1 + i * 13 % ${VOLUNTEERS},
-        at, at, true, i % 97 = 0
-      FROM generate_series(1, ${PRIMES * scale}) i, LATERAL (SELECT timestamptz '2020-01-01' + i * interval '1 minute' AS at) t;
-    INSERT INTO search_primes SELECT 1, id FROM primes;
-    INSERT INTO announcements (prime_id, kind, at) SELECT id, 'prime', found_at FROM primes;`;
-}
 
 /** Each gives an answer of one size at both scales. A star marks a request with the admin token. */
 const PATHS = [
@@ -97,7 +68,8 @@ try {
     coordinators.push(
       await startCoordinator({ folder, env, log, host: '127.0.0.1', port: 0, threads: 1, verifier: false }),
     );
-    await query(url, stock(scale));
+    const facts = Number(values.facts) * scale;
+    await query(url, stock({ workers: WORKERS, primes: PRIMES * scale, facts, regions: REGIONS * scale }));
     await query(url, 'VACUUM ANALYZE');
   }
   console.log(

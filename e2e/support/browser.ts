@@ -62,12 +62,19 @@ export async function signIn(page: Page): Promise<void> {
 
 /** Waits until the page has its heading and nothing on it is still loading. */
 export async function loaded(page: Page): Promise<void> {
-  await page.waitForFunction(
-    () => document.querySelector('h1') && !document.querySelector('[aria-busy=true]'),
-  );
+  await page.locator('body:has(h1):not(:has([aria-busy=true]))').waitFor({ state: 'attached' });
 }
 
 export async function visit(page: Page, path: string): Promise<void> {
   await page.goto(path);
   await loaded(page);
+}
+
+/** Clicks a link, and gives the path of the file that it saves. */
+export async function downloaded(page: Page, name: string): Promise<string> {
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('link', { name }).click(),
+  ]);
+  return download.path();
 }

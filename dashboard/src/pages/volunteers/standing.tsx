@@ -14,7 +14,9 @@ export function StandingBadge({ state, trusted }: Pick<Volunteer, 'state' | 'tru
 /** What the operator can do about one volunteer. */
 export function StandingActions({ id, name, state, trusted }: Volunteer): ReactNode {
   const params = { id };
-  if (state !== 'active')
+  // A revoked token stays closed.
+  if (state === 'revoked') return null;
+  if (state === 'banned')
     return (
       <ActionButton
         label="Reinstate"
@@ -38,8 +40,8 @@ export function StandingActions({ id, name, state, trusted }: Volunteer): ReactN
           act={() => shutOut('revoke')}
         >
           <p>
-            The token of <Name>{name}</Name> stops working, and every result that rests on its word alone is
-            done again.
+            The token of <Name>{name}</Name> stops working for good, and every result that rests on its word
+            alone is done again.
           </p>
         </DialogButton>
       )}
@@ -53,6 +55,8 @@ export function StandingActions({ id, name, state, trusted }: Volunteer): ReactN
         <p>
           The workers of <Name>{name}</Name> are shut out, and their jobs go to others. Results that a
           verifier checked still stand.
+          {trusted &&
+            ' Those that rest on their word alone are done again, and their trust does not come back.'}
         </p>
       </DialogButton>
     </>

@@ -1,6 +1,5 @@
 /** Workers that compute nothing. They are trusted, so their made-up residues go the way of real ones. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { leastNonResidue } from '@prothgrid/shared/methods';
 import {
   candidatesOfJob,
   type CoordinatorMessage,
@@ -8,18 +7,13 @@ import {
   type JobResult,
 } from '@prothgrid/shared/protocol';
 import type { WebSocket } from 'ws';
-import { helloOf, socketTo } from '../e2e/support/client.js';
+import { baseOf, helloOf, socketTo } from '../e2e/support/client.js';
 
 function madeUpResult(job: Job): JobResult {
   if (job.kind === 'sieve') return { kind: 'sieve', factors: [] };
-  const outcomes = candidatesOfJob(job).map((candidate) => {
-    const least = leastNonResidue(candidate);
-    return {
-      kind: 'residue',
-      base: least.kind === 'base' ? least.base : 3,
-      res64: '0123456789ABCDEF',
-    } as const;
-  });
+  const outcomes = candidatesOfJob(job).map(
+    (candidate) => ({ kind: 'residue', base: baseOf(candidate), res64: '0123456789ABCDEF' }) as const,
+  );
   return { kind: 'test', outcomes, errors: 0 };
 }
 

@@ -1,4 +1,5 @@
 import { Engine } from '@prothgrid/engine/pool';
+import { loadArithmetic } from '@prothgrid/kernel/arithmetic';
 import { type Candidate, valueOf } from '@prothgrid/shared/numbers';
 import {
   candidatesOfJob,
@@ -11,8 +12,8 @@ import { positionOf } from '@prothgrid/shared/regions';
 import { perform, type Performed } from '@prothgrid/worker/jobs';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { cleanUp, until } from './support/cli.js';
-import { Client, hashOf, helloOf } from './support/client.js';
-import { baseOf, constantProof, rootOfUnityProof } from './support/forgeries.js';
+import { baseOf, Client, hashOf, helloOf } from './support/client.js';
+import { forgeByRootOfUnity, forgeConstant, forgeResult } from '../shared/src/proofs/testing/forge.js';
 import { startGrid, startWorker, type TestGrid } from './support/grid.js';
 import { publishedPrimes } from './support/published.js';
 
@@ -108,18 +109,23 @@ const LIES: Lie[] = [
     kind: 'test',
     tell: hidePrime((prime) => ({ outcome: madeUp(prime) })),
   },
-  { name: 'a root of unity', range: [9, 5750, 5850], kind: 'test', tell: hidePrime(rootOfUnityProof) },
+  {
+    name: 'a root of unity',
+    range: [9, 5750, 5850],
+    kind: 'test',
+    tell: hidePrime((prime) => forgeByRootOfUnity(prime, loadArithmetic())),
+  },
   {
     name: 'a proof of zeros',
     range: [9, 6900, 7000],
     kind: 'test',
-    tell: hidePrime((prime) => constantProof(prime, 0n)),
+    tell: hidePrime((prime) => forgeConstant(prime, 0n)),
   },
   {
     name: "a proof of N's",
     range: [9, 7900, 8000],
     kind: 'test',
-    tell: hidePrime((prime) => constantProof(prime, valueOf(prime))),
+    tell: hidePrime((prime) => forgeConstant(prime, valueOf(prime))),
   },
   {
     name: "another number's proof",
@@ -207,7 +213,7 @@ describe('dishonest workers beside an honest one', () => {
       for (const name of ['first name', 'second name']) {
         const liar = await Client.join(grid.url, { name });
         const job = await waitForTestJob(liar);
-        await liar.submit(job.id, await hidePrime((prime) => constantProof(prime, 12_345n))(job));
+        await liar.submit(job.id, await hidePrime((prime) => forgeResult(prime, loadArithmetic()))(job));
       }
     });
     await lieIn('stubborn', STUBBORN, async () => {

@@ -132,11 +132,13 @@ describe('a lease', () => {
     const file = '4000000000000000000:P:1:2:257\n3 10829346\n';
     await grid.call('createSearchFromFile', { file, query: { deadlineSeconds: 30 * 86_400 } });
     const unfit = [
-      await connect({ machine: { memory: 2 ** 20 } }),
+      await connect({ machine: { memory: 1 } }),
       await connect({ machine: { speed: 0.01, duty: 0.04 } }),
     ];
     for (const worker of unfit) worker.send({ type: 'ready', slots: 1 });
     expect(await (await connect()).take()).toMatchObject({ candidates: [['3', 10_829_346]] });
+    const small = await oneJob(534);
+    expect(await unfit[1]!.next('job')).toMatchObject({ job: { search: small } });
     expect(unfit.flatMap(({ inbox }) => inbox.filter((message) => message.type === 'job'))).toEqual([]);
   });
 });

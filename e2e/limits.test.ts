@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { MAX_WORKER_FRAME_BYTES, type TestJob } from '@prothgrid/shared/protocol';
+import { candidatesOfJob, MAX_WORKER_FRAME_BYTES, type TestJob } from '@prothgrid/shared/protocol';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { cleanUp, until } from './support/cli.js';
-import { Client, helloOf } from './support/client.js';
+import { baseOf, Client, helloOf } from './support/client.js';
 import { startGrid, type TestGrid } from './support/grid.js';
 
 const LIMITS = {
@@ -120,9 +120,9 @@ describe('a worker that goes past a limit is refused, and others are served all 
     expect(await grid.call('overview')).toMatchObject({ jobs: { out: LIMITS.MAX_LEASES + 1 } });
 
     const [job] = jobsOf(first);
-    const outcomes = job!.candidates.map(() => ({
+    const outcomes = candidatesOfJob(job!).map((candidate) => ({
       kind: 'residue' as const,
-      base: 3,
+      base: baseOf(candidate),
       res64: '1'.repeat(16),
       proofBytes: 2 ** 30,
     }));

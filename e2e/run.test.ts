@@ -130,6 +130,7 @@ describe('run refuses in one line, with exit 2,', () => {
     ['a lone even k', '--k 12 --n 1..10', {}, /\b3\b/],
     ['n past the limit', '--k 3 --n 1..2e8', {}, /100,000,000/],
     ['a malformed number', '--k 3..9x --n 1..10', {}, /9x/],
+    ['first primes of Cullen numbers', '--cullen --n 1..9 --first-prime', {}, /Leave out/],
     ['a missing file', '--file nothing.abc', {}, /no file/],
     ['another base', `--file ${otherBase}`, {}, /35/],
     ['a certificate with nowhere to go', '--k 3 --n 1 --certificate no/such/folder', {}, /cannot be written/],

@@ -1,10 +1,9 @@
 import { Engine } from '@prothgrid/engine/pool';
-import { candidatesOfJob } from '@prothgrid/shared/protocol';
-import { perform } from '@prothgrid/worker/jobs';
+import { candidatesOfJob, type Job } from '@prothgrid/shared/protocol';
+import { perform, type Performed } from '@prothgrid/worker/jobs';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { cleanUp, until } from './support/cli.js';
-import { Client, helloOf } from './support/client.js';
-import { baseOf } from './support/forgeries.js';
+import { baseOf, Client, helloOf } from './support/client.js';
 import { startGrid, type TestGrid } from './support/grid.js';
 import { publishedPrimes } from './support/published.js';
 
@@ -28,7 +27,7 @@ const searchOf = (id: number) => grid.call('getSearch', { params: { id } });
 async function workUntil(
   done: () => Promise<boolean>,
   worker = honest,
-  work = (job: Parameters<typeof perform>[1]) => perform(engine, job),
+  work = (job: Job) => perform(engine, job),
 ): Promise<void> {
   worker.send({ type: 'ready', slots: 1 });
   await until('the work to be done', async () => {
@@ -50,7 +49,7 @@ async function hidePrimes(k: number, version: string) {
   const volunteer = await grid.call('enrol', { body: { name: 'faulty' } });
   const faulty = await Client.join(grid.url, { token: volunteer.token, version });
   const { id } = await grid.call('createSearch', { body: { k, n: '101..1000' } });
-  await finish(id, faulty, async (job) => {
+  const lie = async (job: Job): Promise<Performed> => {
     const done = await perform(engine, job);
     if (job.kind === 'sieve' || done.result.kind === 'sieve') return done;
     const outcomes = done.result.outcomes.map((outcome, index) =>
@@ -59,9 +58,10 @@ async function hidePrimes(k: number, version: string) {
         : outcome,
     );
     return { ...done, result: { ...done.result, outcomes } };
-  });
+  };
+  await finish(id, faulty, lie);
   expect(await grid.primesOf(id)).toEqual([]);
-  return { id, volunteer, faulty };
+  return { id, volunteer, faulty, lie };
 }
 
 it('a finished search is extended in k and in n, with no gap and no overlap', async () => {
@@ -106,6 +106,21 @@ it('revoking a trusted worker reopens its searches, and brings back the primes t
   await finish(id);
   expect(await grid.primesOf(id)).toEqual(publishedPrimes(19, 19, 101, 1000));
   expect(publishedPrimes(19, 19, 101, 1000)).not.toEqual([]);
+});
+
+it('a recheck is never settled on the word of the worker that is in doubt', async () => {
+  const { id, volunteer, faulty, lie } = await hidePrimes(23, 'test');
+  await grid.call('orderRecheck', { body: { volunteer: volunteer.id } });
+  const job = await faulty.take();
+  await faulty.submit(job.id, await lie(job));
+  await until('a refusal', async () =>
+    (await grid.call('audit', { query: { volunteer: volunteer.id } })).items.some(
+      ({ action }) => action === 'result.refused',
+    ),
+  );
+  expect(await searchOf(id)).toMatchObject({ state: 'running' });
+  await finish(id);
+  expect(await grid.primesOf(id)).toEqual(publishedPrimes(23, 23, 101, 1000));
 });
 
 it('a bad version is refused, and its results are done again and compared', async () => {

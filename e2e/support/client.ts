@@ -1,6 +1,8 @@
 /** A worker that a test steers message by message, to say what the real one never would. */
 import { createHash, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
+import { leastNonResidue } from '@prothgrid/shared/methods';
+import type { Candidate } from '@prothgrid/shared/numbers';
 import {
   type CoordinatorMessage,
   type Hello,
@@ -107,4 +109,10 @@ export class Client {
 
 export function hashOf(proofs: readonly Uint8Array[]): string | undefined {
   return proofs.length === 0 ? undefined : createHash('sha256').update(Buffer.concat(proofs)).digest('hex');
+}
+
+export function baseOf(candidate: Candidate): number {
+  const least = leastNonResidue(candidate);
+  if (least.kind !== 'base') throw new Error('The candidate has no small non-residue.');
+  return least.base;
 }

@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { startSampleSearch } from '@prothgrid/coordinator/grid';
+import { messageOf } from '@prothgrid/shared/errors';
 import type { Command } from 'commander';
 import { dataOption, jsonOption, threadsOption } from '../options/common.js';
 import { hostOption, portOption, type ServingFlags } from '../options/serving.js';
@@ -10,15 +11,23 @@ import { aborted } from '../terminal/interrupt.js';
 
 function up(flags: ServingFlags & { readonly sample: boolean }): Promise<void> {
   const { data, threads, sample } = flags;
-  const prepare = sample ? startSampleSearch : undefined;
-  return serve(
-    { ...flags, threads: threads > 0 ? threads : availableParallelism() },
-    { prepare },
-    (coordinator, signal) =>
-      threads === 0
-        ? aborted(signal)
-        : withLocalWorker(coordinator, { data, folder: join(data, 'worker'), threads }, signal, aborted),
-  );
+  const serving = { ...flags, threads: threads > 0 ? threads : availableParallelism() };
+  return serve(serving, { prepare: sample ? startSampleSearch : undefined }, async (coordinator, signal) => {
+    if (threads === 0) return aborted(signal);
+    await withLocalWorker(
+      coordinator,
+      { data, folder: join(data, 'worker'), threads },
+      signal,
+      async (working) => {
+        await aborted(working);
+        if (!signal.aborted)
+          coordinator.grid.log.error(
+            `The local worker has stopped, and the grid goes on. ${messageOf(working.reason)}`,
+          );
+        await aborted(signal);
+      },
+    );
+  });
 }
 
 export function register(program: Command): void {

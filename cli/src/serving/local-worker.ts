@@ -8,7 +8,7 @@ export interface LocalWorker {
   readonly threads: number;
 }
 
-/** Keeps a trusted worker beside the coordinator while `work` runs. If the worker gives up, so does `work`. */
+/** Keeps a trusted worker beside the coordinator while `work` runs. If the worker gives up, `work`'s signal aborts. */
 export async function withLocalWorker<T>(
   { grid, url }: Coordinator,
   { data, folder, threads }: LocalWorker,
@@ -20,11 +20,12 @@ export async function withLocalWorker<T>(
   const log = grid.log.child({}, { level: grid.log.isLevelEnabled('debug') ? 'debug' : 'warn' });
   const worker = await startWorker({ url, folder, threads, token, log });
   const failure = new AbortController();
-  worker.done.catch((error: unknown) => failure.abort(error));
+  worker.done.catch((error: unknown) => {
+    failure.abort(error);
+    void worker.stop();
+  });
   try {
-    const result = await work(AbortSignal.any([signal, failure.signal]));
-    failure.signal.throwIfAborted();
-    return result;
+    return await work(AbortSignal.any([signal, failure.signal]));
   } finally {
     await worker.stop();
   }

@@ -5,6 +5,7 @@ import { RateLimiterMemory } from 'rate-limiter-flexible';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { Grid } from '../grid/context.js';
 import type { Stoppable } from '../grid/loop.js';
+import { clientAddress } from '../http/client-address.js';
 import { startDispatcher } from '../leases/dispatcher.js';
 import { isOutage } from '../storage/index.js';
 import { Refusal } from '../volunteers/admit.js';
@@ -15,13 +16,6 @@ import type { Session } from './session.js';
 
 /** A connection is dropped after this many heartbeats of silence. */
 const MISSED_HEARTBEATS = 3;
-
-function addressOf(request: IncomingMessage, trustProxy: boolean): string {
-  const forwarded = trustProxy
-    ? request.headers['x-forwarded-for']?.toString().split(',').at(-1)?.trim()
-    : undefined;
-  return forwarded ?? request.socket.remoteAddress ?? '';
-}
 
 function limiter(points: number, duration: number, what: string): (address: string) => Promise<void> {
   const rate = new RateLimiterMemory({ points, duration });
@@ -93,7 +87,7 @@ export function startGateway(grid: Grid, server: Server): Stoppable {
   function accept(socket: WebSocket, request: IncomingMessage): void {
     if (stopping) return socket.terminate();
     const connection = new Connection(socket, settings.messagesPerMinute);
-    const ended = converse(connection, addressOf(request, settings.trustProxy)).finally(() =>
+    const ended = converse(connection, clientAddress(request, settings.trustProxy)).finally(() =>
       connections.delete(connection),
     );
     connections.set(connection, ended);

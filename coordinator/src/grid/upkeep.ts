@@ -1,5 +1,6 @@
 import { refillQueues } from '../jobs/queues.js';
 import { expireLeases } from '../leases/end.js';
+import { continueScans } from '../rechecks/doubt.js';
 import { sweepBundles } from '../results/sweep-bundles.js';
 import { startLoop, type Stoppable, stopTogether } from './loop.js';
 import type { OpenGrid } from './open.js';
@@ -12,6 +13,7 @@ export function startUpkeep(grid: OpenGrid): Stoppable {
     startLoop(grid, { name: 'Keeping time', everyMs: 1000 }, () => grid.clock.advance()),
     startLoop(grid, { name: 'Expiring leases', everyMs: 3000 }, () => expireLeases(grid)),
     startLoop(grid, { name: 'Refilling the queues', everyMs: 15_000 }, () => refillQueues(grid)),
+    startLoop(grid, { name: 'Finding results to do again', everyMs: 5000 }, () => continueScans(grid)),
     startLoop(grid, { name: 'Sweeping proofs', everyMs: 10_000 }, () => sweepBundles(grid)),
     startLoop(grid, { name: 'Forgetting old activity', everyMs: 3_600_000 }, async () => {
       await grid.db.activity.deleteMany({

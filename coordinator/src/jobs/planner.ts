@@ -9,13 +9,16 @@ import type { Tx } from '../storage/index.js';
 import { cutDoubtJob } from './cut-doubts.js';
 import { type Cut, cutSieveJob } from './cut-sieve.js';
 import { cutTestJob } from './cut-tests.js';
-import { countQueued, jobLine } from './queues.js';
-import type { NewJob } from './row.js';
+import { jobLine } from './queues.js';
+import { type NewJob, RUNNABLE } from './row.js';
 import { jobSecondsFor, windowFor } from './sizing.js';
 
 /** The count of threads online is read again after this long. */
 const CENSUS_MS = 2000;
 const STEP_SECONDS = 0.1;
+const NEWCOMER_THREADS = 8;
+const MOST_DECLINED = 4;
+const JOBS_IN_A_DEADLINE = 10;
 
 /** Cuts from the first region that has work. `{}` means that it got on, but without making a job. */
 function cutFromRegions({ db }: Grid, searchId: number, cut: Cut): Promise<{ job?: NewJob } | undefined> {
@@ -79,30 +82,51 @@ async function planDoubts(grid: Grid, cut: Cut, window: number): Promise<boolean
   return job !== undefined;
 }
 
+/** A stranger's threads count only as far as its verified jobs bear them out. */
+async function countThreadsOnline({ db, clock }: Grid): Promise<number> {
+  const [online] = await db.$queryRaw<{ threads: number | null }[]>`
+    SELECT sum(CASE WHEN v.trusted THEN w.threads ELSE LEAST(w.threads, ${NEWCOMER_THREADS} + w.jobs) END)::float8 AS threads
+    FROM workers w JOIN volunteers v ON v.id = w.volunteer_id WHERE w.online_tick > ${clock.now()}`;
+  return online?.threads ?? 0;
+}
+
+/**
+ * Says whether a search may have another job. Jobs that suit no one do not fill their class's window, which
+ * would starve the other searches; they hold up only their own.
+ */
+async function readRoom({ db }: Grid, window: number): Promise<(search: Search) => boolean> {
+  const groups = await db.job.groupBy({
+    by: ['searchId', 'sizeClass', 'declined'],
+    where: RUNNABLE,
+    _count: true,
+  });
+  const count = (some: typeof groups): number => some.reduce((total, { _count }) => total + _count, 0);
+  return (search) =>
+    count(groups.filter(({ declined, sizeClass }) => !declined && sizeClass === search.sizeClass)) < window &&
+    count(groups.filter(({ declined, searchId }) => declined && searchId === search.id)) < MOST_DECLINED;
+}
+
 /** Keeps a bounded window of jobs queued, shared among the running searches by their priorities. */
 export function startPlanner(grid: Grid): Stoppable {
   const { db, clock, settings } = grid;
   let census = { threads: 0, at: -Infinity };
 
   return startLoop(grid, { name: 'Planning', everyMs: 1000, hint: 'plan' }, async (signal) => {
-    if (performance.now() - census.at > CENSUS_MS) {
-      const online = await db.worker.aggregate({
-        where: { onlineTick: { gt: clock.now() } },
-        _sum: { threads: true },
-      });
-      census = { threads: online._sum.threads ?? 0, at: performance.now() };
-    }
+    if (performance.now() - census.at > CENSUS_MS)
+      census = { threads: await countThreadsOnline(grid), at: performance.now() };
     const window = windowFor(census.threads);
     const cut = { seconds: jobSecondsFor(census.threads, settings.jobSeconds), tick: clock.now() };
     const doubted = await planDoubts(grid, cut, window);
-    const queued = await countQueued(grid);
     const searches = await db.search.findMany({
       where: { state: 'running' },
       orderBy: [{ served: 'asc' }, { id: 'asc' }],
     });
+    if (searches.length === 0) return doubted;
+    const hasRoom = await readRoom(grid, window);
     for (const search of searches) {
-      if ((queued.get(search.sizeClass) ?? 0) >= window) await completeIfDone(grid, search.id);
-      else if (await planSearch(grid, search, cut, signal)) return true;
+      const seconds = Math.min(cut.seconds, (search.deadlineSeconds ?? Infinity) / JOBS_IN_A_DEADLINE);
+      if (!hasRoom(search)) await completeIfDone(grid, search.id);
+      else if (await planSearch(grid, search, { ...cut, seconds }, signal)) return true;
     }
     return doubted;
   });

@@ -20,16 +20,20 @@ const JOBS_IN_A_ROUND = 32;
 /** After this many jobs that suit no one, the rest of their size class is taken to be alike. */
 const MOST_PUT_BACK = 4;
 
-/** Workers are served in turn: whoever gets a job goes to the back. */
+/** Returns whether the job has found a worker. They are served in turn: whoever gets one goes to the back. */
 async function place(grid: Grid, job: OpenJob, applicants: Set<Applicant>): Promise<boolean> {
   for (const applicant of applicants) {
-    if (!applicant.wantsJob || job.holders.includes(applicant.workerId) || !suits(job, applicant.machine))
+    if (!applicant.wantsJob || job.barred.includes(applicant.workerId) || !suits(job, applicant.machine))
       continue;
     const message = await grantLease(grid, job, applicant);
-    if (applicants.delete(applicant)) applicants.add(applicant);
-    if (message === undefined) applicant.defer();
-    else applicant.give(message);
-    return message !== undefined;
+    if (message !== undefined) {
+      if (applicants.delete(applicant)) applicants.add(applicant);
+      applicant.give(message);
+      return true;
+    }
+    // Either another coordinator was quicker, or this volunteer holds all that it may.
+    if ((await findOpenJob(grid, job.id)) === undefined) return true;
+    for (const other of applicants) if (other.volunteerId === applicant.volunteerId) other.defer();
   }
   return false;
 }
@@ -56,7 +60,13 @@ async function dispatchClass(
     if (await place(grid, job, applicants)) placed++;
     else putBack.push(id);
   }
-  if (putBack.length > 0) await line.offer(putBack);
+  if (putBack.length > 0) {
+    await grid.db.job.updateMany({
+      where: { id: { in: putBack }, declined: false },
+      data: { declined: true },
+    });
+    await line.offer(putBack);
+  }
   return placed;
 }
 

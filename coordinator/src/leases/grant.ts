@@ -6,6 +6,8 @@ import { candidatesOf } from '../jobs/row.js';
 import { worthSieving } from '../regions/worth-sieving.js';
 import { DEADLINE_MS, type Demands, leaseLimit } from './terms.js';
 
+const BARRED_MS = 600_000;
+
 export interface OpenJob extends Demands {
   readonly id: string;
   readonly kind: JobKind;
@@ -15,8 +17,8 @@ export interface OpenJob extends Demands {
   readonly pFrom: bigint | null;
   readonly pTo: bigint | null;
   readonly proofs: boolean;
-  /** Workers that have it already, where it is offered again to race them. */
-  readonly holders: number[];
+  /** Workers that have it already, where it is offered again to race them, and strangers that lately failed it. */
+  readonly barred: number[];
 }
 
 export interface Taker {
@@ -26,12 +28,14 @@ export interface Taker {
 }
 
 /** The job behind an id from the queue, unless it no longer wants a worker. */
-export async function findOpenJob({ db }: Grid, id: string): Promise<OpenJob | undefined> {
+export async function findOpenJob({ db, clock }: Grid, id: string): Promise<OpenJob | undefined> {
   const [job] = await db.$queryRaw<OpenJob[]>`
     SELECT j.id::text, j.kind::text, j.search_id AS "searchId", j.region_id AS "regionId", j.candidates,
       j.p_from AS "pFrom", j.p_to AS "pTo", j.proofs, j.seconds, j.memory, (${DEADLINE_MS})::float8 AS "deadlineMs",
-      ARRAY(SELECT worker_id FROM leases WHERE job_id = j.id AND state = 'active'
-        UNION SELECT worker_id FROM submissions WHERE job_id = j.id) AS holders
+      ARRAY(SELECT worker_id FROM leases WHERE job_id = j.id
+          AND (state = 'active' OR failed_tick > ${clock.now() - BARRED_MS}
+            AND NOT (SELECT trusted FROM volunteers WHERE id = volunteer_id))
+        UNION SELECT worker_id FROM submissions WHERE job_id = j.id) AS barred
     FROM jobs j LEFT JOIN searches s ON s.id = j.search_id
     WHERE j.id = ${id}::uuid AND j.state = 'queued' AND (s.id IS NULL OR s.state = 'running')`;
   return job;
@@ -67,7 +71,7 @@ export async function grantLease(grid: Grid, job: OpenJob, taker: Taker): Promis
   if (message === undefined) return undefined;
   const granted = await db.$executeRaw`
     WITH taken AS (
-      UPDATE jobs SET state = 'out' WHERE id = ${job.id}::uuid AND state = 'queued' AND EXISTS (
+      UPDATE jobs SET state = 'out', declined = false WHERE id = ${job.id}::uuid AND state = 'queued' AND EXISTS (
         SELECT FROM volunteers v WHERE v.id = ${taker.volunteerId} AND v.state = 'active' AND (v.trusted
           OR (SELECT count(*) FROM leases WHERE volunteer_id = v.id AND state = 'active') < ${leaseLimit(settings.maxLeases)}))
       RETURNING id

@@ -73,10 +73,16 @@ export async function releaseLease(
 ): Promise<void> {
   const { db } = grid;
   const mine = { jobId, workerId: taker.workerId };
-  if ((await db.lease.count({ where: { ...mine, state: 'active' } })) === 0) return;
-  if (error !== undefined) await noteFailure(db, jobId, error);
+  const lease = await db.lease.findFirst({ where: { ...mine, state: 'active' } });
+  if (lease === null) return;
+  if (error !== undefined) {
+    await db.lease.updateMany({ where: mine, data: { failedTick: grid.clock.now() } });
+    await noteFailure(db, jobId, error);
+  }
   await endLeases(db, mine);
-  if (error !== undefined)
+  // One job that always fails on a machine says little of the machine.
+  if (error !== undefined && lease.failedTick === null) {
     await strike(grid, taker, { kind: 'failure', reason: `It failed a job: ${error}` });
+  }
   grid.hints.emit('dispatch');
 }

@@ -1,13 +1,10 @@
 import { InputError } from '@prothgrid/shared/errors';
 import { formatRange, type Range } from '@prothgrid/shared/regions';
-import { Prisma } from '../generated/client.js';
 import { audit } from '../grid/audit.js';
 import type { Grid } from '../grid/context.js';
-import { inRange } from '../grid/sql.js';
-import { rangeOf } from '../regions/row.js';
-import { findSearch, lockAllSearches } from '../searches/lock.js';
-import type { Tx } from '../storage/index.js';
-import { doubtFacts, type Ordered, SLOW_TRANSACTION } from './doubt.js';
+import { boundsOf, rangeOf } from '../regions/row.js';
+import { findSearch } from '../searches/lock.js';
+import { beginScan, openRecheck, type Ordered } from './doubt.js';
 
 /** A result is chosen if it meets all that is given. */
 export interface RecheckChoice {
@@ -18,45 +15,28 @@ export interface RecheckChoice {
   readonly version?: string;
 }
 
-async function criteriaOf(tx: Tx, choice: RecheckChoice): Promise<[words: string, condition: Prisma.Sql][]> {
-  const { searchId, range, workerId, volunteerId, version } = choice;
-  const criteria: [string, Prisma.Sql][] = [];
-  if (searchId !== undefined)
-    criteria.push([`search ${searchId}`, inRange(rangeOf(await findSearch(tx, searchId)))]);
-  if (range !== undefined) criteria.push([formatRange(range), inRange(range)]);
-  if (workerId !== undefined) criteria.push([`worker ${workerId}`, Prisma.sql`worker_id = ${workerId}`]);
-  if (volunteerId !== undefined) {
-    criteria.push([
-      `volunteer ${volunteerId}`,
-      Prisma.sql`worker_id IN (SELECT id FROM workers WHERE volunteer_id = ${volunteerId})`,
-    ]);
-  }
-  if (version !== undefined) {
-    criteria.push([
-      `version ${version}`,
-      Prisma.sql`build_id IN (SELECT id FROM builds WHERE version = ${version})`,
-    ]);
-  }
-  return criteria;
+function inWords({ searchId, range, workerId, volunteerId, version }: RecheckChoice): string {
+  const named = Object.entries({ search: searchId, worker: workerId, volunteer: volunteerId, version });
+  const words = named.flatMap(([name, value]) => (value === undefined ? [] : [`${name} ${value}`]));
+  return [...words, ...(range === undefined ? [] : [formatRange(range)])].join(', ');
 }
 
-/** Has tests done again. A factor is left alone: it was checked when it came, and anyone can check it. */
-export async function orderRecheck({ db, hints }: Grid, choice: RecheckChoice): Promise<Ordered> {
-  const ordered = await db.$transaction(async (tx) => {
-    const criteria = await criteriaOf(tx, choice);
-    if (criteria.length === 0)
-      throw new InputError('Say what to check again: a search, a range, a worker, a volunteer or a version.');
-    await lockAllSearches(tx);
-    const reason = criteria.map(([words]) => words).join(', ');
-    const condition = Prisma.join(
-      [Prisma.sql`evidence <> 'factor'`, ...criteria.map(([, sql]) => sql)],
-      ' AND ',
-    );
-    const doubted = await doubtFacts(tx, condition, reason);
-    const detail = `${doubted.total} results will be done again: ${reason}.`;
-    await audit(tx, { actor: 'operator', action: 'recheck.ordered', searchId: choice.searchId, detail });
-    return doubted;
-  }, SLOW_TRANSACTION);
-  hints.emit('plan');
-  return ordered;
+/** Has tests done again, and compared. */
+export async function orderRecheck(grid: Grid, choice: RecheckChoice): Promise<Ordered> {
+  const { searchId, range, ...suppliers } = choice;
+  const reason = inWords(choice);
+  if (reason === '')
+    throw new InputError('Say what to check again: a search, a range, a worker, a volunteer or a version.');
+  const { id } = await grid.db.$transaction(async (tx) => {
+    const searched = searchId === undefined ? undefined : rangeOf(await findSearch(tx, searchId));
+    const ranges = [searched, range].filter((given) => given !== undefined).map(boundsOf);
+    await audit(tx, {
+      actor: 'operator',
+      action: 'recheck.ordered',
+      searchId,
+      detail: `To be done again: ${reason}.`,
+    });
+    return openRecheck(tx, { ...suppliers, ranges }, reason);
+  });
+  return beginScan(grid, id);
 }

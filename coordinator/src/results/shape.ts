@@ -1,12 +1,18 @@
-import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
-import { RERUN_MAX_N } from '@prothgrid/shared/outcomes';
-import { proofBytes } from '@prothgrid/shared/proofs';
+import { leastNonResidue } from '@prothgrid/shared/methods';
+import { type Candidate, formatCandidate, isProthNumber } from '@prothgrid/shared/numbers';
+import { proofBytes, takesProof } from '@prothgrid/shared/proofs';
 import { type JobResult, uploadBytesOf } from '@prothgrid/shared/protocol';
 
 export interface Asked {
   readonly kind: JobResult['kind'];
   readonly candidates: readonly Candidate[];
   readonly proofs: boolean;
+}
+
+/** The base of the one Proth test that decides the candidate, if there is one. */
+function baseOf(candidate: Candidate): number | undefined {
+  const least = leastNonResidue(candidate);
+  return least.kind === 'base' && isProthNumber(candidate) ? least.base : undefined;
 }
 
 /** What is wrong with a result on its face, before anything is uploaded or computed. */
@@ -21,9 +27,13 @@ export function faultOfShape(asked: Asked, result: JobResult): string | undefine
   }
   for (const [index, candidate] of asked.candidates.entries()) {
     const outcome = result.outcomes[index];
-    if (outcome?.kind !== 'residue') continue;
-    const wanted = asked.proofs && candidate.n > RERUN_MAX_N;
     const name = formatCandidate(candidate);
+    // A bare claim would cost the verifier a whole test, and the claimant nothing.
+    if (outcome?.kind === 'composite' && baseOf(candidate) !== undefined)
+      return `It sent no residue for ${name}.`;
+    if (outcome?.kind !== 'residue') continue;
+    if (outcome.base !== baseOf(candidate)) return `Its residue for ${name} is to the wrong base.`;
+    const wanted = asked.proofs && takesProof(candidate);
     if (outcome.proofBytes === undefined) {
       if (wanted) return `It sent no proof for ${name}.`;
     } else if (!wanted) return `It sent a proof for ${name}, which was not asked for.`;

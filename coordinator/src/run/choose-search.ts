@@ -32,7 +32,7 @@ export async function chooseSearch(grid: Grid, order: SearchOrder): Promise<numb
   if (earlier === null) return (await createSearch(grid, { ...order, key })).id;
   if (earlier.state === 'paused') await resumeSearch(grid, earlier.id);
   await db.job.updateMany({
-    where: { searchId: earlier.id, state: 'failed' },
+    where: { OR: [{ searchId: earlier.id }, { searchId: null }], state: 'failed' },
     data: { state: 'queued', attempts: 0 },
   });
   return earlier.id;

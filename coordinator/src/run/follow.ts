@@ -13,7 +13,7 @@ async function isThrough({ db }: Grid, searchId: number): Promise<boolean> {
   if (state !== 'running')
     throw new Error(`Search ${searchId} was ${state} before its end. Run the same command to go on.`);
   const failed = await db.job.findFirst({
-    where: { searchId, state: 'failed' },
+    where: { OR: [{ searchId }, { searchId: null }], state: 'failed' },
     select: { lastError: true },
   });
   if (failed !== null)

@@ -1,7 +1,7 @@
 export { listSearchPrimes } from '../catalogue/primes.js';
 export { describeSearch } from '../catalogue/searches.js';
 export { importFile } from '../imports/index.js';
-export type { SearchOrder } from '../searches/create.js';
+export { checkOrder, type SearchOrder } from '../searches/create.js';
 export { exportCertificate } from '../searches/export-certificate.js';
 export { selectionOfFile } from '../searches/from-file.js';
 export { chooseSearch } from './choose-search.js';

@@ -7,8 +7,13 @@ import { rangeOf, UNFINISHED } from '../regions/row.js';
 import type { Tx } from '../storage/index.js';
 import { lockSearch } from './lock.js';
 
-export async function holdsDoubts(tx: Tx, range: Range): Promise<boolean> {
+async function holdsDoubts(tx: Tx, range: Range): Promise<boolean> {
   return (await tx.$queryRaw<unknown[]>`SELECT n FROM doubts WHERE ${inRange(range)} LIMIT 1`).length > 0;
+}
+
+/** While a recheck still reads through the facts, any number may yet come into doubt. */
+export async function mayHoldDoubts(tx: Tx, range: Range): Promise<boolean> {
+  return (await tx.recheck.count({ where: { scanK: { not: null } } })) > 0 || holdsDoubts(tx, range);
 }
 
 async function hasUnfinishedRegions(tx: Tx, searchId: number): Promise<boolean> {
@@ -30,7 +35,7 @@ export async function completeIfDone({ db, log }: Grid, searchId: number): Promi
   return db.$transaction(async (tx) => {
     const search = await lockSearch(tx, searchId);
     if (search.state !== 'running' || (await hasUnfinishedRegions(tx, searchId))) return false;
-    if (await holdsDoubts(tx, rangeOf(search))) return false;
+    if (await mayHoldDoubts(tx, rangeOf(search))) return false;
     if (!countsAddUp(search)) {
       const detail = `Search ${searchId} has no work left, but its counts do not add up. Add it again; its verdicts will be reused.`;
       await tx.search.updateMany({ where: { id: searchId }, data: { state: 'paused' } });

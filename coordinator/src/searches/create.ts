@@ -1,3 +1,4 @@
+import { InputError } from '@prothgrid/shared/errors';
 import { packBitmap } from '@prothgrid/shared/protocol';
 import {
   type Bitmap,
@@ -47,6 +48,13 @@ export function countSelection(selection: Selection): number {
   return selection.listings.reduce((total, { members }) => total + countCells(members), 0);
 }
 
+/** Refuses settings that do not go together. */
+export function checkOrder({ selection, firstPrime }: SearchOrder): void {
+  if (firstPrime === true && selection.range.family === 'cullen') {
+    throw new InputError('Cullen numbers have no k to stop at its first prime. Leave out --first-prime.');
+  }
+}
+
 /** Where a search joins the others in sharing the workers: level with them, with no arrears to make up. */
 export async function presentShare(tx: Tx): Promise<number> {
   return (
@@ -59,6 +67,7 @@ export async function createSearch(
   { db, log, hints }: Grid,
   { selection, ...options }: SearchOrder,
 ): Promise<Search> {
+  checkOrder({ selection, ...options });
   const { source, range } = selection;
   const listings =
     source === 'range'

@@ -17,7 +17,7 @@ import type { Search } from '../generated/client.js';
 import type { Grid } from '../grid/context.js';
 import { ConflictError } from '../grid/errors.js';
 import { rangeOf, WITHOUT_BITMAPS } from '../regions/row.js';
-import { holdsDoubts } from './complete.js';
+import { mayHoldDoubts } from './complete.js';
 import type { Listing } from './create.js';
 import { findSearch } from './lock.js';
 
@@ -94,7 +94,7 @@ export async function exportCertificate(
   const parts = await countedParts(grid, search, slice);
   if (parts.length === 0)
     throw new ConflictError(`Nothing of that is finished in search ${searchId} yet. Export it later.`);
-  if (await holdsDoubts(db, whole)) {
+  if (await mayHoldDoubts(db, whole)) {
     throw new ConflictError(
       `Some results of search ${searchId} are being checked again. Export it when that is done.`,
     );

@@ -93,7 +93,7 @@ export async function selectionOfFile(source: Source, range?: Range, name?: stri
     throw new InputError('The file lists no candidates. Check that it is the right one.');
   const { depth = 0n, stop, titles } = file.summary;
   const claimedDepth = depth < MAX_SIEVE_PRIME ? depth : MAX_SIEVE_PRIME;
-  const firstPrime = stop?.per === 'k' && stop.primes === 1;
+  const firstPrime = stop?.per === 'k' && stop.primes === 1 && !file.summary.cullen;
   const notes = describeReport(report, titles);
   if (stop !== undefined && !firstPrime) {
     notes.push(

@@ -71,6 +71,7 @@ export async function verifyFactors(
   const row = await grid.db.region.findUniqueOrThrow({
     where: { id: present(job.regionId) },
     omit: WITHOUT_BITMAPS,
+    include: { search: { select: { source: true } } },
   });
   const region = rangeOf(row);
   const cellCount = Number(countCandidates(region));
@@ -83,9 +84,12 @@ export async function verifyFactors(
   const cells = Uint32Array.from(result.factors, ([cell]) => cell);
   const primes = BigUint64Array.from(result.factors, ([, p]) => BigInt(p));
   const checked = await grid.engine.checkFactors({ region, factors: { cells, primes }, signal });
-  if (!checked.valid) return reject(grid, held, { kind: 'falsehood', reason: checked.reason });
-  if (isTooFew(held, cells.length)) {
-    const reason = `It found ${cells.length} factors where about ${job.count} were expected.`;
+  if (!checked.valid)
+    return reject(grid, held, { kind: 'falsehood', reason: `It sent a false factor: ${checked.reason}.` });
+  const found = primes.filter((p) => p >= present(job.pFrom) && p <= present(job.pTo)).length;
+  // A file may have been sieved far deeper than it says, and then an honest worker finds nothing.
+  if (row.search.source === 'range' && isTooFew(held, found)) {
+    const reason = `It found ${found} factors where about ${job.count} were expected.`;
     await noteFailure(grid.db, job.id, reason);
     return reject(grid, held, { kind: 'failure', reason });
   }

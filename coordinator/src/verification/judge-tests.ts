@@ -2,8 +2,6 @@ import { createHash } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import type { Claim } from '@prothgrid/engine/pool';
 import { present } from '@prothgrid/shared/errors';
-import { leastNonResidue } from '@prothgrid/shared/methods';
-import { formatCandidate, isProthNumber } from '@prothgrid/shared/numbers';
 import { proofLengthsOf, type TestResult } from '@prothgrid/shared/protocol';
 import type { Evidence } from '../generated/client.js';
 import type { Grid } from '../grid/context.js';
@@ -28,11 +26,9 @@ async function readBundle({ db, storage }: Grid, key: string | null): Promise<Ui
   return bytes;
 }
 
-/** A trusted worker's word stands only for a plain residue, to the right base, that does not itself say "prime". */
-function restsOnWord({ candidate, outcome, proof }: Claim): boolean {
-  if (outcome.kind !== 'residue' || proof !== undefined || /^0+$/.test(outcome.res64)) return false;
-  const least = leastNonResidue(candidate);
-  return isProthNumber(candidate) && least.kind === 'base' && least.base === outcome.base;
+/** A trusted worker's word stands only for a plain residue, and not for the one that a prime gives. */
+function restsOnWord({ outcome, proof }: Claim): boolean {
+  return outcome.kind === 'residue' && proof === undefined && !/^0+$/.test(outcome.res64);
 }
 
 /** Checks every outcome of a test result. One that fails condemns them all, and its reason is returned. */
@@ -53,13 +49,13 @@ export async function judgeTests(
     return { candidate, outcome: present(result.outcomes[index]), proof, offset };
   });
 
-  const onWord = new Set(held.volunteer.trusted ? claims.filter(restsOnWord) : []);
+  const onWord = new Set(held.volunteer.trusted && !held.job.proofs ? claims.filter(restsOnWord) : []);
   const toCheck = claims.filter((claim) => !onWord.has(claim));
   const checks = toCheck.length > 0 ? await grid.engine.check({ claims: toCheck, signal }) : [];
   const verdicts: Verdict[] = [...onWord].map((claim) => ({ ...claim, evidence: 'trusted' }));
   for (const [index, claim] of toCheck.entries()) {
     const check = present(checks[index]);
-    if (!check.valid) return `Its result for ${formatCandidate(claim.candidate)} is false. ${check.reason}`;
+    if (!check.valid) return `It sent a false result: ${check.reason}.`;
     verdicts.push({ ...claim, evidence: check.evidence, certificate: check.certificate });
   }
   return verdicts;

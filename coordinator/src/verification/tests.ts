@@ -62,6 +62,10 @@ async function settleTests(
   const search = await lockSearchesOf(tx, job.searchId);
   const doubtRows = search === undefined ? await tx.doubt.findMany({ where: { jobId: job.id } }) : [];
   const doubts = new Map(doubtRows.map((doubt) => [formatCandidate(doubt), doubt]));
+  const onWord = verdicts.some(({ evidence }) => evidence === 'trusted');
+  if (onWord && (await tx.volunteer.count({ where: { id: volunteer.id, trusted: true } })) === 0) {
+    throw new Error('Its volunteer is no longer trusted.');
+  }
   if (!(await closeJob(tx, held))) return undefined;
 
   const facts = verdicts.map(factOf);

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { messageOf } from '@prothgrid/shared/errors';
 import type { Grid } from '../grid/context.js';
 import { startLoop, type Stoppable, stopTogether } from '../grid/loop.js';
@@ -12,12 +13,20 @@ import { verifyTests } from './tests.js';
 /** Postgres ends one of two transactions that wait for each other. That says nothing of the result. */
 const DEADLOCK = /deadlock|write conflict|40P01/i;
 
-async function verify(grid: Grid, held: Case, signal: AbortSignal): Promise<void> {
+async function verify(grid: Grid, held: Case, stopping: AbortSignal): Promise<void> {
   const { db, clock, hints } = grid;
   const { submission, result } = held;
-  const claimUntil = (claimTick: number): Promise<unknown> =>
-    db.submission.updateMany({ where: { id: submission.id }, data: { claimTick } });
+  const controller = new AbortController();
+  const { signal } = controller;
+  const abort = (): void => controller.abort();
+  const claimUntil = async (claimTick: number): Promise<void> => {
+    const { count } = await db.submission.updateMany({ where: { id: submission.id }, data: { claimTick } });
+    // It is gone: another result has counted, or its volunteer has been shut out.
+    if (count === 0) abort();
+  };
+  stopping.addEventListener('abort', abort);
   try {
+    stopping.throwIfAborted();
     await whileClaimed(
       () => claimUntil(clock.now() + CLAIM_MS),
       () =>
@@ -27,11 +36,13 @@ async function verify(grid: Grid, held: Case, signal: AbortSignal): Promise<void
     );
     for (const hint of ['plan', 'dispatch'] as const) hints.emit(hint);
   } catch (error) {
-    const passing = signal.aborted || isOutage(error) || DEADLOCK.test(messageOf(error));
+    const passing = stopping.aborted || isOutage(error) || DEADLOCK.test(messageOf(error));
     // If the database is away this fails too, and the claim lapses by itself.
     await (
       passing ? claimUntil(clock.now()) : discard(grid, held, `It could not be verified: ${messageOf(error)}`)
     ).catch(() => {});
+  } finally {
+    stopping.removeEventListener('abort', abort);
   }
 }
 
@@ -40,6 +51,7 @@ export function startVerifier(grid: Grid, threads: number): Stoppable {
   const line = verificationLine(grid);
   const running = new Set<Promise<void>>();
   const loop = startLoop(grid, { name: 'Verifying', everyMs: 1000, hint: 'verify' }, async (signal) => {
+    setMaxListeners(0, signal);
     if (running.size > threads) return false;
     const id = await line.take();
     if (id === undefined) return false;

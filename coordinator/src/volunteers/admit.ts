@@ -1,4 +1,4 @@
-import type { Hello } from '@prothgrid/shared/protocol';
+import { type Hello, VERSION } from '@prothgrid/shared/protocol';
 import type { Build, Volunteer } from '../generated/client.js';
 import type { Grid } from '../grid/context.js';
 import { hashToken, newToken } from './tokens.js';
@@ -48,10 +48,9 @@ export function onlineUntil({ clock, settings }: Grid): number {
   return clock.now() + 3000 * settings.heartbeatSeconds;
 }
 
-async function buildOf({ db }: Grid, version: string): Promise<Build> {
-  const known = await db.build.findUnique({ where: { version } });
-  if (known !== null) return known;
-  if ((await db.build.count()) >= MOST_BUILDS) throw refusalOfVersion(version);
+async function addBuild({ db }: Grid, version: string, trusted: boolean): Promise<Build> {
+  if (!trusted && version !== VERSION && (await db.build.count()) >= MOST_BUILDS)
+    throw refusalOfVersion(version);
   await db.build.createMany({ data: [{ version }], skipDuplicates: true });
   return db.build.findUniqueOrThrow({ where: { version } });
 }
@@ -73,8 +72,8 @@ async function recognise({ db }: Grid, token: string, { name, team }: Hello): Pr
 /** Recognises or enrols the volunteer behind a `hello`, and records its machine. */
 export async function admit(grid: Grid, hello: Hello): Promise<Admission> {
   const { db } = grid;
-  const build = await buildOf(grid, hello.version);
-  if (build.refused) throw refusalOfVersion(build.version);
+  const known = await db.build.findUnique({ where: { version: hello.version } });
+  if (known?.refused === true) throw refusalOfVersion(known.version);
   const token = hello.token ?? newToken();
   const volunteer =
     hello.token === undefined
@@ -82,6 +81,7 @@ export async function admit(grid: Grid, hello: Hello): Promise<Admission> {
           data: { name: hello.name ?? 'anonymous', team: hello.team, tokenHash: hashToken(token) },
         })
       : await recognise(grid, token, hello);
+  const build = known ?? (await addBuild(grid, hello.version, volunteer.trusted));
   const { id: key, processor, kernel, threads, memory, speed } = hello.machine;
   const machine = {
     processor,

@@ -5,11 +5,12 @@ import type { Grid } from '../grid/context.js';
 import { enrolTrusted } from './steer.js';
 import { hashToken } from './tokens.js';
 
-/** The trusted token of the worker that runs beside the coordinator. It is enrolled when it is first needed. */
+/** The trusted token of the worker that runs beside the coordinator. A revoked one is replaced. */
 export async function localWorkerToken(grid: Grid, folder: string): Promise<string> {
   const path = join(folder, 'local-worker-token');
   const saved = (await readFile(path, 'utf8').catch(() => '')).trim();
-  if ((await grid.db.volunteer.count({ where: { tokenHash: hashToken(saved) } })) > 0) return saved;
+  if ((await grid.db.volunteer.count({ where: { tokenHash: hashToken(saved), trusted: true } })) > 0)
+    return saved;
   const { token } = await enrolTrusted(grid, 'local');
   await writeAtomically(path, `${token}\n`, { mode: 0o600 });
   return token;

@@ -130,11 +130,31 @@ describe('an honest certificate', () => {
     const report = await accepted(
       await write({
         ranges: [range('3..2101', 20, 1050)],
-        evidenceFor: async (asked) => asked.map(() => ({ kind: 'uncovered' })),
+        sieveFile: 'deep.abcd',
+        evidenceFor: async (asked) => asked.map(() => ({ kind: 'sieve-file' })),
       }),
     );
-    expect(report).toMatchObject({ coverage: 'partial', candidates: 1050 * 1031 });
-    expect(describeReport(report)[0]).toMatch(/NOT complete/);
+    expect(report).toMatchObject({ coverage: 'given-sieve-file', candidates: 1050 * 1031 });
+  });
+
+  it('may leave some of a list uncovered, and none of a range', async () => {
+    const evidenceFor = lying({ '3*2^5+1': { kind: 'uncovered' } });
+    const region = range('3', 1, 10);
+    const report = await accepted(await write({ lists: [{ region, members: fullBitmap(10) }], evidenceFor }));
+    expect([report.coverage, describeReport(report)[0]]).toEqual([
+      'partial',
+      expect.stringMatching(/NOT complete/),
+    ]);
+    expect(await refusal(write({ ranges: [region], evidenceFor }))).toBe(
+      'the file does not account for 3*2^5+1',
+    );
+  });
+
+  it('is not called complete where a first prime cuts it short, nor accepted with a later one for the first', async () => {
+    const ranges = [range('3', 3, 10)];
+    const cutAt = (n: number) => write({ ranges, firstPrimes: [{ k: 3n, n }] });
+    expect(await accepted(await cutAt(1))).toMatchObject({ coverage: 'to-first-primes', primes: [] });
+    expect(await refusal(cutAt(6))).toMatch(/3\*2\^5\+1 is false.*no prime before n = 6/);
   });
 
   it('takes one entry for a covering set, and none past a first prime', async () => {

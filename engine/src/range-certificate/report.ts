@@ -26,10 +26,10 @@ export interface RangeReport {
   readonly valid: true;
   readonly kind: 'range';
   /**
-   * `complete`: there is no other prime among the candidates, up to each k's first prime where it has one.
-   * `given-sieve-file`: the same, if the sieve file is right. `partial`: some candidates are not covered.
+   * `complete`: there is no other prime among the candidates. `to-first-primes`: none before the first prime
+   * of its k. `given-sieve-file`: either, if the sieve file is right. `partial`: some of a list are not covered.
    */
-  readonly coverage: 'complete' | 'given-sieve-file' | 'partial';
+  readonly coverage: 'complete' | 'to-first-primes' | 'given-sieve-file' | 'partial';
   /** As the command line takes them. */
   readonly ranges: string[];
   /** Candidates that the file names one by one, with the bounds that they lie within. */
@@ -52,6 +52,12 @@ export interface RangeReport {
   readonly primes: { k: string; n: number; cullen?: number }[];
   /** The file's last checksum, which covers all of it. */
   readonly checksum: string;
+}
+
+function coverageOf({ uncovered, sieveFile, skipped }: RangeReport['evidence']): RangeReport['coverage'] {
+  if (uncovered > 0) return 'partial';
+  if (sieveFile > 0) return 'given-sieve-file';
+  return skipped > 0 ? 'to-first-primes' : 'complete';
 }
 
 /** Counts the entries of a file as they are read. */
@@ -121,7 +127,7 @@ export class Tally {
     return {
       valid: true,
       kind: 'range',
-      coverage: counts.uncovered > 0 ? 'partial' : counts.sieveFile > 0 ? 'given-sieve-file' : 'complete',
+      coverage: coverageOf(counts),
       ranges: ranges.map(formatRange),
       ...(listed && { listed: { ...listed, kFrom: `${listed.kFrom}`, kTo: `${listed.kTo}` } }),
       ...(counts.sieveFile > 0 && { sieveFile }),
@@ -149,7 +155,10 @@ function conclusion({ coverage, evidence, sample, sieveFile, uncoveredKs }: Rang
     return `${opening}, but NOT complete: there may be other primes among the candidates that are not covered (k = ${uncoveredKs}).`;
   }
   const given = coverage === 'given-sieve-file' ? `, given the sieve file ${sieveFile}` : '';
-  const upTo = evidence.skipped > 0 ? ', up to the first prime of each k' : '';
+  const upTo =
+    evidence.skipped > 0
+      ? `, but only up to the first prime of each k (${formatCount(evidence.skipped)} candidates lie past those)`
+      : '';
   return `${opening}: the list of primes is complete${upTo}${given}.`;
 }
 

@@ -128,26 +128,27 @@ class Checker {
     const candidates = reader.list('listed candidates', MAX_LIST_LENGTH, () => readCandidate(reader));
     reader.end('a list');
     for (const candidate of candidates) this.#tally.addListed(candidate);
-    await this.#checkEntries(candidates.values());
+    await this.#checkEntries(candidates.values(), true);
   }
 
   /** Entries carry no names: each is held to the candidate whose turn it is, so none can be lost or moved. */
-  async #checkEntries(candidates: Iterator<Candidate>): Promise<void> {
+  async #checkEntries(candidates: Iterator<Candidate>, listed = false): Promise<void> {
     for (let next = candidates.next(); next.done !== true;) {
       const { reader, start } = await this.#expect('entries', formatCandidate(next.value));
       for (; !reader.done; next = candidates.next()) {
         if (next.done === true)
           throw new Invalid('the file has more entries than its ranges have candidates');
-        this.#checkEntry(next.value, readEntry(reader, next.value));
+        this.#checkEntry(next.value, readEntry(reader, next.value), listed);
         if (this.#backlog.isFull) await this.#backlog.send(start + reader.offset);
         if (++this.#entries % ENTRIES_IN_A_TURN === 0) await this.#breathe();
       }
     }
   }
 
-  #checkEntry(candidate: Candidate, entry: Entry): void {
-    const isFirstPrime =
-      this.#header.firstPrimes.size > 0 && this.#header.firstPrimes.get(candidate.k) === candidate.n;
+  #checkEntry(candidate: Candidate, entry: Entry, listed: boolean): void {
+    const { firstPrimes } = this.#header;
+    const firstN = firstPrimes.size > 0 && !listed ? firstPrimes.get(candidate.k) : undefined;
+    const isFirstPrime = firstN === candidate.n;
     const refuse = (fault: string): never => {
       throw new Invalid(`the entry for ${formatCandidate(candidate)} is false: ${fault}`);
     };
@@ -164,8 +165,11 @@ class Checker {
           refuse('it rests on a sieve file, and the header names none');
         return this.#tally.add('sieveFile');
       case 'uncovered':
+        if (!listed) throw new Invalid(`the file does not account for ${formatCandidate(candidate)}`);
         return this.#tally.addUncovered(candidate);
       case 'prime':
+        if (firstN !== undefined && candidate.n < firstN)
+          refuse(`the header says that its k has no prime before n = ${firstN}`);
         if (!isFirstPrime) this.#backlog.addTest(candidate, true);
         return this.#tally.addTested(candidate, 'prime', true);
       case 'proof':

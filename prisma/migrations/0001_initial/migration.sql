@@ -183,6 +183,7 @@ CREATE TABLE "jobs" (
     "p_from" BIGINT,
     "p_to" BIGINT,
     "proofs" BOOLEAN NOT NULL DEFAULT false,
+    "declined" BOOLEAN NOT NULL DEFAULT false,
     "attempts" INTEGER NOT NULL DEFAULT 0,
     "last_error" TEXT,
     "created_tick" DOUBLE PRECISION NOT NULL,
@@ -200,6 +201,7 @@ CREATE TABLE "leases" (
     "progress" DOUBLE PRECISION NOT NULL DEFAULT 0,
     "started_tick" DOUBLE PRECISION NOT NULL,
     "heard_tick" DOUBLE PRECISION NOT NULL,
+    "failed_tick" DOUBLE PRECISION,
 
     CONSTRAINT "leases_pkey" PRIMARY KEY ("job_id","worker_id")
 );
@@ -255,6 +257,9 @@ CREATE TABLE "rechecks" (
     "id" SERIAL NOT NULL,
     "reason" TEXT NOT NULL,
     "total" INTEGER NOT NULL DEFAULT 0,
+    "criteria" JSONB,
+    "scan_k" BIGINT,
+    "scan_n" INTEGER NOT NULL DEFAULT 0,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
     CONSTRAINT "rechecks_pkey" PRIMARY KEY ("id")

@@ -23,11 +23,14 @@ export function removeCell(bitmap: Bitmap, cell: number): void {
   bitmap[cell >>> 3] = (bitmap[cell >>> 3] ?? 0) & ~(1 << (cell & 7));
 }
 
+const BITS_IN_BYTE = Uint8Array.from(
+  { length: 256 },
+  (_, byte) => byte.toString(2).replaceAll('0', '').length,
+);
+
 export function countCells(bitmap: Bitmap): number {
   let count = 0;
-  for (let index = 0; index < bitmap.length; index++) {
-    for (let bits = bitmap[index] ?? 0; bits !== 0; bits &= bits - 1) count++;
-  }
+  for (let index = 0; index < bitmap.length; index++) count += BITS_IN_BYTE[bitmap[index] ?? 0] ?? 0;
   return count;
 }
 

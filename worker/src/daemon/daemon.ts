@@ -81,7 +81,7 @@ export class Daemon {
       onFailed: (job, error) => this.#failed(job, error),
     });
     for (const id of holdings.results) this.#outbox.ids.add(id);
-    for (const job of holdings.jobs) this.#bench.add(job);
+    for (const job of holdings.jobs) this.#bench.add(job, true);
     this.#finishing = options.once === true && holdings.jobs.length + holdings.results.length > 0;
     this.#link.connect();
     this.#tick();
@@ -92,8 +92,8 @@ export class Daemon {
     if (this.#finishing) return;
     this.#finishing = true;
     this.#askForJobs();
-    for (const { job, fraction, running } of this.#bench.tasks.values()) {
-      if (running === undefined && fraction === 0) this.#later(() => this.#giveBack(job.id));
+    for (const { job, begun } of this.#bench.tasks.values()) {
+      if (!begun) this.#later(() => this.#giveBack(job.id));
     }
   }
 
@@ -229,6 +229,7 @@ export class Daemon {
   #tick(): void {
     this.#rest = this.#restNow();
     if (this.#rest === undefined) this.#bench.work();
+    else if (this.#rest === 'share') this.#bench.breathe();
     else void this.#bench.rest();
     this.#askForJobs();
     if (performance.now() - this.#reportedAt >= 1000 * (this.#welcome?.heartbeatSeconds ?? Infinity)) {

@@ -7,6 +7,10 @@ import { perform, type Performed } from './perform.js';
 export interface Task {
   readonly job: Job;
   fraction: number;
+  /** Whether it has been worked on, by this process or an earlier one. */
+  begun: boolean;
+  /** How far it had come at its last rest. */
+  restedAt?: number;
   /** While it is being worked on. */
   running?: { readonly controller: AbortController; readonly ended: Promise<void> } | undefined;
 }
@@ -32,8 +36,8 @@ export class Workbench {
     this.#options = options;
   }
 
-  add(job: Job): void {
-    this.tasks.set(job.id, { job, fraction: 0 });
+  add(job: Job, begun = false): void {
+    this.tasks.set(job.id, { job, fraction: 0, begun });
     this.#fill();
   }
 
@@ -48,6 +52,20 @@ export class Workbench {
   work(): void {
     this.#resting = false;
     this.#fill();
+  }
+
+  /**
+   * A short rest. The last check and the proof of a test have no checkpoint, so a job that has come no
+   * further since its last rest works through this one: else it might never end.
+   */
+  breathe(): void {
+    if (this.#resting) return;
+    this.#resting = true;
+    for (const task of this.tasks.values()) {
+      if (task.fraction <= (task.restedAt ?? -1)) continue;
+      task.restedAt = task.fraction;
+      task.running?.controller.abort();
+    }
   }
 
   /** Resolves once every job has stopped and saved its checkpoint. */
@@ -66,6 +84,7 @@ export class Workbench {
     for (const task of this.tasks.values()) {
       if (task.running !== undefined) continue;
       if (running.length >= engine.threads || (running.length > 0 && used + task.job.memory > memory)) return;
+      task.begun = true;
       const controller = new AbortController();
       task.running = { controller, ended: this.#run(task, controller.signal) };
       running.push(task);

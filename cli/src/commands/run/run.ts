@@ -2,6 +2,7 @@ import { rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { type Grid, startCoordinator } from '@prothgrid/coordinator/grid';
 import {
+  checkOrder,
   chooseSearch,
   describeSearch,
   exportCertificate,
@@ -61,6 +62,7 @@ async function certify(grid: Grid, searchId: number, path: string, signal: Abort
 export async function run(flags: RunFlags): Promise<void> {
   const { data, threads, json, certificate, factors = [] } = flags;
   const order = await orderOf(flags);
+  checkOrder(order);
   const signal = interruptSignal();
   let searchId = 0;
   const coordinator = await startCoordinator({

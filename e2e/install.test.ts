@@ -128,7 +128,7 @@ async function expectDashboard(cwd: string, [command, ...args]: string[], env?: 
 afterAll(cleanUp);
 
 describe.concurrent('a stranger', () => {
-  describe.sequential('with a fresh clone', () => {
+  describe('with a fresh clone', () => {
     const tarballs = { bare: '', built: '' };
     let clone: string;
 
@@ -142,14 +142,14 @@ describe.concurrent('a stranger', () => {
       clone = await copyOfProject();
     });
 
-    it('gets a grid from `npm start` alone, even with no compiler', async () => {
+    it.sequential('gets a grid from `npm start` alone, even with no compiler', async () => {
       const printed = await expectDashboard(clone, ['npm', 'start', '--'], NO_COMPILER);
       expect(printed).toMatch(/Installing packages.*BigInt, tens of times slower/s);
       expect((await run(clone, ['git', 'status', '--porcelain'])).stdout).toBe('');
       tarballs.bare = await pack(NO_COMPILER);
     });
 
-    it('gets a change built, and the kernel once there is a compiler', async () => {
+    it.sequential('gets a change built, and the kernel once there is a compiler', async () => {
       mkdirSync(join(clone, 'cli', 'src', 'pulled'));
       writeFileSync(join(clone, 'cli', 'src', 'pulled', 'index.ts'), 'export const pulled = true;\n');
       await commit(clone);
@@ -159,36 +159,45 @@ describe.concurrent('a stranger', () => {
       rmSync(clone, { recursive: true });
     });
 
-    it('packs the kernel and its sources, and nothing of tests, caches or this machine', async () => {
-      const folder = scratchFolder();
-      await run(folder, ['tar', '-xzf', tarballs.built]);
-      const files = readdirSync(folder, { recursive: true, withFileTypes: true })
-        .filter((entry) => entry.isFile())
-        .map((entry) => join(entry.parentPath, entry.name).slice(join(folder, 'package/').length));
-      const source = 'node_modules/@prothgrid/kernel/native/arithmetic/binding.cpp';
-      const wanted = [`${ADDONS}/arithmetic.node`, `${ADDONS}/sieve.node`, source, 'LICENSE'];
-      expect(files).toEqual(expect.arrayContaining(wanted));
-      const unwanted =
-        /\.test\.|\/(testing|fixtures|build|src|\.turbo)\/|tsbuildinfo|\.env$|^node_modules\/(?!@prothgrid)/;
-      expect(files.filter((name) => unwanted.test(name))).toEqual([]);
-      const namesClone = (name: string): boolean =>
-        readFileSync(join(folder, 'package', name)).includes('prothgrid-test-');
-      expect(files.filter(namesClone)).toEqual([]);
-    });
+    it.sequential(
+      'packs the kernel and its sources, and nothing of tests, caches or this machine',
+      async () => {
+        const folder = scratchFolder();
+        await run(folder, ['tar', '-xzf', tarballs.built]);
+        const files = readdirSync(folder, { recursive: true, withFileTypes: true })
+          .filter((entry) => entry.isFile())
+          .map((entry) => join(entry.parentPath, entry.name).slice(join(folder, 'package/').length));
+        const source = 'node_modules/@prothgrid/kernel/native/arithmetic/binding.cpp';
+        const wanted = [`${ADDONS}/arithmetic.node`, `${ADDONS}/sieve.node`, source, 'LICENSE'];
+        expect(files).toEqual(expect.arrayContaining(wanted));
+        const unwanted =
+          /\.test\.|\/(testing|fixtures|build|src|\.turbo)\/|tsbuildinfo|\.env$|^node_modules\/(?!@prothgrid)/;
+        expect(files.filter((name) => unwanted.test(name))).toEqual([]);
+        const namesClone = (name: string): boolean =>
+          readFileSync(join(folder, 'package', name)).includes('prothgrid-test-');
+        expect(files.filter(namesClone)).toEqual([]);
+      },
+    );
 
-    it('installs the tarball with no compiler, and all its packages support this Node', async () => {
-      const installed = new Installed();
-      await installed.npm(['install', tarballs.built, '--engine-strict'], NO_COMPILER);
-      await installed.expectAllToWork();
-    });
+    it.sequential(
+      'installs the tarball with no compiler, and all its packages support this Node',
+      async () => {
+        const installed = new Installed();
+        await installed.npm(['install', tarballs.built, '--engine-strict'], NO_COMPILER);
+        await installed.expectAllToWork();
+      },
+    );
 
-    it('runs on BigInt from a tarball with no kernel for this system, until it is compiled', async () => {
-      const installed = new Installed();
-      await installed.npm(['install', tarballs.bare], NO_COMPILER);
-      expect(await installed.expectToSearch()).toMatch(/BigInt.*slower\. Install GCC or Clang/);
-      await installed.npm(['rebuild', 'prothgrid']);
-      await run(scratchFolder(), [installed.bin, 'doctor', '--data', 'data']);
-    });
+    it.sequential(
+      'runs on BigInt from a tarball with no kernel for this system, until it is compiled',
+      async () => {
+        const installed = new Installed();
+        await installed.npm(['install', tarballs.bare], NO_COMPILER);
+        expect(await installed.expectToSearch()).toMatch(/BigInt.*slower\. Install GCC or Clang/);
+        await installed.npm(['rebuild', 'prothgrid']);
+        await run(scratchFolder(), [installed.bin, 'doctor', '--data', 'data']);
+      },
+    );
   });
 
   it('installs from a git URL', async () => {

@@ -33,7 +33,8 @@ struct PassCosts {
 inline constexpr PassCosts kNarrowCosts{{0, 0, 0, 0, 15.2, 0, 0, 0, 0},
                                         {0, 0, 0, 5.7, 5.1, 9.1, 7.4, 13.5, 8.0},
                                         {0, 0, 0, 8.3, 6.2, 10.3, 9.8, 14.3, 10.1}};
-/// With 32 registers, on AVX-512: radices above 4 no longer spill, but each pass moves twice the bytes.
+/// With 32 registers radices above 4 no longer spill, but a pass moves twice the bytes. Radices 4, 6 and 8
+/// are from two dozen factorizations on AVX-512; the odd ones are estimates.
 inline constexpr PassCosts kWideCosts{{0, 0, 0, 0, 14.8, 0, 0, 0, 18.6},
                                       {0, 0, 0, 6.8, 5.8, 8.2, 7.5, 10.5, 8.0},
                                       {0, 0, 0, 8.4, 6.2, 9.8, 9.4, 11.6, 9.6}};

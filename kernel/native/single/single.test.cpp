@@ -1,3 +1,6 @@
+#include <random>
+
+#include "arithmetic/aligned.hpp"
 #include "arithmetic/transform.hpp"
 #include "testing/check.hpp"
 #include "testing/oracle.hpp"
@@ -26,10 +29,30 @@ PROTHGRID_TEST(singlePadded) {
   }
 }
 
-/// Long transforms of a small number reach every radix, and the threads, while the oracle stays cheap.
-PROTHGRID_TEST(singleLongWithThreads) {
+PROTHGRID_TEST(singleWithHeadroom) {
   for (int headroom = 1; headroom <= 7; headroom++) {
-    checkForm(isa, {1201, 40000, headroom % 2 == 0 ? 1 : -1}, {headroom, 3});
+    checkForm(isa, {1201, 40000, headroom % 2 == 0 ? 1 : -1}, {headroom, 1});
+  }
+}
+
+/// Threads share only numbers that are too large for the schoolbook oracle, so one thread stands in for it.
+PROTHGRID_TEST(singleOnThreads) {
+  for (const Form& form : {Form{3, 1000000, 1}, Form{9223372036854775807, 500000, -1}}) {
+    std::mt19937_64 generator(form.n);
+    Limbs value(form.n / 64);
+    for (std::uint64_t& limb : value) limb = generator();
+    const auto resultOn = [&](unsigned threads) {
+      const auto transform = PROTHGRID_SELECT(isa, makeSingleTransform)(form, {0, threads});
+      const Aligned<double> x(transform->elementSize());
+      const Aligned<double> y(transform->elementSize());
+      const std::uint32_t multipliers[] = {1, 65535, 3};
+      transform->load(x.data(), {value});
+      testing::check(transform->squareAndScale(y.data(), x.data(), 3, multipliers) <= 0.4, "round-off");
+      transform->subtract(y.data(), y.data(), x.data());
+      testing::check(transform->multiply(y.data(), y.data(), x.data()) <= 0.4, "round-off");
+      return transform->store(y.data());
+    };
+    testing::check(resultOn(3) == resultOn(1), "threads change the result for n = " + std::to_string(form.n));
   }
 }
 

@@ -1,4 +1,4 @@
-// Every tuned constant of the single-number transform. docs/single-kernel.md tells how each was measured.
+// The tuned constants of the single-number transform. docs/single-kernel.md tells how they were measured.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,4 @@
-// The full form takes every length up to 2^27 bits, and some minutes:
+// The full form takes every length up to 2^27 bits, and about a quarter of an hour:
 // PROTHGRID_LONG_TESTS=1 npx vitest run kernel/src/arithmetic/single.test.ts
 import { present } from '@prothgrid/shared/errors';
 import { mod, modInverse } from '@prothgrid/shared/math';
@@ -16,6 +16,15 @@ const LEAST_N = 6000;
 const MOST_BIGINT_N = 150_000;
 /** A prime with no pattern in its bits, so that the digits of its reciprocal look random. */
 const DENOMINATOR = 0x9e3779b97f4a7c15f39cc0605cedc839n;
+
+const SHORT_SPAN = { name: 'short', from: LEAST_N, to: MOST_BIGINT_N };
+const SPANS = LONG
+  ? [
+      SHORT_SPAN,
+      { name: 'long', from: MOST_BIGINT_N, to: 2 ** 23 },
+      { name: 'huge', from: 2 ** 23, to: MOST_N },
+    ]
+  : [SHORT_SPAN];
 
 const FAMILIES = [
   { k: 3n, c: 1 },
@@ -72,18 +81,20 @@ it.skipIf(kernels.length === 0)('serves the largest n, with more than 16 bits in
 
 describe.each(kernels)('one number on $name', (kernel) => {
   describe.each(FAMILIES)('k = $k, c = $c', (family) => {
-    it('agrees with BigInt at the largest n of every length', { timeout: 900_000 }, () => {
-      // portable8 is built to be checked, not to be quick.
-      const end = !LONG ? MOST_BIGINT_N : kernel.name === 'portable8' ? MOST_N / 16 : MOST_N;
-      let worst = 0;
-      for (let n = LEAST_N, turn = 0; n <= end; turn++) {
-        const form = atLimit(kernel, { ...family, n });
-        worst = Math.max(worst, checkSquares(kernel, form, 1 + (turn % 3)));
-        n = form.n + 1;
-      }
-      // Limits far below what round-off allows would waste time.
-      expect(worst).toBeGreaterThan(0.15);
-    });
+    it.each(SPANS)(
+      'agrees with BigInt at the largest n of every length, $name',
+      { timeout: 900_000 },
+      (span) => {
+        let worst = 0;
+        for (let n = span.from, turn = 0; n <= span.to; turn++) {
+          const form = atLimit(kernel, { ...family, n });
+          worst = Math.max(worst, checkSquares(kernel, form, 1 + (turn % 3)));
+          n = form.n + 1;
+        }
+        // Limits far below what round-off allows would waste time.
+        expect(worst).toBeGreaterThan(0.15);
+      },
+    );
 
     it('gives the same result on any number of threads', () => {
       const form = atLimit(kernel, { ...family, n: 1_200_000 });

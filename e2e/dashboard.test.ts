@@ -261,6 +261,8 @@ describe.skipIf(!hasChromium)('the dashboard', () => {
     expect(await visitor.getByRole('row').last().innerText()).toMatch(
       /Gap 1–599\s+Given a sieve file 600–800/,
     );
+    await confirm(operator, 'Recheck', 'Order the recheck', { k: '9' });
+    await sees(operator, 'will do 2 results again');
   });
 
   it('imports results, and lists the one that differs', async () => {

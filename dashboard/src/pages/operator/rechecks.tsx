@@ -1,4 +1,4 @@
-import type { Disagreement, NewRecheck, Recheck } from '@prothgrid/shared/api';
+import type { Disagreement, NewRecheck, Recheck, Search } from '@prothgrid/shared/api';
 import { formatCount } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
@@ -12,33 +12,38 @@ import { Empty } from '../../ui/states.js';
 import { type Column, PagedTable } from '../../ui/table.js';
 import { Progress, Proth, Time } from '../../ui/values.js';
 
-/** Orders results to be done again. `scope` holds the conditions that the page has already fixed. */
-export function RecheckButton({ scope = {} }: { scope?: NewRecheck }): ReactNode {
-  async function order({ k, n, cullen, worker, version }: Fields): Promise<string> {
+/** A range needs both k and n. Within a search, the one that is left out is the search's own. */
+function rangeToRecheck({ k, n, cullen }: Fields, search: Search | undefined): NewRecheck {
+  if (search === undefined || (k ?? n) === undefined) return { k, n, cullen: switchOf(cullen) };
+  if (search.family === 'cullen') return { n, cullen: true };
+  return { k: k ?? search.k, n: n ?? `${search.nFrom}..${search.nTo}` };
+}
+
+/** Orders results to be done again: any, or those of one search or volunteer. */
+export function RecheckButton({ search, volunteer }: { search?: Search; volunteer?: number }): ReactNode {
+  async function order(fields: Fields): Promise<string> {
+    const suppliers = { volunteer, worker: numberOf(fields['worker']), version: fields['version'] };
     const { id, total } = await call('orderRecheck', {
-      body: { k, n, cullen: switchOf(cullen), worker: numberOf(worker), version, ...scope },
+      body: { search: search?.id, ...rangeToRecheck(fields, search), ...suppliers },
     });
     return `Recheck ${id} will do ${plural(total, 'result')} again.`;
   }
   const whose =
-    scope.search !== undefined
-      ? 'of this search '
-      : scope.volunteer !== undefined
-        ? 'of this volunteer '
-        : '';
+    search !== undefined ? 'of this search ' : volunteer !== undefined ? 'of this volunteer ' : '';
   return (
     <DialogButton label="Recheck" title="Do results again" confirm="Order the recheck" act={order}>
       <p>
         Results {whose}that meet every condition are tested again, and any that differ are listed. No search
         that holds them is complete meanwhile.
+        {search === undefined && ' A range takes both k and n.'}
       </p>
       <div className="fields">
-        {!scope.cullen && <Field label="k" name="k" placeholder="Any" />}
+        {search?.family !== 'cullen' && <Field label="k" name="k" placeholder="Any" />}
         <Field label="n" name="n" placeholder="Any" />
         <Field label="Worker’s number" name="worker" type="number" min={1} placeholder="Any" />
         <Field label="Program version" name="version" placeholder="Any" />
       </div>
-      {scope.search === undefined && <Check label="Cullen numbers, with n as the index" name="cullen" />}
+      {search === undefined && <Check label="Cullen numbers, with n as the index" name="cullen" />}
     </DialogButton>
   );
 }

@@ -61,7 +61,7 @@ export function Steering({ search }: { search: Search }): ReactNode {
           <Field label="k to drop" name="k" required hint="A value, a range or a list: 5,27..99" />
         </DialogButton>
       )}
-      <RecheckButton scope={{ search: id, cullen: family === 'cullen' || undefined }} />
+      <RecheckButton search={search} />
       <DialogButton label="Settings" title="Name, priority and deadlines" confirm="Save" act={change}>
         <SettingsFields search={search} />
       </DialogButton>

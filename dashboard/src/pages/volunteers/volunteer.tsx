@@ -84,7 +84,7 @@ export function VolunteerPage({ id }: { id: number }): ReactNode {
                 <Link className="button" href={`/audit?volunteer=${id}`}>
                   Records
                 </Link>
-                <RecheckButton scope={{ volunteer: id }} />
+                <RecheckButton volunteer={id} />
                 <StandingActions {...volunteer} />
               </>
             )

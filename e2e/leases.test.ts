@@ -29,7 +29,9 @@ const MOVABLE_DATE = `
 beforeAll(async () => {
   writeFileSync(offsetFile, '0');
   writeFileSync(join(folder, 'date.mjs'), MOVABLE_DATE);
-  grid = await startGrid({ env: { NODE_OPTIONS: `--import ${pathToFileURL(join(folder, 'date.mjs'))}` } });
+  grid = await startGrid({
+    env: { NODE_OPTIONS: `--import ${pathToFileURL(join(folder, 'date.mjs')).href}` },
+  });
 });
 
 afterEach(async () => {

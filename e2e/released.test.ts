@@ -120,7 +120,9 @@ describe('a conversation of protocol 1', () => {
     });
     // A proof's length is the worker's own choice.
     expect(results.get(test.job).outcomes).toMatchObject(
-      test.result.outcomes.map(({ proofBytes: _, ...outcome }: Record<string, unknown>) => outcome),
+      test.result.outcomes.map(({ kind, base, res64 }: Record<string, unknown>) =>
+        kind === 'residue' ? { kind, base, res64 } : { kind },
+      ),
     );
     expect(results.get(sieve.job)).toEqual(sieve.result);
   });

@@ -160,7 +160,9 @@ it('imported results are tested again and compared, and imported primes are prov
   const { recheckId } = await grid.call('importFile', { file: results.join('\n') });
   await settle(recheckId!);
   const { items } = await grid.call('listDisagreements', { query: { recheck: recheckId } });
-  expect(items.map(({ n, before, after }) => [n, before, after]).toSorted()).toEqual([
+  expect(
+    items.map(({ n, before, after }) => [n, before, after]).toSorted(([a], [b]) => Number(a) - Number(b)),
+  ).toEqual([
     [188, '0000000000000BAD', 'E76D2EB42B846B6A'],
     [200, 'prime', 'C3323633C4529946'],
   ]);

@@ -54,7 +54,9 @@ export async function startWorker(
       await publishStatus(folder, daemon.status());
     };
     let reported = report();
-    const timer = setInterval(() => (reported = reported.then(report)), STATUS_EVERY_MS);
+    const timer = setInterval(() => {
+      reported = reported.then(report);
+    }, STATUS_EVERY_MS);
     let stopped: Promise<void> | undefined;
     const stop = async (): Promise<void> => {
       clearInterval(timer);

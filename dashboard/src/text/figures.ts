@@ -15,6 +15,10 @@ export function formatShort(value: number): string {
   return `${SIGNIFICANT.format(rounded / 1000 ** power)}${PREFIXES[power] ?? ''}`;
 }
 
+export function formatCredit(credit: number): string {
+  return credit > 0 && credit < 0.01 ? '<0.01' : formatMeasure(credit);
+}
+
 /** Rounds down, so that 100% means all. */
 export function formatShare(share: number): string {
   return share > 0 && share < 0.001 ? '<0.1%' : `${Math.floor(share * 1000 + 1e-9) / 10}%`;

@@ -2,7 +2,7 @@ import type { Team } from '@prothgrid/shared/api';
 import { formatCount } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { formatMeasure } from '../../text/figures.js';
+import { formatCredit } from '../../text/figures.js';
 import { setFilters, useFilters, withQuery } from '../../ui/address.js';
 import { Field, Form } from '../../ui/fields.js';
 import { Card, Page } from '../../ui/layout.js';
@@ -16,7 +16,7 @@ const CREDIT = 'Credit follows verified work: one point for each second of a thr
 export const WORK_COLUMNS: Column<Pick<Team, 'credit' | 'tests' | 'factors'>>[] = [
   { label: 'Tests', look: 'figure minor', cell: ({ tests }) => formatCount(tests) },
   { label: 'Factors', look: 'figure minor', cell: ({ factors }) => formatCount(factors) },
-  { label: 'Credit', look: 'figure', cell: ({ credit }) => <strong>{formatMeasure(credit)}</strong> },
+  { label: 'Credit', look: 'figure', cell: ({ credit }) => <strong>{formatCredit(credit)}</strong> },
 ];
 
 function rankColumns<Item>(items: Item[], skipped: number | undefined): Column<Item>[] {

@@ -5,7 +5,7 @@ import { Link } from 'wouter';
 import { useApi } from '../../api/queries.js';
 import { useIsOperator } from '../../api/session.js';
 import { TimeChart } from '../../charts/time-chart.js';
-import { formatMeasure, plainNumber } from '../../text/figures.js';
+import { formatCredit, plainNumber } from '../../text/figures.js';
 import { Card, Page, Stat, Stats } from '../../ui/layout.js';
 import { Empty, LoadedPage } from '../../ui/states.js';
 import { PagedTable, Table } from '../../ui/table.js';
@@ -91,7 +91,7 @@ export function VolunteerPage({ id }: { id: number }): ReactNode {
           }
         >
           <Stats>
-            <Stat label="Credit" value={formatMeasure(volunteer.credit)} />
+            <Stat label="Credit" value={formatCredit(volunteer.credit)} />
             <Stat label="Rank" value={formatCount(volunteer.rank)} />
             <Stat label="Primes" value={formatCount(volunteer.primes)} />
             <Stat label="Tests" value={formatCount(volunteer.tests)} />

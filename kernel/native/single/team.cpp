@@ -2,6 +2,10 @@
 
 #include <system_error>
 
+#if defined(__linux__)
+#include <sched.h>
+#endif
+
 namespace prothgrid::single {
 namespace {
 
@@ -17,6 +21,26 @@ void idle(unsigned turn) {
   __asm__ volatile("isb");
 #endif
 }
+
+/// On a machine with no processor to spare, moving gains nothing. So a thread seldom tries.
+constexpr std::uint64_t kRoundsBetweenMoves = 256;
+
+// Linux may wake a thread on its waker's processor, and leave both there for a second beside an idle one.
+#if defined(__linux__)
+int currentProcessor() { return sched_getcpu(); }
+
+/// Moves the calling thread to another of the processors that it may use, and leaves it free to come back.
+void leaveProcessor(int processor) {
+  cpu_set_t allowed;
+  if (processor >= CPU_SETSIZE || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+  cpu_set_t others = allowed;
+  CPU_CLR(processor, &others);
+  if (sched_setaffinity(0, sizeof others, &others) == 0) sched_setaffinity(0, sizeof allowed, &allowed);
+}
+#else
+int currentProcessor() { return -1; }
+void leaveProcessor(int /*processor*/) {}
+#endif
 
 }  // namespace
 
@@ -38,6 +62,7 @@ Team::~Team() {
 void Team::share(Call call, const void* context) {
   call_ = call;
   context_ = context;
+  callerProcessor_.store(currentProcessor(), std::memory_order_relaxed);
   unfinished_.value.store(parts(), std::memory_order_relaxed);
   announce();
   work(0, round_.value.load(std::memory_order_relaxed));
@@ -64,7 +89,7 @@ void Team::work(std::size_t first, std::uint64_t round) {
 }
 
 void Team::help(std::size_t part) {
-  for (std::uint64_t seen = 0;;) {
+  for (std::uint64_t seen = 0, nextMove = 0;;) {
     const auto called = [&] { return round_.value != seen; };
     for (unsigned turn = 0; turn < kSpins + kYields && !called(); turn++) idle(turn);
     if (!called()) {
@@ -75,6 +100,11 @@ void Team::help(std::size_t part) {
     }
     seen = round_.value;
     if (closing_) return;
+    const int processor = callerProcessor_.load(std::memory_order_relaxed);
+    if (seen >= nextMove && processor >= 0 && processor == currentProcessor()) {
+      leaveProcessor(processor);
+      nextMove = seen + kRoundsBetweenMoves;
+    }
     work(part, seen);
   }
 }

@@ -49,6 +49,7 @@ class Team {
   std::vector<Counter> claims_;
   Call call_ = nullptr;
   const void* context_ = nullptr;
+  std::atomic<int> callerProcessor_{-1};
   std::atomic<bool> closing_{false};
   std::atomic<unsigned> sleepers_{0};
   std::mutex mutex_;

@@ -7,9 +7,16 @@
 #include <cstdint>
 #include <cstring>
 
+// GCC takes several times as long to instrument the passes once they are inlined and unrolled.
+#if defined(__SANITIZE_ADDRESS__)
+#define PROTHGRID_INLINE inline
+#define PROTHGRID_LAMBDA
+#define PROTHGRID_UNROLL
+#else
 #define PROTHGRID_INLINE inline __attribute__((always_inline))
 #define PROTHGRID_LAMBDA __attribute__((always_inline))
 #define PROTHGRID_UNROLL _Pragma("GCC unroll 32")
+#endif
 
 // Each of these defines kLanes, kRegisters, kFused, Vec (with the usual operators), and:
 //   mulAdd(a, b, c) = a·b + c      mulSub(a, b, c) = a·b − c      negMulAdd(a, b, c) = c − a·b

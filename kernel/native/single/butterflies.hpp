@@ -5,19 +5,8 @@
 #include <cstdint>
 #include <type_traits>
 
-#include "simd/vector.hpp"
-
-// GCC takes several times as long to instrument the passes once they are inlined and unrolled.
-#if defined(__SANITIZE_ADDRESS__)
-#undef PROTHGRID_INLINE
-#undef PROTHGRID_LAMBDA
-#undef PROTHGRID_UNROLL
-#define PROTHGRID_INLINE inline
-#define PROTHGRID_LAMBDA
-#define PROTHGRID_UNROLL
-#endif
-
 #include "lanes/butterflies.hpp"
+#include "simd/vector.hpp"
 #include "single/tables.hpp"
 
 namespace prothgrid::PROTHGRID_ISA::passes {

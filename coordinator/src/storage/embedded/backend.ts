@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import type { SessionSettings } from '../database.js';
 import { OutageError } from '../outage.js';
@@ -32,6 +33,8 @@ export class Backend {
 
   constructor(data: ThreadData) {
     this.ready = this.nextReply();
+    // By default V8 spends seconds of processor time optimising parts of Postgres that run only at its start.
+    setFlagsFromString('--wasm-tiering-budget=2000000000');
     // Flags such as --input-type apply to the main script alone, and a thread refuses them.
     this.thread = new Worker(THREAD, { workerData: data, execArgv: [] })
       .on('message', (reply: ThreadReply) => this.receive(reply))

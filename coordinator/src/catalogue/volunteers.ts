@@ -66,14 +66,12 @@ export async function describeVolunteer(grid: Grid, id: number, viewer: Viewer):
     countVolunteersPrimes(grid, [id], viewer),
     grid.db.volunteer.count({ where: { credit: { gt: row.credit } } }),
   ]);
-  const days = row.days
-    .toReversed()
-    .map(({ day, credit, tests, factors }) => ({
-      day: day.toISOString().slice(0, 10),
-      credit,
-      tests,
-      factors,
-    }));
+  const days = row.days.toReversed().map(({ day, credit, tests, factors }) => ({
+    day: day.toISOString().slice(0, 10),
+    credit,
+    tests,
+    factors,
+  }));
   return { ...volunteerOf(row, primes.get(id)), rank: ahead + 1, days };
 }
 

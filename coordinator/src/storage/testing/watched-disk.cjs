@@ -20,7 +20,10 @@ fs.openSync = (path, ...rest) => {
 };
 
 fs.writeSync = (descriptor, bytes, offset, length, position) => {
-  if (fs.existsSync(full) && (position ?? Infinity) + (length ?? bytes.length) > fs.fstatSync(descriptor).size)
+  if (
+    fs.existsSync(full) &&
+    (position ?? Infinity) + (length ?? bytes.length) > fs.fstatSync(descriptor).size
+  )
     throw Object.assign(new Error('ENOSPC: no space left on device, write'), { code: 'ENOSPC' });
   record('write', descriptor);
   return writeSync(descriptor, bytes, offset, length, position);

@@ -1,6 +1,6 @@
 import type { BackupSummary } from '@prothgrid/coordinator/backup';
 import { InputError } from '@prothgrid/shared/errors';
-import { formatBytes, formatCount } from '@prothgrid/shared/units';
+import { formatBytes, formatCount, plural } from '@prothgrid/shared/units';
 import { type Command, Option } from 'commander';
 import { Client } from '../client/index.js';
 import { dataOption, jsonOption } from '../options/common.js';
@@ -28,7 +28,7 @@ export async function reportBackup(
       `Warning: the proof store had lost ${formatCount(missingBundles)} of its bundles, so the backup lacks them.`,
     );
   if (json === true) return printJson({ file, ...summary });
-  const contents = `${tables} tables and ${formatCount(bundles)} ${bundles === 1 ? 'bundle' : 'bundles'} of proofs`;
+  const contents = `${tables} tables and ${plural(bundles, 'bundle')} of proofs`;
   return print(
     `${done} ${printable(file)}: ${contents} as of ${createdAt.slice(0, 19)}Z, in ${formatBytes(bytes)}.`,
   );

@@ -1,4 +1,5 @@
 import { startLoneVerifier } from '@prothgrid/coordinator/grid';
+import { plural } from '@prothgrid/shared/units';
 import type { Command } from 'commander';
 import { defaultFolder, jsonOption, threadsOption } from '../options/common.js';
 import { aborted, interruptSignal } from '../terminal/interrupt.js';
@@ -14,7 +15,7 @@ async function verifier({
   const signal = interruptSignal();
   const log = createLog({ json });
   const running = await startLoneVerifier({ folder: defaultFolder('grid'), env: process.env, log, threads });
-  log.info(`Checking results on ${threads} ${threads === 1 ? 'thread' : 'threads'}.`);
+  log.info(`Checking results on ${plural(threads, 'thread')}.`);
   await aborted(signal);
   await running.stop();
 }

@@ -1,6 +1,6 @@
 import { summariseDivides } from '@prothgrid/shared/api';
 import { formatCandidate } from '@prothgrid/shared/numbers';
-import { formatCount } from '@prothgrid/shared/units';
+import { plural } from '@prothgrid/shared/units';
 import type { News } from '../catalogue/primes.js';
 
 export interface Headline {
@@ -21,7 +21,7 @@ export function headlineOf({ kind, prime }: News): Headline {
     divisor: `${number} ${summariseDivides(divides)}`,
     twin: `${number} and ${k}*2^${n}-1 are twin primes`,
   }[kind];
-  const size = `${formatCount(digits)} ${digits === 1 ? 'digit' : 'digits'}`;
+  const size = plural(digits, 'digit');
   return {
     id: `urn:prothgrid:${kind}:${k}:${n}`,
     title,

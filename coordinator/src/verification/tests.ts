@@ -1,6 +1,7 @@
 import { present } from '@prothgrid/shared/errors';
 import { type Candidate, digitsOf, formatCandidate } from '@prothgrid/shared/numbers';
 import type { TestResult } from '@prothgrid/shared/protocol';
+import { plural } from '@prothgrid/shared/units';
 import { parseRes64 } from '../facts/value.js';
 import { type NewFact, writeFacts } from '../facts/write.js';
 import type { Doubt, Search } from '../generated/client.js';
@@ -106,7 +107,7 @@ export async function verifyTests(
   for (const line of settled.disagreements) log.warn(line);
   for (const prime of settled.newPrimes) {
     log.info(
-      `${formatCandidate(prime)} is prime (${digitsOf(prime)} digits), found by ${nameOf(held.volunteer)}.`,
+      `${formatCandidate(prime)} is prime (${plural(digitsOf(prime), 'digit')}), found by ${nameOf(held.volunteer)}.`,
     );
   }
   if (settled.newPrimes.length > 0) hints.emit('study');

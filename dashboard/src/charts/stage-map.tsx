@@ -1,9 +1,9 @@
 import type { MapStage, SearchMap } from '@prothgrid/shared/api';
 
-import { formatCount } from '@prothgrid/shared/units';
+import { formatCount, plural } from '@prothgrid/shared/units';
 import { memo, type MouseEvent, type ReactNode, useMemo, useState } from 'react';
 import { useLocation } from 'wouter';
-import { formatShare, formatSpan, plural } from '../text/figures.js';
+import { formatShare, formatSpan } from '../text/figures.js';
 import { primePath } from '../ui/address.js';
 import { Table } from '../ui/table.js';
 import { Proth } from '../ui/values.js';

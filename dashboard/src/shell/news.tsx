@@ -1,9 +1,10 @@
 import type { Overview } from '@prothgrid/shared/api';
+import { plural } from '@prothgrid/shared/units';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { connection } from '../api/live.js';
 import { useApi } from '../api/queries.js';
 import { useStore } from '../store.js';
-import { plainNumber, plural } from '../text/figures.js';
+import { plainNumber } from '../text/figures.js';
 import { dismiss, notices, notify, type Topic } from '../ui/notices.js';
 import { Name, PrimeLink, Time } from '../ui/values.js';
 

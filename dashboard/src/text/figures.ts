@@ -28,10 +28,6 @@ export function formatEstimate(seconds: number): string {
   return seconds < 1 ? 'under 1 s' : formatDuration(seconds);
 }
 
-export function plural(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 export function formatSpan({ from, to }: { from: number | bigint; to: number | bigint }): string {
   return from === to ? formatCount(from) : `${formatCount(from)}–${formatCount(to)}`;
 }

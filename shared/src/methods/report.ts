@@ -1,3 +1,4 @@
+import { plural } from '../units/index.js';
 import { candidateOf, cullenIndexOf, isProthNumber, MAX_K } from '../numbers/index.js';
 import type { Decision } from './core/decision.js';
 import { show } from './core/task.js';
@@ -55,7 +56,7 @@ export function describeDecision(decision: Decision): string {
     lucasParameter !== undefined && `Lucas parameter ${show(lucasParameter)}`,
     factor !== undefined && `factor ${show(factor)}`,
     res64 !== undefined && `res64 ${res64}`,
-    rounds !== undefined && `${rounds} ${rounds === 1 ? 'round' : 'rounds'}`,
+    rounds !== undefined && plural(rounds, 'round'),
     errorBits !== undefined && `error bound 2^-${errorBits}`,
     assumes !== undefined && `prime if ${assumes} holds`,
   ];

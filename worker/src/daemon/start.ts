@@ -1,5 +1,6 @@
 import { lockFolder } from '@prothgrid/engine/files';
 import { Engine } from '@prothgrid/engine/pool';
+import { plural } from '@prothgrid/shared/units';
 import { gridAddress } from '../link/address.js';
 import { openIdentity } from '../store/identity.js';
 import { JobStore } from '../store/job-store.js';
@@ -35,9 +36,7 @@ export async function startWorker(
     await clearStatus(folder);
     const introduction = new Introduction(options, await openIdentity(folder), await engine.selfTest());
     const { kernel, speed } = introduction.machine;
-    log.info(
-      `Self-test passed: ${kernel} kernel, ${threads} ${threads === 1 ? 'thread' : 'threads'}, speed ${speed.toFixed(2)}.`,
-    );
+    log.info(`Self-test passed: ${kernel} kernel, ${plural(threads, 'thread')}, speed ${speed.toFixed(2)}.`);
     const store = new JobStore(folder, log);
     const holdings = await store.open();
     if (holdings.jobs.length > 0) log.info(`Going on with the jobs in hand: ${holdings.jobs.length}.`);

@@ -1,5 +1,5 @@
 import type { CoordinatorMessage, Job, JobResult, Standing } from '@prothgrid/shared/protocol';
-import { formatCount } from '@prothgrid/shared/units';
+import { formatCount, plural } from '@prothgrid/shared/units';
 import type { Logger } from 'pino';
 
 /** Quick jobs are summed up, so that the log grows by a line a minute at most. */
@@ -39,7 +39,7 @@ export class Tally {
     this.#log.debug(`Job ${job.id} is done.`);
     if (performance.now() - this.#loggedAt < LINE_EVERY_MS) return;
     this.#loggedAt = performance.now();
-    const done = `${formatCount(this.jobs)} jobs, ${formatCount(this.tests)} tests, ${formatCount(this.factors)} factors`;
+    const done = `${plural(this.jobs, 'job')}, ${plural(this.tests, 'test')}, ${plural(this.factors, 'factor')}`;
     this.#log.info(`Done so far: ${done}. Credit: ${formatCount(this.standing?.credit ?? 0)}.`);
   }
 
@@ -48,7 +48,7 @@ export class Tally {
     this.finds = [name, ...this.finds].slice(0, FINDS_KEPT);
     const held =
       heldUntil === undefined ? '' : ` It is held back until ${heldUntil}, so that you can report it first.`;
-    const line = `You found a prime: ${name} (${formatCount(digits)} digits).${held} For the Prime Pages: ${submission}`;
+    const line = `You found a prime: ${name} (${plural(digits, 'digit')}).${held} For the Prime Pages: ${submission}`;
     if (heldUntil !== undefined) this.#log.warn(line);
     else this.#log[digits >= NOTABLE_DIGITS ? 'info' : 'debug'](line);
   }

@@ -1,15 +1,15 @@
 import type { Grid } from '@prothgrid/coordinator/grid';
 import { describeSearch, listCoverings, listSearchPrimes } from '@prothgrid/coordinator/run';
 import type { SearchDetail } from '@prothgrid/shared/api';
-import { formatCount } from '@prothgrid/shared/units';
+import { formatCount, plural } from '@prothgrid/shared/units';
 import { print, printJson, tell } from '../../terminal/output.js';
 
 function summaryOf(search: SearchDetail, primes: number): string {
   const parts = (['sieved', 'tested', 'reused', 'skipped'] as const)
     .filter((counter) => search[counter] > 0)
     .map((counter) => `${formatCount(search[counter])} ${counter}`);
-  const found = `${formatCount(primes)} ${primes === 1 ? 'prime' : 'primes'}`;
-  return `${found} among ${formatCount(search.candidates)} candidates: ${parts.join(', ')}.`;
+  const found = plural(primes, 'prime');
+  return `${found} among ${plural(search.candidates, 'candidate')}: ${parts.join(', ')}.`;
 }
 
 /** Prints the primes of a finished search, and tells what the answer rests on. */

@@ -11,7 +11,7 @@ import {
   type SearchOrder,
 } from '@prothgrid/coordinator/run';
 import { writeAtomically } from '@prothgrid/engine/files';
-import { formatCount } from '@prothgrid/shared/units';
+import { formatCount, plural } from '@prothgrid/shared/units';
 import { openInput } from '../../options/input.js';
 import { withLocalWorker } from '../../serving/local-worker.js';
 import { interruptSignal } from '../../terminal/interrupt.js';
@@ -42,7 +42,7 @@ async function follow(grid: Grid, searchId: number, signal: AbortSignal): Promis
       if (performance.now() - describedAt < DESCRIBE_EVERY_MS) return;
       describedAt = performance.now();
       const { timeProgress, tested, primes } = await describeSearch(grid, searchId);
-      progress.update(timeProgress, `${formatCount(tested)} tested, ${formatCount(primes)} prime`);
+      progress.update(timeProgress, `${formatCount(tested)} tested, ${plural(primes, 'prime')}`);
     });
   } finally {
     progress.clear();

@@ -1,4 +1,4 @@
-import { formatCount } from '@prothgrid/shared/units';
+import { formatCount, plural } from '@prothgrid/shared/units';
 import type { WorkerStatus } from '@prothgrid/worker/daemon';
 import { printable } from '../../terminal/output.js';
 import { barOf } from '../../terminal/progress.js';
@@ -40,7 +40,7 @@ export function statusLines(status: WorkerStatus): string[] {
   if (done.errors > 0)
     lines.push(`  Errors: ${done.errors} caught and mended; check the machine's cooling and memory`);
   if (standing !== undefined)
-    lines.push(`  Credit: ${formatCount(standing.credit)}; ${formatCount(standing.primes)} primes in all`);
+    lines.push(`  Credit: ${formatCount(standing.credit)}; ${plural(standing.primes, 'prime')} in all`);
   if (finds.length > 0) lines.push(`  Finds:  ${finds.slice(0, 3).join(', ')}`);
   return lines.map(printable);
 }

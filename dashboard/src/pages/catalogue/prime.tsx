@@ -1,5 +1,5 @@
 import { formatDivisibility, MAX_EXPANSION_DIGITS, type PrimeDetail } from '@prothgrid/shared/api';
-import { formatCount } from '@prothgrid/shared/units';
+import { formatCount, plural } from '@prothgrid/shared/units';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
@@ -7,7 +7,7 @@ import { z } from 'zod';
 import { send } from '../../api/client.js';
 import { useApi } from '../../api/queries.js';
 import { gpLine } from '../../text/commands.js';
-import { plainNumber, plural } from '../../text/figures.js';
+import { plainNumber } from '../../text/figures.js';
 import { withQuery } from '../../ui/address.js';
 import { Code } from '../../ui/code.js';
 import { Download } from '../../ui/download.js';

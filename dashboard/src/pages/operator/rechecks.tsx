@@ -1,9 +1,9 @@
 import type { Disagreement, NewRecheck, Recheck, Search } from '@prothgrid/shared/api';
-import { formatCount } from '@prothgrid/shared/units';
+import { formatCount, plural } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { call } from '../../api/client.js';
-import { plainNumber, plural } from '../../text/figures.js';
+import { plainNumber } from '../../text/figures.js';
 import { DialogButton } from '../../ui/actions.js';
 import { type Fields, numberOf, switchOf, useFilters, withQuery } from '../../ui/address.js';
 import { Check, Field } from '../../ui/fields.js';

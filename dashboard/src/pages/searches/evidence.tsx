@@ -1,8 +1,8 @@
 import { RESULT_FORMATS, type ResultFormat, type SearchDetail } from '@prothgrid/shared/api';
-import { formatCount } from '@prothgrid/shared/units';
+import { formatCount, plural } from '@prothgrid/shared/units';
 import { type ReactNode, useState } from 'react';
 import { useIsOperator } from '../../api/session.js';
-import { formatShort, plural } from '../../text/figures.js';
+import { formatShort } from '../../text/figures.js';
 import type { Fields } from '../../ui/address.js';
 import { Code } from '../../ui/code.js';
 import { Download } from '../../ui/download.js';

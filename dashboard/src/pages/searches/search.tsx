@@ -1,18 +1,11 @@
 import type { SearchDetail } from '@prothgrid/shared/api';
-import { formatCount, formatDuration } from '@prothgrid/shared/units';
+import { formatCount, formatDuration, plural } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useApi } from '../../api/queries.js';
 import { useIsOperator } from '../../api/session.js';
 import { StageMap } from '../../charts/stage-map.js';
-import {
-  formatEstimate,
-  formatKs,
-  formatMeasure,
-  formatShare,
-  formatShort,
-  plural,
-} from '../../text/figures.js';
+import { formatEstimate, formatKs, formatMeasure, formatShare, formatShort } from '../../text/figures.js';
 import { useFilters, withQuery } from '../../ui/address.js';
 import { Callout, Card, Facts, Page, Stat, Stats, Tabs } from '../../ui/layout.js';
 import { Loaded, LoadedPage } from '../../ui/states.js';

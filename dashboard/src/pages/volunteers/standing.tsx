@@ -1,7 +1,7 @@
 import type { Volunteer } from '@prothgrid/shared/api';
+import { plural } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { call } from '../../api/client.js';
-import { plural } from '../../text/figures.js';
 import { ActionButton, DialogButton } from '../../ui/actions.js';
 import { Badge } from '../../ui/layout.js';
 import { Name } from '../../ui/values.js';

@@ -1,8 +1,8 @@
 import type { Worker } from '@prothgrid/shared/api';
-import { formatBytes, formatCount } from '@prothgrid/shared/units';
+import { formatBytes, formatCount, plural } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { formatMeasure, formatShare, formatSpan, plural } from '../../text/figures.js';
+import { formatMeasure, formatShare, formatSpan } from '../../text/figures.js';
 import { switchOf, useFilters } from '../../ui/address.js';
 import { Badge, Card, Page, Tabs } from '../../ui/layout.js';
 import { Empty } from '../../ui/states.js';

@@ -86,7 +86,7 @@ async function bareInsertRate(url: string): Promise<number> {
 }
 
 async function measureIntake(grid: TestGrid, workers: SimulatedWorker[], databaseUrl: string): Promise<void> {
-  const { id } = await grid.call('createSearchFromFile', { file: sievedFile(100_000, 8_000_000) });
+  const { id } = await grid.call('createSearchFromFile', { file: sievedFile(100_000, 4_000_000) });
   const tested = async (): Promise<number> => (await grid.call('getSearch', { params: { id } })).tested;
   await grid.call('pauseSearch', { params: { id: 1 } });
   for (const worker of workers.slice(0, QUICK_WORKERS)) worker.hurry();

@@ -1,11 +1,9 @@
-import { on } from 'node:events';
 import {
   type CoordinatorMessage,
   PROTOCOL_VERSION,
   type WorkerMessage,
   workerMessageSchema,
 } from '@prothgrid/shared/protocol';
-import { RateLimiterMemory } from 'rate-limiter-flexible';
 import type { WebSocket } from 'ws';
 import { Refusal } from '../volunteers/admit.js';
 
@@ -49,13 +47,20 @@ export class Connection {
   /** When the client last sent anything, by `performance.now()`. */
   heardAt = performance.now();
   readonly #socket: WebSocket;
-  readonly #frames: AsyncIterator<unknown[]>;
-  readonly #rate: RateLimiterMemory;
+  /** Not `events.on`, whose queues take 32 kB for each socket. */
+  readonly #frames: { data: Buffer; binary: boolean }[] = [];
+  readonly #mayTalk: () => Promise<void>;
+  #wake: (() => void) | undefined;
 
-  constructor(socket: WebSocket, messagesPerMinute: number) {
+  /** `mayTalk` throws if the client sends messages too quickly. */
+  constructor(socket: WebSocket, mayTalk: () => Promise<void>) {
     this.#socket = socket;
-    this.#frames = on(socket, 'message', { close: ['close'], highWaterMark: READ_AHEAD });
-    this.#rate = new RateLimiterMemory({ points: messagesPerMinute, duration: 60 });
+    this.#mayTalk = mayTalk;
+    socket.on('message', (data: Buffer, binary) => {
+      if (this.#frames.push({ data, binary }) >= READ_AHEAD) socket.pause();
+      this.#wake?.();
+    });
+    socket.on('close', () => this.#wake?.());
     // `ws` closes the socket itself after an error, and the frames then end.
     socket.on('error', () => {});
     socket.on('pong', () => (this.heardAt = performance.now()));
@@ -68,18 +73,16 @@ export class Connection {
 
   /** The next message, or the bytes of a binary frame; undefined once the socket has closed. */
   async next(): Promise<WorkerMessage | Uint8Array | undefined> {
-    const frame = await this.#frames.next().catch(() => undefined);
-    if (frame === undefined || frame.done === true) return undefined;
-    const [data, binary] = frame.value as [Buffer, boolean];
+    if (this.#frames.length === 0 && this.#socket.readyState !== this.#socket.CLOSED) {
+      this.#socket.resume();
+      await new Promise<void>((resolve) => (this.#wake = resolve));
+    }
+    const frame = this.#frames.shift();
+    if (frame === undefined) return undefined;
+    const { data, binary } = frame;
     this.heardAt = performance.now();
     if (binary && data.length > 0) return data;
-    await this.#rate.consume('messages').catch(() => {
-      throw new Refusal(
-        'rate',
-        `A worker may send ${this.#rate.points} messages a minute. Send fewer.`,
-        true,
-      );
-    });
+    await this.#mayTalk();
     return parseMessage(data.toString());
   }
 

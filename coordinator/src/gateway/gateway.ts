@@ -17,11 +17,12 @@ import type { Session } from './session.js';
 /** A connection is dropped after this many heartbeats of silence. */
 const MISSED_HEARTBEATS = 3;
 
-function limiter(points: number, duration: number, what: string): (address: string) => Promise<void> {
+/** Returns a function that throws once a client has called it too often. */
+function limiter(points: number, duration: number, rule: string): (client: string | number) => Promise<void> {
   const rate = new RateLimiterMemory({ points, duration });
-  return async (address) => {
-    await rate.consume(address).catch(() => {
-      throw new Refusal('rate', `One address may make ${points} ${what}`, true);
+  return async (client) => {
+    await rate.consume(client).catch(() => {
+      throw new Refusal('rate', rule, true);
     });
   };
 }
@@ -39,12 +40,23 @@ export function startGateway(grid: Grid, server: Server): Stoppable {
   const sessions = new Set<Session>();
   const byWorker = new Map<number, Session>();
   const departed = new Set<number>();
-  const mayConnect = limiter(settings.connectionsPerMinute, 60, 'connections a minute. Wait a little.');
-  const mayEnrol = limiter(
-    settings.enrolmentsPerHour,
-    3600,
-    'new volunteers an hour. Wait, or give your machines one token.',
+  const { connectionsPerMinute, enrolmentsPerHour, messagesPerMinute } = settings;
+  const mayConnect = limiter(
+    connectionsPerMinute,
+    60,
+    `One address may make ${connectionsPerMinute} connections a minute. Wait a little.`,
   );
+  const mayEnrol = limiter(
+    enrolmentsPerHour,
+    3600,
+    `One address may make ${enrolmentsPerHour} new volunteers an hour. Wait, or give your machines one token.`,
+  );
+  const mayTalk = limiter(
+    messagesPerMinute,
+    60,
+    `A worker may send ${messagesPerMinute} messages a minute. Send fewer.`,
+  );
+  let accepted = 0;
   let stopping = false;
 
   async function serve(session: Session): Promise<void> {
@@ -86,7 +98,8 @@ export function startGateway(grid: Grid, server: Server): Stoppable {
 
   function accept(socket: WebSocket, request: IncomingMessage): void {
     if (stopping) return socket.terminate();
-    const connection = new Connection(socket, settings.messagesPerMinute);
+    const serial = accepted++;
+    const connection = new Connection(socket, () => mayTalk(serial));
     const ended = converse(connection, clientAddress(request, settings.trustProxy)).finally(() =>
       connections.delete(connection),
     );

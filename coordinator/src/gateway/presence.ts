@@ -4,7 +4,7 @@ import type { VolunteerState } from '../generated/client.js';
 import type { Grid } from '../grid/context.js';
 import { startLoop, type Stoppable } from '../grid/loop.js';
 import { array } from '../grid/sql.js';
-import { renewLeases, type Report, wantedLeases } from '../leases/hold.js';
+import { renewLeases, type Report, unwantedAmong } from '../leases/hold.js';
 import { onlineUntil, refusalOfVersion, refusalOfVolunteer } from '../volunteers/admit.js';
 import { readStandings } from '../volunteers/standing.js';
 import type { Session } from './session.js';
@@ -24,27 +24,18 @@ async function renewReported(grid: Grid, sessions: readonly Session[]): Promise<
 }
 
 async function cancelUnwanted(grid: Grid, sessions: readonly Session[]): Promise<void> {
-  // Taken before the query, which cannot know of a job that is given while it runs.
-  const busy = sessions
-    .filter(({ held }) => held.size > 0)
-    .map((session) => ({ session, jobs: [...session.held.keys()] }));
-  const wanted = await wantedLeases(
-    grid,
-    busy.map(({ session }) => session.workerId),
+  const held = sessions.flatMap((session) =>
+    [...session.held.keys()].map((jobId) => ({ session, workerId: session.workerId, jobId })),
   );
-  for (const { session, jobs } of busy) {
-    for (const job of jobs) if (!wanted.has(`${session.workerId}/${job}`)) session.cancel(job);
-  }
+  for (const { session, jobId } of await unwantedAmong(grid, held)) session.cancel(jobId);
 }
 
-async function turnAwayUnwelcome({ db }: Grid, sessions: readonly Session[]): Promise<void> {
+async function turnAwayUnwelcome({ db, clock }: Grid, sessions: readonly Session[]): Promise<void> {
   const unwelcome = await db.$queryRaw<{ id: number; state: VolunteerState; version: string }[]>`
     SELECT w.id, v.state::text, b.version
     FROM workers w JOIN volunteers v ON v.id = w.volunteer_id JOIN builds b ON b.id = w.build_id
-    WHERE w.id = ANY(${array(
-      'int',
-      sessions.map(({ workerId }) => workerId),
-    )}) AND (v.state <> 'active' OR b.refused)`;
+    WHERE w.online_tick > ${clock.now()}
+      AND (w.volunteer_id IN (SELECT id FROM volunteers WHERE state <> 'active') OR w.build_id IN (SELECT id FROM builds WHERE refused))`;
   for (const { id, state, version } of unwelcome) {
     const refusal = state === 'active' ? refusalOfVersion(version) : refusalOfVolunteer(state);
     sessions.find(({ workerId }) => workerId === id)?.connection.refuse(refusal);
@@ -81,10 +72,7 @@ async function tellFinders({ db }: Grid, sessions: readonly Session[]): Promise<
     { k: bigint; n: number; digits: number; finder: number; publicAt: Date }[]
   >`
     UPDATE primes SET finder_told = true WHERE id IN (
-      SELECT id FROM primes WHERE NOT finder_told AND volunteer_id = ANY(${array(
-        'int',
-        sessions.map(({ volunteerId }) => volunteerId),
-      )})
+      SELECT id FROM primes WHERE NOT finder_told AND volunteer_id IN (SELECT unnest(${array('int', [...new Set(sessions.map(({ volunteerId }) => volunteerId))])}))
       LIMIT ${FINDS_IN_A_ROUND} FOR NO KEY UPDATE SKIP LOCKED
     ) RETURNING k, n, digits, volunteer_id AS finder, public_at AS "publicAt"`;
   for (const { k, n, digits, finder, publicAt } of finds) {

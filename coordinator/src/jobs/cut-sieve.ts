@@ -14,34 +14,38 @@ export interface Cut {
   readonly tick: number;
 }
 
-/** Makes the next sieve job of a region, under the search's lock. */
-export async function cutSieveJob(tx: Tx, region: Region, cut: Cut): Promise<NewJob | undefined> {
+/** Makes the next sieve jobs of a region, under the search's lock. */
+export async function cutSieveJobs(tx: Tx, region: Region, cut: Cut, most: number): Promise<NewJob[]> {
+  const { id: regionId, searchId, nFrom, nTo, sieveTarget: target, sieveRate: primesPerSecond } = region;
   const survivors = countCells(worthSieving(unpackBitmap(present(region.survivors)), region.members));
   if (survivors === 0) {
-    await tx.region.updateMany({ where: { id: region.id }, data: { sieveTarget: region.sieveCut } });
-    await advanceRegion(tx, region.id);
-    return undefined;
+    await tx.region.updateMany({ where: { id: regionId }, data: { sieveTarget: region.sieveCut } });
+    await advanceRegion(tx, regionId);
+    return [];
   }
-  const { from, to, seconds, factors } = nextSieveInterval(
-    { cut: region.sieveCut, target: region.sieveTarget, survivors, primesPerSecond: region.sieveRate },
-    cut.seconds,
-  );
-  const job: NewJob = {
-    id: randomUUID(),
-    kind: 'sieve',
-    searchId: region.searchId,
-    regionId: region.id,
-    sizeClass: sizeClassOf(seconds),
-    seconds,
-    memory: SIEVE_JOB_MEMORY,
-    nFrom: region.nFrom,
-    nTo: region.nTo,
-    count: factors,
-    pFrom: from,
-    pTo: to,
-    createdTick: cut.tick,
-  };
-  await tx.job.createMany({ data: [job] });
-  await tx.region.updateMany({ where: { id: region.id }, data: { sieveCut: to } });
-  return job;
+  const jobs: NewJob[] = [];
+  let { sieveCut } = region;
+  while (sieveCut < target && jobs.length < most) {
+    const { from, to, seconds, factors } = nextSieveInterval(
+      { cut: sieveCut, target, survivors, primesPerSecond },
+      cut.seconds,
+    );
+    const size = { sizeClass: sizeClassOf(seconds), seconds, memory: SIEVE_JOB_MEMORY, count: factors };
+    jobs.push({
+      id: randomUUID(),
+      kind: 'sieve',
+      searchId,
+      regionId,
+      nFrom,
+      nTo,
+      pFrom: from,
+      pTo: to,
+      createdTick: cut.tick,
+      ...size,
+    });
+    sieveCut = to;
+  }
+  await tx.job.createMany({ data: jobs });
+  await tx.region.updateMany({ where: { id: regionId }, data: { sieveCut } });
+  return jobs;
 }

@@ -36,17 +36,19 @@ async function usableFacts(tx: Tx, search: Search, candidates: Candidate[]): Pro
   return facts;
 }
 
-/** The region's unreleased survivors, in runs that would each fill a job, and grow while they do not. */
-function* runsOf(region: Region, seconds: number): Generator<Survivor[]> {
+/** The region's unreleased survivors, in runs: first as many as the jobs would hold, then ever more. */
+function* runsOf(region: Region, seconds: number, jobs: number): Generator<Survivor[]> {
   const candidateAt = cellReader(rangeOf(region));
-  const first = new Batch(seconds);
+  const probe = new Batch(seconds);
   let run: Survivor[] = [];
   let examined = 0;
   for (const cell of cellsOf(unpackBitmap(present(region.survivors)), region.released)) {
     const candidate = candidateAt(cell);
     run.push({ cell, candidate });
-    if (examined === 0) first.add(candidate);
-    if (examined === 0 ? !first.full : run.length < Math.max(examined, 256)) continue;
+    if (!probe.full) probe.add(candidate);
+    const wanted =
+      examined > 0 ? Math.max(examined, 256) : Math.min(MOST_EXAMINED, jobs * probe.candidates.length);
+    if (!probe.full || run.length < wanted) continue;
     yield run;
     examined += run.length;
     run = [];
@@ -55,30 +57,80 @@ function* runsOf(region: Region, seconds: number): Generator<Survivor[]> {
   if (run.length > 0) yield run;
 }
 
+/** Gathers survivors into jobs. */
+class JobMaker {
+  readonly #jobs: NewJob[] = [];
+  readonly #search: Search;
+  readonly #region: Region;
+  readonly #cut: Cut;
+  readonly #width: number;
+  #batch: Batch;
+  #cells: number[] = [];
+
+  constructor(search: Search, region: Region, cut: Cut) {
+    this.#search = search;
+    this.#region = region;
+    this.#cut = cut;
+    this.#width = Number(widthOf(rangeOf(region)));
+    this.#batch = new Batch(cut.seconds);
+  }
+
+  get full(): number {
+    return this.#jobs.length;
+  }
+
+  add({ cell, candidate }: Survivor): void {
+    this.#batch.add(candidate);
+    this.#cells.push(cell);
+    if (this.#batch.full) this.#close();
+  }
+
+  finish(): NewJob[] {
+    if (this.#cells.length > 0) this.#close();
+    return this.#jobs;
+  }
+
+  #close(): void {
+    // A job's bounds are in the region's terms, which for Cullen numbers are indices.
+    const rowOf = (cell = 0): number => this.#region.nFrom + Math.floor(cell / this.#width);
+    this.#jobs.push({
+      ...testJobOf(this.#batch, this.#cut.tick),
+      searchId: this.#search.id,
+      regionId: this.#region.id,
+      nFrom: rowOf(this.#cells[0]),
+      nTo: rowOf(this.#cells.at(-1)),
+      proofs: this.#search.proofs,
+    });
+    this.#batch = new Batch(this.#cut.seconds);
+    this.#cells = [];
+  }
+}
+
 /**
  * Releases a region's next survivors, under the search's lock. Those that need no test are counted here,
- * and the others make a job.
+ * and the others make up to `most` jobs.
  */
-export async function cutTestJob(
+export async function cutTestJobs(
   tx: Tx,
   search: Search,
   region: Region,
   cut: Cut,
-): Promise<NewJob | undefined> {
+  most: number,
+): Promise<NewJob[]> {
   const listed = search.source === 'sieve_file' ? unpackBitmap(present(region.members)) : undefined;
-  const batch = new Batch(cut.seconds);
+  const maker = new JobMaker(search, region, cut);
   const counts = { skipped: 0, reused: 0, imported: 0, assumed: 0 };
-  const tested: number[] = [];
   const primes: Candidate[] = [];
-  let released = region.released;
+  let { released, remaining } = region;
 
-  for (const run of runsOf(region, cut.seconds)) {
+  for (const run of runsOf(region, cut.seconds, most)) {
     const candidates = run.map(({ candidate }) => candidate);
     const skips = await skipRule(tx, search, candidates);
     const facts = await usableFacts(tx, search, candidates);
     for (const { cell, candidate } of run) {
-      if (batch.full) break;
+      if (maker.full === most) break;
       released = cell + 1;
+      remaining--;
       const evidence = facts.get(formatCandidate(candidate))?.evidence;
       if (skips(candidate) || (search.firstPrime && primes.some(({ k }) => k === candidate.k)))
         counts.skipped++;
@@ -87,31 +139,18 @@ export async function cutTestJob(
         if (evidence === 'imported') counts.imported++;
         if (evidence === 'certificate') primes.push(candidate);
       } else if (listed !== undefined && !hasCell(listed, cell)) counts.assumed++;
-      else {
-        batch.add(candidate);
-        tested.push(cell);
-      }
+      else maker.add({ cell, candidate });
     }
-    if (batch.full) break;
+    if (maker.full === most) break;
   }
 
-  // A job's bounds are in the region's terms, which for Cullen numbers are indices.
-  const width = Number(widthOf(rangeOf(region)));
-  const rowOf = (cell = 0): number => region.nFrom + Math.floor(cell / width);
-  const job: NewJob = {
-    ...testJobOf(batch, cut.tick),
-    searchId: search.id,
-    regionId: region.id,
-    nFrom: rowOf(tested[0]),
-    nTo: rowOf(tested.at(-1)),
-    proofs: search.proofs,
-  };
-  if (job.count > 0) await tx.job.createMany({ data: [job] });
+  const jobs = maker.finish();
+  await tx.job.createMany({ data: jobs });
   await tx.region.updateMany({
     where: { id: region.id },
     data: {
       released,
-      remaining: { decrement: job.count + counts.skipped + counts.reused + counts.assumed },
+      remaining,
       assumed: { increment: counts.assumed },
       imported: { increment: counts.imported },
     },
@@ -119,5 +158,5 @@ export async function cutTestJob(
   await countCandidatesAs(tx, search.id, { ...counts, sieved: counts.assumed });
   await linkPrimes(tx, search, primes);
   await advanceRegion(tx, region.id);
-  return job.count > 0 ? job : undefined;
+  return jobs;
 }

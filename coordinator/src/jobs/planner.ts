@@ -7,8 +7,8 @@ import { completeIfDone } from '../searches/complete.js';
 import { lockSearch } from '../searches/lock.js';
 import type { Tx } from '../storage/index.js';
 import { cutDoubtJob } from './cut-doubts.js';
-import { type Cut, cutSieveJob } from './cut-sieve.js';
-import { cutTestJob } from './cut-tests.js';
+import { type Cut, cutSieveJobs } from './cut-sieve.js';
+import { cutTestJobs } from './cut-tests.js';
 import { jobLine } from './queues.js';
 import { type NewJob, RUNNABLE } from './row.js';
 import { jobSecondsFor, windowFor } from './sizing.js';
@@ -18,10 +18,17 @@ const CENSUS_MS = 2000;
 const STEP_SECONDS = 0.1;
 const NEWCOMER_THREADS = 8;
 const MOST_DECLINED = 4;
+/** A large grid's jobs are cut many at a time, but in steps small enough for the searches to take turns. */
+const STEPS_IN_A_WINDOW = 25;
 const JOBS_IN_A_DEADLINE = 10;
 
-/** Cuts from the first region that has work. `{}` means that it got on, but without making a job. */
-function cutFromRegions({ db }: Grid, searchId: number, cut: Cut): Promise<{ job?: NewJob } | undefined> {
+/** Cuts up to `most` jobs from the first region that has work. With none, it has got on without making any. */
+function cutFromRegions(
+  { db }: Grid,
+  searchId: number,
+  cut: Cut,
+  most: number,
+): Promise<NewJob[] | undefined> {
   return db.$transaction(async (tx) => {
     const search = await lockSearch(tx, searchId);
     if (search.state !== 'running') return undefined;
@@ -36,37 +43,47 @@ function cutFromRegions({ db }: Grid, searchId: number, cut: Cut): Promise<{ job
       orderBy: [{ nFrom: 'asc' }, { kFrom: 'asc' }],
     });
     if (region === null) return undefined;
-    const job = await (region.stage === 'sieving'
-      ? cutSieveJob(tx, region, cut)
-      : cutTestJob(tx, search, region, cut));
-    await charge(tx, search, job);
-    return { job };
+    const jobs = await (region.stage === 'sieving'
+      ? cutSieveJobs(tx, region, cut, most)
+      : cutTestJobs(tx, search, region, cut, most));
+    await charge(tx, search, jobs);
+    return jobs;
   });
 }
 
 /** A step that makes no job is charged a little too, so that a search of such steps starves no other. */
-async function charge(tx: Tx, search: Search, job: NewJob | undefined): Promise<void> {
+async function charge(tx: Tx, search: Search, jobs: readonly NewJob[]): Promise<void> {
+  const seconds = jobs.length === 0 ? STEP_SECONDS : jobs.reduce((total, job) => total + job.seconds, 0);
   await tx.search.updateMany({
     where: { id: search.id },
-    data: {
-      served: { increment: (job?.seconds ?? STEP_SECONDS) / search.priority },
-      sizeClass: job?.sizeClass,
-    },
+    data: { served: { increment: seconds / search.priority }, sizeClass: jobs.at(-1)?.sizeClass },
   });
 }
 
-async function publish(grid: Grid, job: NewJob): Promise<void> {
-  await jobLine(grid, job.sizeClass).offer([job.id]);
-  grid.hints.emit('dispatch');
+async function publish(grid: Grid, jobs: readonly NewJob[]): Promise<void> {
+  for (const sizeClass of new Set(jobs.map((job) => job.sizeClass))) {
+    await jobLine(grid, sizeClass).offer(
+      jobs.filter((job) => job.sizeClass === sizeClass).map(({ id }) => id),
+    );
+    grid.hints.emit('dispatch');
+  }
 }
 
 /** Takes a search one step further, and returns whether it could. */
-async function planSearch(grid: Grid, search: Search, cut: Cut, signal: AbortSignal): Promise<boolean> {
-  const step = await cutFromRegions(grid, search.id, cut);
-  if (step?.job !== undefined) await publish(grid, step.job);
-  if (step !== undefined) return true;
+async function planSearch(
+  grid: Grid,
+  search: Search,
+  cut: Cut,
+  most: number,
+  signal: AbortSignal,
+): Promise<boolean> {
+  const jobs = await cutFromRegions(grid, search.id, cut, most);
+  if (jobs !== undefined) {
+    await publish(grid, jobs);
+    return true;
+  }
   if (await openRegion(grid, search, signal)) {
-    await charge(grid.db, search, undefined);
+    await charge(grid.db, search, []);
     return true;
   }
   if (!(await completeIfDone(grid, search.id))) await raceSlowLeases(grid, search.id);
@@ -78,7 +95,7 @@ async function planDoubts(grid: Grid, cut: Cut, window: number): Promise<boolean
   if ((await db.doubt.findFirst({ select: { n: true } })) === null) return false;
   if ((await db.job.count({ where: { searchId: null, state: 'queued' } })) >= window) return false;
   const job = await db.$transaction((tx) => cutDoubtJob(tx, cut));
-  await (job === undefined ? raceSlowLeases(grid, null) : publish(grid, job));
+  await (job === undefined ? raceSlowLeases(grid, null) : publish(grid, [job]));
   return job !== undefined;
 }
 
@@ -126,7 +143,10 @@ export function startPlanner(grid: Grid): Stoppable {
     for (const search of searches) {
       const seconds = Math.min(cut.seconds, (search.deadlineSeconds ?? Infinity) / JOBS_IN_A_DEADLINE);
       if (!hasRoom(search)) await completeIfDone(grid, search.id);
-      else if (await planSearch(grid, search, { ...cut, seconds }, signal)) return true;
+      else if (
+        await planSearch(grid, search, { ...cut, seconds }, Math.ceil(window / STEPS_IN_A_WINDOW), signal)
+      )
+        return true;
     }
     return doubted;
   });

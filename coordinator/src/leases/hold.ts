@@ -55,13 +55,24 @@ export async function resumeLeases(
   return new Set([...ids, ...ended.map(({ jobId }) => jobId).filter((id) => holding.includes(id))]);
 }
 
-/** The jobs that each of these workers should still be working on, as `workerId/jobId`. */
-export async function wantedLeases({ db }: Grid, workerIds: readonly number[]): Promise<Set<string>> {
-  if (workerIds.length === 0) return new Set();
-  const leases = await db.$queryRaw<{ name: string }[]>`
-    SELECT worker_id || '/' || job_id AS name FROM leases
-    WHERE worker_id = ANY(${array('int', workerIds)}) AND state <> 'ended'`;
-  return new Set(leases.map(({ name }) => name));
+/** Those of the held jobs whose leases have ended, or gone with the job. */
+export async function unwantedAmong<Held extends Omit<Report, 'fraction'>>(
+  { db }: Grid,
+  held: readonly Held[],
+): Promise<Held[]> {
+  if (held.length === 0) return [];
+  const unwanted = await db.$queryRaw<{ index: number }[]>`
+    SELECT place::int - 1 AS index FROM unnest(
+      ${array(
+        'uuid',
+        held.map(({ jobId }) => jobId),
+      )}, ${array(
+        'int',
+        held.map(({ workerId }) => workerId),
+      )}
+    ) WITH ORDINALITY AS h(job_id, worker_id, place)
+    WHERE NOT EXISTS (SELECT FROM leases WHERE job_id = h.job_id AND worker_id = h.worker_id AND state <> 'ended')`;
+  return unwanted.flatMap(({ index }) => held[index] ?? []);
 }
 
 /** A worker gives a job back, with the error if it failed. */

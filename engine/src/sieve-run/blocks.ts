@@ -4,7 +4,9 @@ import { InputError, present } from '@prothgrid/shared/errors';
 import type { PackedRegion } from '@prothgrid/shared/formats';
 import {
   addCell,
+  cellReader,
   cellsOf,
+  Columns,
   countCandidates,
   emptyBitmap,
   fullBitmap,
@@ -13,7 +15,6 @@ import {
   sliceKs,
   widthOf,
 } from '@prothgrid/shared/regions';
-import { Columns, lazyCellReader } from '@prothgrid/shared/sieving';
 import { formatCount } from '@prothgrid/shared/units';
 
 /**
@@ -74,7 +75,7 @@ export function blocksOfFile(parts: readonly PackedRegion[]): readonly Block[] {
   const columns = new Columns(ks);
   const members = emptyBitmap(Number(cells));
   for (const part of parts) {
-    const candidateAt = lazyCellReader(part.region);
+    const candidateAt = cellReader(part.region);
     for (const cell of cellsOf(part.members)) {
       const { k, n } = candidateAt(cell);
       addCell(members, (n - nFrom) * columns.count + present(columns.columnOf(k)));

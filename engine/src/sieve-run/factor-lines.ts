@@ -1,6 +1,6 @@
 import { present } from '@prothgrid/shared/errors';
 import { type FactorRecord, writeFactors } from '@prothgrid/shared/formats';
-import { lazyCellReader } from '@prothgrid/shared/sieving';
+import { cellReader } from '@prothgrid/shared/regions';
 import type { FoundFactors } from './run.js';
 
 /** The text of a factor file, by ascending prime. */
@@ -26,7 +26,7 @@ function* recordsOf({ region, factors: { cells, primes } }: FoundFactors): Gener
     positions.set(prime, position + 1);
   });
 
-  const candidateAt = lazyCellReader(region);
+  const candidateAt = cellReader(region);
   next = 0;
   for (const factor of distinct) {
     for (const cell of ordered.subarray(next, (next = present(positions.get(factor))))) {

@@ -1,6 +1,6 @@
-import { present } from '../errors/index.js';
 import { type Candidate, cullenCandidate, cullenIndexOf } from '../numbers/index.js';
-import { countKs, formatKs, indexOfK, type KSet, listKs } from './ks.js';
+import { Columns } from './columns.js';
+import { countKs, formatKs, indexOfK, type KSet } from './ks.js';
 
 /** Some k × an interval of n, or an interval of Cullen indices. Bounds are inclusive. */
 export type Range =
@@ -38,8 +38,11 @@ export function positionOf(range: Range, candidate: Candidate): bigint | undefin
 /** A function from a cell of the region to its candidate. */
 export function cellReader(region: Region): (cell: number) => Candidate {
   if (region.family === 'cullen') return (cell) => cullenCandidate(region.nFrom + cell);
-  const ks = listKs(region.ks);
-  return (cell) => ({ k: present(ks[cell % ks.length]), n: region.nFrom + Math.floor(cell / ks.length) });
+  const columns = new Columns(region.ks);
+  return (cell) => ({
+    k: columns.kAt(cell % columns.count),
+    n: region.nFrom + Math.floor(cell / columns.count),
+  });
 }
 
 /** As the command line takes it: `--k 3..99 --n 1..5000`. */

@@ -1,13 +1,15 @@
 import { valueOf } from '@prothgrid/shared/numbers';
 import {
   type Bitmap,
+  cellReader,
   cellsOf,
+  Columns,
   countCells,
   hasCell,
   type Region,
   removeCell,
 } from '@prothgrid/shared/regions';
-import { Columns, cullenIndicesDivisibleBy, lazyCellReader } from '@prothgrid/shared/sieving';
+import { cullenIndicesDivisibleBy } from '@prothgrid/shared/sieving';
 import type { Factors } from '../factors.js';
 import { oddPrimesBetween } from './primes.js';
 import { bigintResidues, MAX_NUMBER_MODULUS, numberResidues, power, type Residues } from './residues.js';
@@ -22,7 +24,7 @@ type Method = <T extends number | bigint>(
 /** The sieve in plain TypeScript, for a machine without the addon. */
 export function sieveWithoutAddon(region: Region, survivors: Bitmap, from: bigint, to: bigint): Factors {
   const left = Uint8Array.from(survivors);
-  const candidateAt = lazyCellReader(region);
+  const candidateAt = cellReader(region);
   const method = region.family === 'cullen' ? cullenMethod(region, left) : prothMethod(region);
   const found: { cell: number; p: bigint }[] = [];
   const count = countCells(left);

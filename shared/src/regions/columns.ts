@@ -1,6 +1,5 @@
 import { present } from '../errors/index.js';
-import { type Candidate, cullenCandidate } from '../numbers/index.js';
-import type { KSet, Range } from '../regions/index.js';
+import type { KSet } from './ks.js';
 
 /** Turns a k into its column and back by binary search, for sets too large to list or too sparse to walk. */
 export class Columns {
@@ -38,14 +37,4 @@ export class Columns {
     }
     return low;
   }
-}
-
-/** As `cellReader`, but it lists no k: quick to make, however wide the range. */
-export function lazyCellReader(range: Range): (cell: number) => Candidate {
-  if (range.family === 'cullen') return (cell) => cullenCandidate(range.nFrom + cell);
-  const columns = new Columns(range.ks);
-  return (cell) => ({
-    k: columns.kAt(cell % columns.count),
-    n: range.nFrom + Math.floor(cell / columns.count),
-  });
 }

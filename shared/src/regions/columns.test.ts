@@ -1,6 +1,5 @@
 import { expect, it } from 'vitest';
-import { indexOfK, listKs, readKs } from '../regions/index.js';
-import { Columns } from './columns.js';
+import { Columns, indexOfK, listKs, readKs } from './index.js';
 
 it.each(['', '7', '3..9,15,21..31,41,45'])('agrees with the listed set %j', (text) => {
   const ks = readKs(text);

@@ -11,6 +11,10 @@ const FOLD_COST = 200;
 /** Any shallower, and checking would cost a third of the test. */
 const SHALLOWEST_PREFERRED = 3;
 
+/** The share of a test that making its proof may take, and the depth up to which it may take more. */
+const PROVER_SHARE = 0.03;
+const DEEPEST_UNPAID = 4;
+
 /** Each level more would double the residues that the prover keeps, to spare under 0.2% of a test. */
 const DEEPEST_PREFERRED = 8;
 
@@ -20,14 +24,16 @@ export function takesProof({ n }: Candidate): boolean {
 }
 
 /**
- * The depth d at which proving (2^d folds) and checking (n/2^d squarings) cost the least together, made
- * shallower until the prover has to keep no more than `residues` residues, as far as the format allows.
+ * Proving costs 2^d folds, and checking n/2^d squarings. Checking is the operator's work, so the depth is
+ * the greatest that the prover's share pays for; a small test takes the one at which both cost the least
+ * together. It is made shallower until the prover keeps no more than `residues` residues, as far as the
+ * format allows.
  */
 export function proofDepth(n: number, residues = Infinity): number {
-  const { least, greatest } = allowedDepths(n);
-  const cheapest = Math.max(SHALLOWEST_PREFERRED, Math.round(Math.log2(n / FOLD_COST) / 2));
-  const depth = Math.min(cheapest, DEEPEST_PREFERRED, greatest, Math.floor(Math.log2(residues)));
-  return Math.max(depth, least);
+  const affordable = Math.floor(Math.log2((PROVER_SHARE * n) / FOLD_COST));
+  const cheapest = Math.min(DEEPEST_UNPAID, Math.round(Math.log2(n / FOLD_COST) / 2));
+  const depth = Math.min(Math.max(affordable, cheapest), DEEPEST_PREFERRED, Math.floor(Math.log2(residues)));
+  return Math.max(depth, allowedDepths(n).least);
 }
 
 /** The size of the largest proof that is valid for a candidate. */

@@ -30,10 +30,11 @@ export function takesProof({ n }: Candidate): boolean {
  * format allows.
  */
 export function proofDepth(n: number, residues = Infinity): number {
+  const { least, greatest } = allowedDepths(n);
   const affordable = Math.floor(Math.log2((PROVER_SHARE * n) / FOLD_COST));
   const cheapest = Math.min(DEEPEST_UNPAID, Math.round(Math.log2(n / FOLD_COST) / 2));
-  const depth = Math.min(Math.max(affordable, cheapest), DEEPEST_PREFERRED, Math.floor(Math.log2(residues)));
-  return Math.max(depth, allowedDepths(n).least);
+  const preferred = Math.max(SHALLOWEST_PREFERRED, cheapest, affordable);
+  return Math.max(least, Math.min(preferred, DEEPEST_PREFERRED, greatest, Math.floor(Math.log2(residues))));
 }
 
 /** The size of the largest proof that is valid for a candidate. */

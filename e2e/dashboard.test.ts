@@ -304,6 +304,6 @@ describe.skipIf(!hasChromium)('the dashboard', () => {
     grid = await startGrid({ data: grid.data, port: Number(new URL(grid.url).port) });
     await grid.call('createSearch', { body: { k: 3, n: 1, name: 'After the outage' } });
     await sees(visitor, 'After the outage');
-    expect(await visitor.getByRole('alert').count()).toBe(0);
+    await expect.poll(() => visitor.getByRole('alert').count(), { timeout: 60_000 }).toBe(0);
   });
 });

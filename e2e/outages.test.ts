@@ -70,7 +70,9 @@ describe.skipIf(!hasPostgres || !hasRedis)('a coordinator with no verifier of it
 
   it('holds jobs back and tells the operator when results pile up, and a lone verifier clears them', async () => {
     const { id } = await grid.call('createSearch', { body: { k: '3..9', n: '5001..7000', proofs: true } });
-    await grid.call('createSearch', { body: { k: '11..31', n: '1..1000' } });
+    // A prime is a test job of its own, however many sieve jobs the measured rates call for.
+    for (const n of [1, 2, 5, 6, 8, 12, 18, 30, 36, 41, 66, 189])
+      await grid.call('createSearch', { body: { k: 3, n } });
     startWorker(grid.url);
     await grid.process.printed(/wait for a verifier/);
     const { backlog } = await until('a warning, and an idle worker', async () => {
@@ -79,7 +81,8 @@ describe.skipIf(!hasPostgres || !hasRedis)('a coordinator with no verifier of it
         ? overview
         : undefined;
     });
-    expect(backlog.results).toBeLessThanOrEqual(3 + 2);
+    // The limit, the worker's two slots, and the three queued jobs of a round that was under way.
+    expect(backlog.results).toBeLessThanOrEqual(3 + 2 + 3);
     expect(await grid.call('getSearch', { params: { id: 1 } })).toMatchObject({
       state: 'running',
       primes: 0,

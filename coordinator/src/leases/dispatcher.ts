@@ -76,9 +76,6 @@ export function startDispatcher(grid: Grid, applicants: Set<Applicant>): Stoppab
   let behind = false;
   return startLoop(grid, { name: 'Dispatching', everyMs: 500, hint: 'dispatch' }, async () => {
     if (!anyoneWants(applicants)) return false;
-    const queued = await countQueued(grid);
-    if (queued.size === 0) return false;
-
     const backlog = await db.submission.count();
     if (!behind && backlog >= settings.backlogLimit) {
       log.warn(
@@ -90,7 +87,7 @@ export function startDispatcher(grid: Grid, applicants: Set<Applicant>): Stoppab
     if (backlog >= settings.backlogLimit) return false;
 
     let placed = 0;
-    for (const [sizeClass, count] of queued) {
+    for (const [sizeClass, count] of await countQueued(grid)) {
       placed += await dispatchClass(grid, sizeClass, Math.min(count, JOBS_IN_A_ROUND), applicants);
     }
     if (placed > 0) hints.emit('plan');

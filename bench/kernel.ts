@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import { availableKernels, loadArithmetic, measureSquaring } from '@prothgrid/kernel/arithmetic';
 import { withGmp } from '@prothgrid/kernel/baseline';
 import { parseQuantity } from '@prothgrid/shared/notation';
-import { bigintArithmetic, type Form } from '@prothgrid/shared/ring';
+import { bigintArithmetic, type Modulus } from '@prothgrid/shared/ring';
 
 const USAGE = `Usage: tsx bench/kernel.ts [--n 2000,20k,1M] [--k 3,1201,cullen] [--kernels avx2] [--seconds 0.05]
 Prints microseconds for one squaring, and how many times the throughput is that of GMP and of BigInt.`;
@@ -20,7 +20,7 @@ const { values: options } = parseArgs({
 });
 
 /** `cullen` is the Cullen number of the first odd index from n up. */
-function formFor(k: string, n: number): Form {
+function formFor(k: string, n: number): Modulus {
   return k === 'cullen' ? { k: BigInt(n | 1), n: n | 1, c: 1 } : { k: parseQuantity(k), n, c: 1 };
 }
 

@@ -16,7 +16,7 @@ import { present } from '@prothgrid/shared/errors';
 import { leastNonResidue } from '@prothgrid/shared/methods';
 import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
 import { checkProofs, decodeProof, encodeProof, LEAST_TAIL, proofDepth } from '@prothgrid/shared/proofs';
-import { formOfCandidate, planRun, ProthRun, type Trial } from '@prothgrid/shared/proth';
+import { modulusOfCandidate, planRun, ProthRun, type Trial } from '@prothgrid/shared/proth';
 import { cellReader, cellsOf, formatRange, type Range, removeCell } from '@prothgrid/shared/regions';
 import { modulusOf } from '@prothgrid/shared/ring';
 import { chooseDepth } from '@prothgrid/shared/sieving';
@@ -59,7 +59,7 @@ function trialsFrom(k: bigint, n: number, count = laneCount(arithmetic, { k, n, 
 }
 
 function ringFor(trials: readonly Trial[]): ReturnType<typeof arithmetic.lanes> {
-  return arithmetic.lanes(trials.map(({ candidate }) => formOfCandidate(candidate)));
+  return arithmetic.lanes(trials.map(({ candidate }) => modulusOfCandidate(candidate)));
 }
 
 /** The squarings of a test, or so many of them, and nothing else. */
@@ -90,7 +90,7 @@ async function overhead(): Promise<void> {
     ).flat();
     const candidates = trials.map(({ candidate }) => candidate);
     const groups = arithmetic
-      .group(candidates.map(formOfCandidate))
+      .group(candidates.map(modulusOfCandidate))
       .map((group) => group.map((index) => present(trials[index])));
     const [bare = 0, whole = 0] = await best(
       3,
@@ -138,7 +138,7 @@ async function checking(): Promise<void> {
   const { candidate, base } = present(trials[0]);
   const depth = proofDepth(candidate.n);
   const dense = (divisor: number): bigint =>
-    modulusOf(formOfCandidate(candidate)) / BigInt(1_000_003 + 2 * divisor);
+    modulusOf(modulusOfCandidate(candidate)) / BigInt(1_000_003 + 2 * divisor);
   const middles = Array.from({ length: depth }, (_, level) => dense(level + 1));
   const segment = Math.floor((candidate.n - 1 - LEAST_TAIL) / 2 ** depth);
   const bytes = encodeProof({ candidate, base, segment, result: dense(0), middles });

@@ -3,7 +3,7 @@ import { loadArithmetic, measureNumber, type NumberTimes } from '@prothgrid/kern
 import { type GmpTimer, withGmp } from '@prothgrid/kernel/baseline';
 import { InputError } from '@prothgrid/shared/errors';
 import { parseNumber, quote } from '@prothgrid/shared/notation';
-import { type Arithmetic, bigintArithmetic, formOf } from '@prothgrid/shared/ring';
+import { type Arithmetic, bigintArithmetic, specialModulusOf } from '@prothgrid/shared/ring';
 import type { Command } from 'commander';
 import { jsonOption } from '../options/common.js';
 import { formatTable, print, printJson, showLive, tell } from '../terminal/output.js';
@@ -59,7 +59,7 @@ function measure(arithmetic: Arithmetic, input: string, modulus: bigint, timeGmp
   const times = measureNumber(arithmetic, modulus, KERNEL_SECONDS);
   const row = { input, ...times, latency: rounded(times.latency), throughput: rounded(times.throughput) };
   if (timeGmp === undefined || modulus >> BASELINE_BITS !== 0n) return row;
-  const form = formOf(modulus);
+  const form = specialModulusOf(modulus);
   const bigint = rounded(measureNumber(bigintArithmetic, modulus, BASELINE_SECONDS).latency);
   return { ...row, gmp: form && timeGmp(form, BASELINE_SECONDS), bigint };
 }

@@ -1,6 +1,6 @@
 import { squaringCost } from '@prothgrid/kernel/arithmetic';
 import type { Candidate } from '@prothgrid/shared/numbers';
-import { formOfCandidate, type RunPlan } from '@prothgrid/shared/proth';
+import { modulusOfCandidate, type RunPlan } from '@prothgrid/shared/proth';
 
 export { WIDE_N } from '@prothgrid/shared/numbers';
 
@@ -13,7 +13,7 @@ export const OTHERS_IN_A_TASK = 500;
 
 /** By the kernel's model, in microseconds. */
 export function testCost(candidate: Candidate): number {
-  return 20 + candidate.n * squaringCost(formOfCandidate(candidate));
+  return 20 + candidate.n * squaringCost(modulusOfCandidate(candidate));
 }
 
 export function greatestN({ trials }: RunPlan): number {

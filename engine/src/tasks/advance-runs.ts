@@ -3,7 +3,7 @@ import { prothResultOf } from '@prothgrid/shared/methods';
 import type { Outcome } from '@prothgrid/shared/outcomes';
 import { encodeResidue } from '@prothgrid/shared/proofs';
 import {
-  formOfCandidate,
+  modulusOfCandidate,
   type RunPlan,
   ProthRun,
   type Snapshot,
@@ -49,7 +49,7 @@ export async function advanceRuns(
   const finished: FinishedRun[] = [];
   const warn = (message: string): void => void warnings.push(message);
   for (const { plan, snapshot, spillFolder } of runs) {
-    const forms = plan.trials.map(({ candidate }) => formOfCandidate(candidate));
+    const forms = plan.trials.map(({ candidate }) => modulusOfCandidate(candidate));
     let milestone: Advanced['milestone'];
     const run: ProthRun = new ProthRun(arithmetic.lanes(forms, { threads }), plan, {
       from: snapshot,

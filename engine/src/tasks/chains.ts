@@ -2,7 +2,7 @@ import { numberOfBytes } from '@prothgrid/shared/bytes';
 import { leastNonResidue } from '@prothgrid/shared/methods';
 import { systemRandom } from '@prothgrid/shared/math';
 import { chainHolds, chainOf } from '@prothgrid/shared/proofs';
-import { formOfCandidate, type Milestone, PacedRing } from '@prothgrid/shared/proth';
+import { modulusOfCandidate, type Milestone, PacedRing } from '@prothgrid/shared/proth';
 import type { ChainRequest } from '../pool/api.js';
 import { type Context, progressOf } from './context.js';
 
@@ -25,7 +25,7 @@ export function checkChain(
   const onProgress = progressOf(context);
   let done = 0;
   const ring = new PacedRing(
-    context.arithmetic.lanes([formOfCandidate(candidate)], { threads: context.threads }),
+    context.arithmetic.lanes([modulusOfCandidate(candidate)], { threads: context.threads }),
     (squarings) => onProgress(Math.min(1, (done += squarings) / chainOf(candidate).squarings)),
   );
   const first =

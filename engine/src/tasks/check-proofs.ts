@@ -9,7 +9,7 @@ import {
   sharesFactor,
   tailOf,
 } from '@prothgrid/shared/proofs';
-import { formOfCandidate, PacedRing, type Trial } from '@prothgrid/shared/proth';
+import { modulusOfCandidate, PacedRing, type Trial } from '@prothgrid/shared/proth';
 import type { LaneRing } from '@prothgrid/shared/ring';
 import { type Context, progressOf, obey } from './context.js';
 
@@ -62,7 +62,7 @@ function checkDecoded(
   onProgress: (fraction: number) => void,
 ): ProofVerdict[] {
   const paced = (members: readonly DecodedProof[], tick: (squarings: number) => void): LaneRing => {
-    const forms = members.map(({ candidate }) => formOfCandidate(candidate));
+    const forms = members.map(({ candidate }) => modulusOfCandidate(candidate));
     return new PacedRing(context.arithmetic.lanes(forms, { threads: context.threads }), tick);
   };
   const total = Math.max(...proofs.map((proof) => proof.segment + tailOf(proof)));

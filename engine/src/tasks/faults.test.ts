@@ -1,7 +1,7 @@
 import { availableKernels, laneCount, loadArithmetic } from '@prothgrid/kernel/arithmetic';
 import { modPow, seededRandom } from '@prothgrid/shared/math';
 import { valueOf } from '@prothgrid/shared/numbers';
-import { formOfCandidate, planRun, ProthRun, withFaults } from '@prothgrid/shared/proth';
+import { modulusOfCandidate, planRun, ProthRun, withFaults } from '@prothgrid/shared/proth';
 import { describe, expect, it } from 'vitest';
 import { trialsFrom } from '../testing/support.js';
 
@@ -21,7 +21,7 @@ describe.each(availableKernels())('on the %s kernel', (kernel) => {
     `a bit flipped at a random step is caught in each of ${TRIALS} trials: $path`,
     ({ n, count }) => {
       const plan = planRun(trialsFrom(K, n, count));
-      const ring = arithmetic.lanes(plan.trials.map(({ candidate }) => formOfCandidate(candidate)));
+      const ring = arithmetic.lanes(plan.trials.map(({ candidate }) => modulusOfCandidate(candidate)));
       const truth = plan.trials.map(({ candidate, base }) => {
         return { residue: modPow(BigInt(base), valueOf(candidate) >> 1n, valueOf(candidate)) };
       });

@@ -2,7 +2,7 @@ import { present } from '@prothgrid/shared/errors';
 import { leastNonResidue } from '@prothgrid/shared/methods';
 import { type Candidate, isProthNumber } from '@prothgrid/shared/numbers';
 import { takesProof } from '@prothgrid/shared/proofs';
-import { formOfCandidate, type RunPlan, planRun, type Trial } from '@prothgrid/shared/proth';
+import { modulusOfCandidate, type RunPlan, planRun, type Trial } from '@prothgrid/shared/proth';
 import type { Context } from './context.js';
 
 export interface PlanRequest {
@@ -48,7 +48,7 @@ export function planRuns(
 
   const groups = [plain, proved].flatMap((trials) =>
     arithmetic
-      .group(trials.map(({ candidate }) => formOfCandidate(candidate)))
+      .group(trials.map(({ candidate }) => modulusOfCandidate(candidate)))
       .map((lanes) => lanes.map((lane) => present(trials[lane]))),
   );
   const runs = splitForIdleThreads(groups, threads).map((group) => {

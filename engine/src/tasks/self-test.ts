@@ -1,7 +1,7 @@
 import { measureSquaring, squaringCost } from '@prothgrid/kernel/arithmetic';
 import { valueOf } from '@prothgrid/shared/numbers';
-import { formOfCandidate, HardwareError, planRun, ProthRun } from '@prothgrid/shared/proth';
-import { type Arithmetic, bigintArithmetic, type Form, modulusOf } from '@prothgrid/shared/ring';
+import { modulusOfCandidate, HardwareError, planRun, ProthRun } from '@prothgrid/shared/proth';
+import { type Arithmetic, bigintArithmetic, type Modulus, modulusOf } from '@prothgrid/shared/ring';
 import type { SelfTest } from '../pool/api.js';
 import { LARGEST_N } from '../pool/largest-n.js';
 import type { Context } from './context.js';
@@ -12,11 +12,11 @@ const PRIMES = [
   { candidate: { k: 3n, n: 3189 }, base: 5 },
 ];
 
-const TIMED_FORM: Form = { k: 1201n, n: 50_000, c: 1 };
+const TIMED_FORM: Modulus = { k: 1201n, n: 50_000, c: 1 };
 const TIMED_SECONDS = 0.1;
 
 /** One for each of the kernel's ways: weights in lanes, zero padding, and one large number. */
-const COMPARED_FORMS: readonly Form[] = [
+const COMPARED_FORMS: readonly Modulus[] = [
   TIMED_FORM,
   { k: 2n ** 61n - 1n, n: 9000, c: 1 },
   { k: 3n, n: LARGEST_N ?? 600_000, c: 1 },
@@ -33,7 +33,7 @@ export function selfTest(_: undefined, { arithmetic }: Context): SelfTest {
 }
 
 function provesKnownPrimes(arithmetic: Arithmetic): boolean {
-  const ring = arithmetic.lanes(PRIMES.map(({ candidate }) => formOfCandidate(candidate)));
+  const ring = arithmetic.lanes(PRIMES.map(({ candidate }) => modulusOfCandidate(candidate)));
   const run = new ProthRun(ring, planRun(PRIMES));
   const results = run.finish();
   return (
@@ -42,7 +42,7 @@ function provesKnownPrimes(arithmetic: Arithmetic): boolean {
   );
 }
 
-function agreesWithBigint(arithmetic: Arithmetic, form: Form): boolean {
+function agreesWithBigint(arithmetic: Arithmetic, form: Modulus): boolean {
   // The digits of a quotient by a prime of long period look random.
   const dense = modulusOf(form) / 1_000_003n;
   const [ours, oracle] = [arithmetic, bigintArithmetic].map((source) => {

@@ -9,7 +9,7 @@ import {
 } from '@prothgrid/kernel/sieve';
 import { present } from '@prothgrid/shared/errors';
 import { type Candidate, formatCandidate, isProperFactor } from '@prothgrid/shared/numbers';
-import { formOfCandidate, HardwareError } from '@prothgrid/shared/proth';
+import { modulusOfCandidate, HardwareError } from '@prothgrid/shared/proth';
 import {
   type Bitmap,
   cellReader,
@@ -46,7 +46,7 @@ export function prepareRegion(
       thinnedSurvivors(survivors, SMALL_SIEVE_LIMIT, MEASURED_NEAR),
       MEASURED_NEAR,
     ),
-    squaringMicroseconds: measureSquaring(arithmetic, formOfCandidate(middleOf(region)), MEASURED_SECONDS)
+    squaringMicroseconds: measureSquaring(arithmetic, modulusOfCandidate(middleOf(region)), MEASURED_SECONDS)
       .throughput,
   };
 }

@@ -1,6 +1,6 @@
 import { present } from '@prothgrid/shared/errors';
 import type { Candidate } from '@prothgrid/shared/numbers';
-import { formOfCandidate, PacedRing } from '@prothgrid/shared/proth';
+import { modulusOfCandidate, PacedRing } from '@prothgrid/shared/proth';
 import { modulusOf } from '@prothgrid/shared/ring';
 import { type Context, obey } from './context.js';
 
@@ -16,7 +16,7 @@ export function timeTeam(
   context: Context,
 ): number {
   const { arithmetic, threads } = context;
-  const all = candidates.map(formOfCandidate);
+  const all = candidates.map(modulusOfCandidate);
   const lanes = threads === 1 ? present(arithmetic.group(all)[0]) : [0];
   const forms = lanes.map((lane) => present(all[lane]));
   const ring = new PacedRing(arithmetic.lanes(forms, { threads }), () => obey(context));

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { InputError } from '@prothgrid/shared/errors';
 import { jacobi, modPow } from '@prothgrid/shared/math';
-import { type Arithmetic, bigintArithmetic, type Form, modulusOf } from '@prothgrid/shared/ring';
+import { type Arithmetic, bigintArithmetic, type Modulus, modulusOf } from '@prothgrid/shared/ring';
 import fc from 'fast-check';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import {
@@ -16,10 +16,10 @@ import {
 import { nativeKernels, randomResidue } from './testing/kernels.js';
 
 const kernels = nativeKernels();
-const proth = (k: bigint, n: number): Form => ({ k, n, c: 1 });
+const proth = (k: bigint, n: number): Modulus => ({ k, n, c: 1 });
 
 /** a^((N−1)/2) + 1 for each form, with the least odd prime non-residue a. */
-function prothResidues(arithmetic: Arithmetic, forms: readonly Form[]): bigint[] {
+function prothResidues(arithmetic: Arithmetic, forms: readonly Modulus[]): bigint[] {
   const bases = forms.map((form) =>
     [3n, 5n, 7n, 11n, 13n, 17n].find((a) => jacobi(a, modulusOf(form)) === -1)!,
   );

@@ -1,8 +1,8 @@
 import { bitLength, mod } from '@prothgrid/shared/math';
-import { bigintArithmetic, type Form, type Ring } from '@prothgrid/shared/ring';
+import { bigintArithmetic, type Modulus, type Ring } from '@prothgrid/shared/ring';
 
 /** A modulus that no product of `barrettRing` reaches. */
-export function productForm(modulus: bigint): Form {
+export function productForm(modulus: bigint): Modulus {
   return { k: 1n, n: 2 * bitLength(modulus) + 2, c: 1 };
 }
 

@@ -1,4 +1,4 @@
-import { type Arithmetic, bigintArithmetic, type Form } from '@prothgrid/shared/ring';
+import { type Arithmetic, bigintArithmetic, type Modulus } from '@prothgrid/shared/ring';
 import { chooseKernel, isForUsers } from '../choice.js';
 import { host } from '../host/index.js';
 import { modelLength } from './cost.js';
@@ -28,12 +28,12 @@ export function availableKernels(): string[] {
 }
 
 /** How many candidates like this one are tested together. */
-export function laneCount(arithmetic: Arithmetic, form: Form): number {
+export function laneCount(arithmetic: Arithmetic, form: Modulus): number {
   return fullGroup(arithmetic, form).length;
 }
 
 /** About how many bytes one element of a full group takes, at most, on this machine. */
-export function memoryFor(form: Form): number {
+export function memoryFor(form: Modulus): number {
   const [name] = kernelNames();
   if (name === undefined) return Math.ceil(form.n / 8) + 8;
   const kernel = kernelNamed(name);

@@ -1,5 +1,5 @@
 import { present } from '@prothgrid/shared/errors';
-import type { Form, LaneRing, Ring, Rounding } from '@prothgrid/shared/ring';
+import type { Modulus, LaneRing, Ring, Rounding } from '@prothgrid/shared/ring';
 
 /** A ring for some of a batch's lanes. */
 export interface Part {
@@ -15,7 +15,7 @@ function timesOf(times: number | readonly number[], lanes: readonly number[]): n
   return typeof times === 'number' ? times : pick(times, lanes);
 }
 
-function joinedRounding(forms: readonly Form[], parts: readonly Part[]): Rounding<readonly unknown[]> {
+function joinedRounding(forms: readonly Modulus[], parts: readonly Part[]): Rounding<readonly unknown[]> {
   return {
     squareSampled: (x, times, into) =>
       parts.map(({ lanes, ring }, part) =>
@@ -33,7 +33,7 @@ function joinedRounding(forms: readonly Form[], parts: readonly Part[]): Roundin
 }
 
 /** One ring for a batch that needs several. They work one after another. */
-export function joinedRing(forms: readonly Form[], parts: readonly Part[]): LaneRing<readonly unknown[]> {
+export function joinedRing(forms: readonly Modulus[], parts: readonly Part[]): LaneRing<readonly unknown[]> {
   const gather = <T>(results: (ring: LaneRing, part: number) => readonly T[]): T[] => {
     const all: T[] = [];
     for (const [part, { lanes, ring }] of parts.entries()) {

@@ -1,8 +1,8 @@
 import {
   type Arithmetic,
   bigintArithmetic,
-  type Form,
-  formOf,
+  type Modulus,
+  specialModulusOf,
   type LaneRing,
   lanesOfRings,
   modulusOf,
@@ -50,7 +50,7 @@ export class KernelArithmetic implements Arithmetic {
     return this.#nativeRing(modulus, options) ?? bigintArithmetic.ring(modulus);
   }
 
-  lanes(forms: readonly Form[], options?: RingOptions): LaneRing {
+  lanes(forms: readonly Modulus[], options?: RingOptions): LaneRing {
     const groups = forms.length === 1 ? [[0]] : this.group(forms);
     if (groups.length === 1) return this.#groupRing([...forms], options);
     return joinedRing(
@@ -59,7 +59,7 @@ export class KernelArithmetic implements Arithmetic {
     );
   }
 
-  group(forms: readonly Form[]): number[][] {
+  group(forms: readonly Modulus[]): number[][] {
     const alone: number[][] = [];
     const members: Member[] = [];
     for (const [index, form] of forms.entries()) {
@@ -79,13 +79,13 @@ export class KernelArithmetic implements Arithmetic {
 
   /** Whether a batch of numbers like this one runs on the kernel, and not on BigInt. */
   serves(modulus: bigint): boolean {
-    const form = formOf(modulus);
+    const form = specialModulusOf(modulus);
     if (form === undefined) return modulus >> LEAST_BARRETT_BITS !== 0n;
     return [false, true].some((single) => planOf(recipeFor(this.#kernel, single, [form])) !== undefined);
   }
 
   /** The lane transform of a form that is very near this one. Cutting groups needs no more. */
-  #roughPlan(form: Form): TransformPlan | undefined {
+  #roughPlan(form: Modulus): TransformPlan | undefined {
     const key =
       (Math.ceil(8 * Math.log2(Number(form.k))) * 2 ** 16 + Math.ceil(256 * Math.log2(form.n))) * form.c;
     if (!this.#plans.has(key)) {
@@ -95,7 +95,7 @@ export class KernelArithmetic implements Arithmetic {
     return this.#plans.get(key);
   }
 
-  #groupRing(forms: readonly Form[], options?: RingOptions): LaneRing {
+  #groupRing(forms: readonly Modulus[], options?: RingOptions): LaneRing {
     const [form] = forms;
     if (form === undefined || forms.length > 1)
       return new TransformRing(recipeFor(this.#kernel, false, forms));
@@ -106,23 +106,23 @@ export class KernelArithmetic implements Arithmetic {
   }
 
   #nativeRing(modulus: bigint, options?: RingOptions): Ring | undefined {
-    const ringOf = (form: Form): Ring | undefined => {
+    const ringOf = (form: Modulus): Ring | undefined => {
       const recipe = this.#loneRecipe(form, options);
       return recipe && loneRing(modulusOf(form), new TransformRing(recipe));
     };
-    const form = formOf(modulus);
+    const form = specialModulusOf(modulus);
 
     if (form !== undefined) return ringOf(form);
     const products = modulus >> LEAST_BARRETT_BITS === 0n ? undefined : ringOf(productForm(modulus));
     return products && barrettRing(modulus, products);
   }
 
-  #singleRecipe(form: Form): Recipe | undefined {
+  #singleRecipe(form: Modulus): Recipe | undefined {
     const recipe = recipeFor(this.#kernel, true, [form]);
     return planOf(recipe) === undefined ? undefined : recipe;
   }
 
-  #loneRecipe(form: Form, options?: RingOptions): Recipe | undefined {
+  #loneRecipe(form: Modulus, options?: RingOptions): Recipe | undefined {
     if (form.n < LEAST_LONE_N) return undefined;
     const short = shortRecipeFor(this.#kernel, form);
     const small = planOf(short) === undefined ? recipeFor(this.#kernel, false, [form]) : short;
@@ -144,7 +144,7 @@ export class KernelArithmetic implements Arithmetic {
   }
 
   /** Whether the forms are tested sooner together than one by one. */
-  #lanesPay(forms: readonly Form[]): boolean {
+  #lanesPay(forms: readonly Modulus[]): boolean {
     const together = recipeFor(this.#kernel, false, forms);
     const plan = planOf(together);
     if (plan === undefined) return false;

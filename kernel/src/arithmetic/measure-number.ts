@@ -1,5 +1,5 @@
 import { bitLength } from '@prothgrid/shared/math';
-import { type Arithmetic, formOf } from '@prothgrid/shared/ring';
+import { type Arithmetic, specialModulusOf } from '@prothgrid/shared/ring';
 import { KernelArithmetic } from './kernel-arithmetic.js';
 import { measureSquaring, noise, type SquaringTimes, timeRuns } from './timing.js';
 
@@ -15,7 +15,7 @@ const MOST_DIVIDED_BITS = 2 ** 23;
 
 /** `measureSquaring` for any modulus ≥ 2. It takes seconds at most, whatever the size. */
 export function measureNumber(arithmetic: Arithmetic, modulus: bigint, seconds: number): NumberTimes {
-  const form = formOf(modulus);
+  const form = specialModulusOf(modulus);
   const bits = bitLength(modulus);
   const isNative = arithmetic instanceof KernelArithmetic;
   if (bits > MOST_DIVIDED_BITS && !(isNative && form !== undefined)) {

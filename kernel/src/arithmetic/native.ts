@@ -1,5 +1,5 @@
 import { present } from '@prothgrid/shared/errors';
-import type { Form } from '@prothgrid/shared/ring';
+import type { Modulus } from '@prothgrid/shared/ring';
 
 /** Where an element lies. Only the `Native` that allocated it knows more. */
 export type Memory = object;
@@ -27,12 +27,17 @@ export interface Opened {
  */
 export interface Native {
   /** Nothing where no one transform serves the forms. */
-  plan(kernel: string, single: boolean, forms: readonly Form[], headroom: number): TransformPlan | undefined;
+  plan(
+    kernel: string,
+    single: boolean,
+    forms: readonly Modulus[],
+    headroom: number,
+  ): TransformPlan | undefined;
   /** The plans of the single-number transform that are worth timing, the model's choice first. */
   rivals(
     kernel: string,
     single: boolean,
-    forms: readonly Form[],
+    forms: readonly Modulus[],
     headroom: number,
     threads: number,
   ): string[];
@@ -40,14 +45,14 @@ export interface Native {
   open(
     kernel: string,
     single: boolean,
-    forms: readonly Form[],
+    forms: readonly Modulus[],
     headroom: number,
     threads: number,
     plan?: string,
   ): Opened;
   /** The same for the short transform, which serves one small number. */
-  planShort(kernel: string, form: Form, headroom: number): TransformPlan | undefined;
-  openShort(kernel: string, form: Form, headroom: number): Opened;
+  planShort(kernel: string, form: Modulus, headroom: number): TransformPlan | undefined;
+  openShort(kernel: string, form: Modulus, headroom: number): Opened;
   close(handle: number): void;
   /** Its contents are not set. Memory that is never freed must be left to the garbage collector. */
   allocate(bytes: number): Memory;
@@ -77,18 +82,18 @@ export interface Recipe {
   readonly single: boolean;
   /** One number on the short transform. */
   readonly short?: boolean;
-  readonly forms: readonly Form[];
+  readonly forms: readonly Modulus[];
   readonly headroom: number;
   readonly threads: number;
   /** The single-number transform's plan, if not the model's choice. */
   readonly plan?: string;
 }
 
-export function recipeFor(kernel: Kernel, single: boolean, forms: readonly Form[]): Recipe {
+export function recipeFor(kernel: Kernel, single: boolean, forms: readonly Modulus[]): Recipe {
   return { kernel, single, forms, headroom: 0, threads: 1 };
 }
 
-export function shortRecipeFor(kernel: Kernel, form: Form): Recipe {
+export function shortRecipeFor(kernel: Kernel, form: Modulus): Recipe {
   return { ...recipeFor(kernel, false, [form]), short: true };
 }
 

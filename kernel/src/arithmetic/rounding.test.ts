@@ -1,7 +1,7 @@
 import { present } from '@prothgrid/shared/errors';
 import { valueOf } from '@prothgrid/shared/numbers';
-import { formOfCandidate, planRun, ProthRun } from '@prothgrid/shared/proth';
-import { bigintArithmetic, type Form, type LaneRing } from '@prothgrid/shared/ring';
+import { modulusOfCandidate, planRun, ProthRun } from '@prothgrid/shared/proth';
+import { bigintArithmetic, type Modulus, type LaneRing } from '@prothgrid/shared/ring';
 import { describe, expect, it } from 'vitest';
 import { loadArithmetic } from './index.js';
 import { type Kernel, type Memory, planOf, type Recipe, recipeFor, shortRecipeFor } from './native.js';
@@ -13,7 +13,7 @@ const kernels = nativeKernels();
 describe.each(kernels)('a sampled Proth test on $name', (kernel) => {
   const candidate = { k: 3n, n: 3189 };
   const plan = planRun([{ candidate, base: 5 }]);
-  const forms = [formOfCandidate(candidate)];
+  const forms = [modulusOfCandidate(candidate)];
 
   /** The kernel, but its sample never shows the round-off that is there. */
   const unlucky: Kernel = {
@@ -39,7 +39,7 @@ describe.each(kernels)('a sampled Proth test on $name', (kernel) => {
   });
 });
 
-const RECIPES: Record<string, (kernel: Kernel, form: Form) => Recipe> = {
+const RECIPES: Record<string, (kernel: Kernel, form: Modulus) => Recipe> = {
   lane: (kernel, form) => recipeFor(kernel, false, [form]),
   short: shortRecipeFor,
   'single-number': (kernel, form) => recipeFor(kernel, true, [form]),
@@ -108,7 +108,7 @@ describe.each(kernels.slice(0, 1))('destinations on $name', (kernel) => {
     };
     const candidate = { k: 1201n, n: 20_036 };
     const counted = { ...kernel, native: { ...kernel.native, allocate } };
-    const ring = new TransformRing(recipeFor(counted, false, [formOfCandidate(candidate)]));
+    const ring = new TransformRing(recipeFor(counted, false, [modulusOfCandidate(candidate)]));
     const plan = planRun([{ candidate, base: 3 }], { residues: 64 });
     expect(new ProthRun(ring, plan).finish()[0]?.proof).toBeDefined();
     expect(seen.size).toBeLessThan(plan.blocks / 4);

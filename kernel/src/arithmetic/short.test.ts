@@ -1,4 +1,4 @@
-import { bigintArithmetic, type Form, type LaneRing, modulusOf } from '@prothgrid/shared/ring';
+import { bigintArithmetic, type Modulus, type LaneRing, modulusOf } from '@prothgrid/shared/ring';
 import { describe, expect, it } from 'vitest';
 import { planOf, shortRecipeFor } from './native.js';
 import { nativeKernels, randomResidue, shortLimits, squareRaw } from './testing/kernels.js';
@@ -19,7 +19,7 @@ function resultsOf(ring: LaneRing, a: bigint, b: bigint): bigint[] {
   ].flatMap((result) => ring.store(result));
 }
 
-function agrees(ring: LaneRing, form: Form, a: bigint, b = randomResidue(form, 'b')): boolean {
+function agrees(ring: LaneRing, form: Modulus, a: bigint, b = randomResidue(form, 'b')): boolean {
   const expected = resultsOf(bigintArithmetic.lanes([form]), a, b);
   return resultsOf(ring, a, b).every((value, at) => value === expected[at]);
 }

@@ -2,7 +2,7 @@
 // PROTHGRID_LONG_TESTS=1 npx vitest run kernel/src/arithmetic/single.test.ts
 import { present } from '@prothgrid/shared/errors';
 import { gcd, mod, modInverse } from '@prothgrid/shared/math';
-import { bigintRing, type Form, type LaneRing, modulusOf } from '@prothgrid/shared/ring';
+import { bigintRing, type Modulus, type LaneRing, modulusOf } from '@prothgrid/shared/ring';
 import { describe, expect, it } from 'vitest';
 import { type Kernel, type Recipe, recipeFor } from './native.js';
 import { nativeKernels, randomResidue, squareRaw } from './testing/kernels.js';
@@ -43,7 +43,7 @@ function reciprocal(denominator: bigint, modulus: bigint): bigint {
 }
 
 /** A value that fills the words at random, and its fourth power. */
-function fourthPowerCase(form: Form): [bigint, bigint] {
+function fourthPowerCase(form: Modulus): [bigint, bigint] {
   const modulus = modulusOf(form);
   if (form.n > MOST_BIGINT_N)
     return [reciprocal(DENOMINATOR, modulus), reciprocal(DENOMINATOR ** 4n, modulus)];
@@ -51,7 +51,7 @@ function fourthPowerCase(form: Form): [bigint, bigint] {
   return [x, bigintRing(modulus).square(x, 2)];
 }
 
-function recipeOf(kernel: Kernel, form: Form, threads = 1, headroom = 0): Recipe {
+function recipeOf(kernel: Kernel, form: Modulus, threads = 1, headroom = 0): Recipe {
   return { ...recipeFor(kernel, true, [form]), threads, headroom };
 }
 
@@ -59,7 +59,7 @@ function recipeOf(kernel: Kernel, form: Form, threads = 1, headroom = 0): Recipe
  * Squares twice on the transform itself, where no second try can hide a fault, and gives the round-off. It does
  * so with every word watched and with a sample, which are different loops.
  */
-function checkSquares(kernel: Kernel, form: Form, threads: number, plan?: string): number {
+function checkSquares(kernel: Kernel, form: Modulus, threads: number, plan?: string): number {
   const [x, expected] = fourthPowerCase(form);
   const recipe = { ...recipeOf(kernel, form, threads), ...(plan === undefined ? {} : { plan }) };
   const errors = (['square', 'squareSampled'] as const).map((operation) => {
@@ -76,7 +76,7 @@ function checkSquares(kernel: Kernel, form: Form, threads: number, plan?: string
  * Squares a number whose bits repeat every word or so, in the form x/k that the transform holds. It must be
  * right, or its round-off must say that it is not.
  */
-function checkPattern(kernel: Kernel, form: Form, turn: number): void {
+function checkPattern(kernel: Kernel, form: Modulus, turn: number): void {
   const modulus = modulusOf(form);
   let period = BigInt(2 + ((7 * turn) % 43));
   while (gcd(modulus % ((1n << period) - 1n), (1n << period) - 1n) !== 1n) period++;
@@ -208,9 +208,11 @@ describe.each(kernels)('one number on $name', (kernel) => {
 
   it('distrusts a lone large word, which may be a whole unit off and still look exact', () => {
     const bits = 22;
-    const formOf = (words: number): Form => ({ k: 1n, n: bits * words, c: -1 });
-    const form = formOf(
-      present([512, 640, 768, 960, 1024].find((words) => lengthOf(kernel, formOf(words)) === 2 * words)),
+    const specialModulusOf = (words: number): Modulus => ({ k: 1n, n: bits * words, c: -1 });
+    const form = specialModulusOf(
+      present(
+        [512, 640, 768, 960, 1024].find((words) => lengthOf(kernel, specialModulusOf(words)) === 2 * words),
+      ),
     );
     const signs = randomResidue(form, 'mirror');
     // Each digit meets its mirror image in one word of the square, which comes to count · 2^42.

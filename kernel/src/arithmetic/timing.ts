@@ -1,5 +1,5 @@
 import { seededRandom } from '@prothgrid/shared/math';
-import type { Arithmetic, Form, LaneRing, Ring } from '@prothgrid/shared/ring';
+import type { Arithmetic, Modulus, LaneRing, Ring } from '@prothgrid/shared/ring';
 import { clockGrain, stopwatch } from '../stopwatch.js';
 
 /** Microseconds for one squaring: of one number alone, and of one among as many as run best together. */
@@ -51,13 +51,13 @@ export function timeSquaring(ring: LaneRing, seconds: number): number {
 }
 
 /** As many of a form as run best together. */
-export function fullGroup(arithmetic: Arithmetic, form: Form): Form[] {
+export function fullGroup(arithmetic: Arithmetic, form: Modulus): Modulus[] {
   const groups = arithmetic.group(Array.from({ length: CROWD }, () => form));
   return Array.from({ length: Math.max(...groups.map((group) => group.length)) }, () => form);
 }
 
 /** Times the code that real tests run, on one thread, for about `seconds`. */
-export function measureSquaring(arithmetic: Arithmetic, form: Form, seconds: number): SquaringTimes {
+export function measureSquaring(arithmetic: Arithmetic, form: Modulus, seconds: number): SquaringTimes {
   const group = fullGroup(arithmetic, form);
   const latency = timeSquaring(arithmetic.lanes([form]), group.length === 1 ? seconds : seconds / 2);
   if (group.length === 1) return { latency, throughput: latency };

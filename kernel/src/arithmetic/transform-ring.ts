@@ -1,5 +1,11 @@
 import { mod } from '@prothgrid/shared/math';
-import { bigintArithmetic, type Form, type LaneRing, modulusOf, type Rounding } from '@prothgrid/shared/ring';
+import {
+  bigintArithmetic,
+  type Modulus,
+  type LaneRing,
+  modulusOf,
+  type Rounding,
+} from '@prothgrid/shared/ring';
 import { type Memory, type Native, type Opened, planOf, type Recipe } from './native.js';
 import { transformFor } from './transforms.js';
 
@@ -23,7 +29,7 @@ type Times = number | readonly number[];
  * That needs its inputs whole, so a result is always written to other memory, and a destination is freed after.
  */
 export class TransformRing implements LaneRing<Element> {
-  readonly forms: readonly Form[];
+  readonly forms: readonly Modulus[];
   readonly rounding: Rounding<Element> = {
     squareSampled: (x, times, into) => this.#square('squareSampled', x, times, into),
     overruns: () => this.#overruns,
@@ -153,7 +159,7 @@ export class TransformRing implements LaneRing<Element> {
 }
 
 /** Most values are residues already, which can be seen without building the modulus. */
-function residueOf(value: bigint, form: Form | undefined): bigint {
+function residueOf(value: bigint, form: Modulus | undefined): bigint {
   if (form === undefined) return value;
   const isBelow = value >= 0n && (value >> BigInt(form.n)) + (form.c === 1 ? 0n : 1n) < form.k;
   return isBelow ? value : mod(value, modulusOf(form));

@@ -3,10 +3,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Form } from '@prothgrid/shared/ring';
+import type { Modulus } from '@prothgrid/shared/ring';
 
 /** Microseconds for one squaring with GMP, measured for about `seconds`; nothing where GMP cannot be had. */
-export type GmpTimer = (form: Form, seconds: number) => number | undefined;
+export type GmpTimer = (form: Modulus, seconds: number) => number | undefined;
 
 const SOURCE = fileURLToPath(new URL('../../native/baseline/gmp.c', import.meta.url));
 
@@ -17,7 +17,7 @@ function compile(program: string): boolean {
   );
 }
 
-function timeWith(program: string, { k, n, c }: Form, seconds: number): number | undefined {
+function timeWith(program: string, { k, n, c }: Modulus, seconds: number): number | undefined {
   const { status, stdout } = spawnSync(program, [k, n, c, seconds].map(String), { encoding: 'utf8' });
   return status === 0 ? Number(stdout) : undefined;
 }

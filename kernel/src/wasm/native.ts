@@ -1,6 +1,6 @@
 // The arithmetic of the WebAssembly kernel (native/wasm/exports.cpp), behind the addon's interface.
 import { numberOfBytes } from '@prothgrid/shared/bytes';
-import type { Form } from '@prothgrid/shared/ring';
+import type { Modulus } from '@prothgrid/shared/ring';
 import type { Memory, Native, Opened, TransformPlan } from '../arithmetic/native.js';
 import { BufferPool } from '../arithmetic/pool.js';
 import type { WasmModule } from './engine.js';
@@ -20,7 +20,7 @@ interface Transform {
 const listOf = (values: readonly (number | bigint)[]): string =>
   values.map((value) => value.toString(16)).join(' ');
 
-const formsOf = (forms: readonly Form[]): string => listOf(forms.flatMap(({ k, n, c }) => [k, n, c + 1]));
+const formsOf = (forms: readonly Modulus[]): string => listOf(forms.flatMap(({ k, n, c }) => [k, n, c + 1]));
 
 function viewOf(memory: Memory, { bytes }: Transform): Uint8Array {
   if (memory instanceof ArrayBuffer && memory.byteLength === bytes) return new Uint8Array(memory);

@@ -1,6 +1,6 @@
 import { TRIAL_DIVISION_LIMIT } from '../certificates/index.js';
 import { bitLength, eachPrime, product, smallModPow } from '../math/index.js';
-import { formOf } from '../ring/index.js';
+import { specialModulusOf } from '../ring/index.js';
 import { factored, proven, type Decision } from './core/decision.js';
 import { doesNotApply, type Task } from './core/task.js';
 
@@ -14,7 +14,7 @@ const LARGEST_BLOCK = 256;
  */
 export function trialBound(value: bigint): number {
   const bits = bitLength(value);
-  const bound = formOf(value) ? bits ** 2 / 4000 : Math.min(4 * bits, 2 ** 42 / bits);
+  const bound = specialModulusOf(value) ? bits ** 2 / 4000 : Math.min(4 * bits, 2 ** 42 / bits);
   return Math.min(GREATEST_BOUND, Math.max(LEAST_BOUND, Math.floor(bound)));
 }
 
@@ -24,7 +24,7 @@ function divisibility(value: bigint): (primes: readonly number[]) => (p: number)
     const small = Number(value);
     return () => (p) => Math.floor(small / p) * p === small;
   }
-  const form = formOf(value);
+  const form = specialModulusOf(value);
   if (form) return () => (p) => (Number(form.k % BigInt(p)) * smallModPow(2, form.n, p) + form.c) % p === 0;
   return (primes) => {
     const remainder = value % product(primes.map(BigInt));

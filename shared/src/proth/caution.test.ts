@@ -3,7 +3,7 @@ import { modPow } from '../math/index.js';
 import { valueOf } from '../numbers/index.js';
 import { bigintArithmetic, type LaneRing } from '../ring/index.js';
 import { HardwareError } from './faults.js';
-import { formOfCandidate, planRun } from './plan.js';
+import { modulusOfCandidate, planRun } from './plan.js';
 import { ProthRun, type RunOptions } from './run.js';
 
 const candidate = { k: 3n, n: 534 };
@@ -23,7 +23,7 @@ interface Script {
 
 /** An exact ring that claims to round, and records each change in the way that it is asked to square. */
 function scriptedRing({ wrongOnce, overruns, alwaysWrong }: Script): { ring: LaneRing; ways: Way[] } {
-  const exact = bigintArithmetic.lanes([formOfCandidate(candidate)]);
+  const exact = bigintArithmetic.lanes([modulusOfCandidate(candidate)]);
   const ways: Way[] = [];
   const pending = new Set(wrongOnce);
   let seen = 0;

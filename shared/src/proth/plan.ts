@@ -1,7 +1,7 @@
 import { present } from '../errors/index.js';
-import type { Candidate } from '../numbers/index.js';
+import { type Candidate, formOf } from '../numbers/index.js';
 import { allowedDepths, chainOf, LEAST_TAIL, proofDepth } from '../proofs/index.js';
-import type { Form } from '../ring/index.js';
+import type { Modulus } from '../ring/index.js';
 
 /** One Proth test: base^((N−1)/2) modulo the candidate. */
 export interface Trial {
@@ -31,8 +31,9 @@ function blockCost(n: number): number {
   return n < 20_000 ? 8 : 24;
 }
 
-export function formOfCandidate({ k, n }: Candidate): Form {
-  return { k, n, c: 1 };
+export function modulusOfCandidate(candidate: Candidate): Modulus {
+  const { b, c } = formOf(candidate);
+  return { k: candidate.k, n: candidate.n, c, ...(b !== 2 && { b }) };
 }
 
 /**

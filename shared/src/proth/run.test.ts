@@ -5,7 +5,7 @@ import { type Candidate, valueOf } from '../numbers/index.js';
 import { checkProofs, type DecodedProof, decodeProof } from '../proofs/index.js';
 import { bigintArithmetic, type LaneRing } from '../ring/index.js';
 import {
-  formOfCandidate,
+  modulusOfCandidate,
   HardwareError,
   type RunPlan,
   planRun,
@@ -30,7 +30,7 @@ function truthOf({ trials }: RunPlan): bigint[] {
 }
 
 function ringOf({ trials }: RunPlan): LaneRing {
-  return bigintArithmetic.lanes(trials.map(({ candidate }) => formOfCandidate(candidate)));
+  return bigintArithmetic.lanes(trials.map(({ candidate }) => modulusOfCandidate(candidate)));
 }
 
 function residuesOf(results: readonly TrialResult[]): bigint[] {
@@ -120,7 +120,7 @@ describe('a run', () => {
     expect(prime).toEqual({ residue: 3n << 2208n });
     const { candidate } = plan.trials[1]!;
     const proof = decodeProof(composite!.proof!, candidate) as DecodedProof;
-    expect(checkProofs(bigintArithmetic.lanes([formOfCandidate(candidate)]), [proof])).toEqual([
+    expect(checkProofs(bigintArithmetic.lanes([modulusOfCandidate(candidate)]), [proof])).toEqual([
       { kind: 'composite', residue: truthOf(plan)[1] },
     ]);
   });

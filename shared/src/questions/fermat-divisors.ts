@@ -3,7 +3,7 @@ import { gcd, powerDividing, product } from '../math/index.js';
 import type { DecideOptions } from '../methods/index.js';
 import { formatCandidate, valueOf, type Candidate } from '../numbers/index.js';
 import { silent } from '../powers/index.js';
-import { formOfCandidate, planRun, ProthRun } from '../proth/index.js';
+import { modulusOfCandidate, planRun, ProthRun } from '../proth/index.js';
 import type { Arithmetic, Ring } from '../ring/index.js';
 
 /** The number a^(2^m) + b^(2^m). With a = 2 and b = 1 it is the Fermat number F_m. */
@@ -32,7 +32,7 @@ function squareBases(
   { onProgress = silent, threads = 1 }: Options,
 ): bigint[] {
   const lanes = arithmetic.lanes(
-    bases.map(() => formOfCandidate(candidate)),
+    bases.map(() => modulusOfCandidate(candidate)),
     { threads },
   );
   if (times < LEAST_CHECKED_SQUARINGS) {

@@ -1,5 +1,5 @@
 import { present } from '../errors/index.js';
-import type { KSet } from './ks.js';
+import { kOfRun, type KSet, lengthOfRun, placeInRun } from './ks.js';
 
 /** Turns a k into its column and back by binary search, for sets too large to list or too sparse to walk. */
 export class Columns {
@@ -10,22 +10,21 @@ export class Columns {
   constructor(ks: KSet) {
     this.#runs = ks;
     this.count = 0;
-    for (const { from, to } of ks) {
+    for (const run of ks) {
       this.#starts.push(this.count);
-      this.count += Number((to - from) / 2n) + 1;
+      this.count += Number(lengthOfRun(run));
     }
   }
 
   kAt(column: number): bigint {
     const run = this.#lastRun((at) => present(this.#starts[at]) <= column);
-    return present(this.#runs[run]).from + BigInt(2 * (column - present(this.#starts[run])));
+    return kOfRun(present(this.#runs[run]), BigInt(column - present(this.#starts[run])));
   }
 
   columnOf(k: bigint): number | undefined {
     const run = this.#lastRun((at) => present(this.#runs[at]).from <= k);
-    const { from = 1n, to = 0n } = this.#runs[run] ?? {};
-    if (k < from || k > to || (k & 1n) === 0n) return undefined;
-    return present(this.#starts[run]) + Number(k - from) / 2;
+    const place = this.#runs[run] && placeInRun(this.#runs[run], k);
+    return place === undefined ? undefined : present(this.#starts[run]) + Number(place);
   }
 
   #lastRun(startsInTime: (run: number) => boolean): number {

@@ -1,24 +1,26 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { mod, modPow } from '../math/index.js';
-import { bigintArithmetic, bigintRing, formOf, modulusOf, type Form } from './index.js';
+import { bigintArithmetic, bigintRing, specialModulusOf, modulusOf, type Modulus } from './index.js';
 
 fc.configureGlobal({ seed: 1994, numRuns: 150 });
-const forms = fc.record<Form>({
+const forms = fc.record<Modulus>({
   k: fc.bigInt(0n, 2n ** 62n - 1n).map((half) => 2n * half + 1n),
   n: fc.integer({ min: 2, max: 900 }),
   c: fc.constantFrom(1, -1),
 });
 const values = fc.bigInt(-(2n ** 1100n), 2n ** 1100n);
 
-describe('formOf', () => {
+describe('specialModulusOf', () => {
   it('undoes modulusOf', () => {
     const sample = fc.sample(forms);
-    expect(sample.map(modulusOf).map(formOf)).toEqual(sample);
+    expect(sample.map(modulusOf).map(specialModulusOf)).toEqual(sample);
   });
 
   it('finds no form for an even number, for 1, or where k has 64 bits', () => {
-    expect([1n, 2n, 96n, ((2n ** 63n + 1n) << 70n) + 1n].map(formOf)).toEqual(Array(4).fill(undefined));
+    expect([1n, 2n, 96n, ((2n ** 63n + 1n) << 70n) + 1n].map(specialModulusOf)).toEqual(
+      Array(4).fill(undefined),
+    );
   });
 });
 
@@ -55,7 +57,7 @@ describe('the BigInt ring', () => {
 });
 
 describe('BigInt lanes', () => {
-  const batch: Form[] = [
+  const batch: Modulus[] = [
     { k: 3n, n: 5, c: 1 },
     { k: 1n, n: 7, c: -1 },
   ];

@@ -1,16 +1,16 @@
 import { present } from '../errors/index.js';
 import { bitLength, mod, splitTwos } from '../math/index.js';
-import type { Arithmetic, Form, LaneRing, Ring } from './ring.js';
+import type { Arithmetic, Modulus, LaneRing, Ring } from './ring.js';
 
 /** Below this size one division is quicker than shifts and a small division. */
 const SHIFT_REDUCTION_BITS = 512;
 
-export function modulusOf({ k, n, c }: Form): bigint {
-  return (k << BigInt(n)) + BigInt(c);
+export function modulusOf({ k, n, c, b = 2 }: Modulus): bigint {
+  return (b === 2 ? k << BigInt(n) : k * BigInt(b) ** BigInt(n)) + BigInt(c);
 }
 
 /** The modulus as k·2^n ± 1 with k < 2^63, if it has that form. */
-export function formOf(modulus: bigint): Form | undefined {
+export function specialModulusOf(modulus: bigint): Modulus | undefined {
   if (modulus < 3n || (modulus & 1n) === 0n) return undefined;
   const c = (modulus & 3n) === 1n ? 1 : -1;
   const { odd, twos } = splitTwos(modulus - BigInt(c));
@@ -19,7 +19,7 @@ export function formOf(modulus: bigint): Form | undefined {
 
 /** Reduces a product of two residues. */
 function reducerFor(modulus: bigint): (x: bigint) => bigint {
-  const form = bitLength(modulus) < SHIFT_REDUCTION_BITS ? undefined : formOf(modulus);
+  const form = bitLength(modulus) < SHIFT_REDUCTION_BITS ? undefined : specialModulusOf(modulus);
   if (form === undefined) return (x) => x % modulus;
   const shift = BigInt(form.n);
   return (x) => {
@@ -57,7 +57,10 @@ export function bigintRing(modulus: bigint): Ring<bigint> {
 }
 
 /** A batch made of separate rings, one for each form, worked one after another. */
-export function lanesOfRings<E>(forms: readonly Form[], rings: readonly Ring<E>[]): LaneRing<readonly E[]> {
+export function lanesOfRings<E>(
+  forms: readonly Modulus[],
+  rings: readonly Ring<E>[],
+): LaneRing<readonly E[]> {
   const at = <T>(values: readonly T[], lane: number): T => present(values[lane], 'value for each lane');
   return {
     forms,

@@ -23,11 +23,13 @@ export interface Ring<E = unknown> {
   release?(x: E): void;
 }
 
-/** The modulus k·2^n + c, with k odd. */
-export interface Form {
+/** The modulus k·b^n + c, where b does not divide k. */
+export interface Modulus {
   readonly k: bigint;
   readonly n: number;
   readonly c: 1 | -1;
+  /** Absent: 2. */
+  readonly b?: number;
 }
 
 /**
@@ -35,7 +37,7 @@ export interface Form {
  * entry for each form, in order. k, n and exponents may differ from lane to lane.
  */
 export interface LaneRing<E = unknown> {
-  readonly forms: readonly Form[];
+  readonly forms: readonly Modulus[];
   load(values: readonly bigint[]): E;
   store(x: E): bigint[];
   add(a: E, b: E, into?: E): E;
@@ -72,7 +74,7 @@ export interface Arithmetic {
   /** A ring for any modulus ≥ 2, on the fastest path that serves it. */
   ring(modulus: bigint, options?: RingOptions): Ring;
   /** One ring for any forms. It runs at full speed for a group that `group` returned. */
-  lanes(forms: readonly Form[], options?: RingOptions): LaneRing;
+  lanes(forms: readonly Modulus[], options?: RingOptions): LaneRing;
   /** Cuts forms into the groups that run best together, as indices into `forms`. */
-  group(forms: readonly Form[]): number[][];
+  group(forms: readonly Modulus[]): number[][];
 }

@@ -5,8 +5,8 @@ import { InputError, present } from '@prothgrid/shared/errors';
 import { leastNonResidue, type ProthResult, prothResultOf } from '@prothgrid/shared/methods';
 import { parseNumber, quote } from '@prothgrid/shared/notation';
 import { type Candidate, isProthNumber, MAX_N } from '@prothgrid/shared/numbers';
-import { formOfCandidate, planRun, ProthRun, type Trial } from '@prothgrid/shared/proth';
-import { type Arithmetic, formOf } from '@prothgrid/shared/ring';
+import { modulusOfCandidate, planRun, ProthRun, type Trial } from '@prothgrid/shared/proth';
+import { type Arithmetic, specialModulusOf } from '@prothgrid/shared/ring';
 import { interruptSignal } from '../../terminal/interrupt.js';
 import { formatTable, print, printJson, showLive, tell } from '../../terminal/output.js';
 import { identify, type Peer, type PeerAnswer, runPeer } from './peer.js';
@@ -31,7 +31,7 @@ interface Comparison {
 class Pause extends Error {}
 
 function trialIn(input: string): Trial {
-  const form = formOf(parseNumber(input).value);
+  const form = specialModulusOf(parseNumber(input).value);
   const candidate: Candidate | undefined = form?.c === 1 ? { k: form.k, n: form.n } : undefined;
   const isProth = candidate !== undefined && isProthNumber(candidate) && candidate.n <= MAX_N;
   const search = isProth ? leastNonResidue(candidate, { passOverFactors: true }) : undefined;
@@ -48,7 +48,7 @@ async function testHere(
 ): Promise<{ result: ProthResult; seconds: number }> {
   const started = performance.now();
   let due = started + PIECE_MS;
-  const run = new ProthRun(arithmetic.lanes([formOfCandidate(trial.candidate)]), planRun([trial]), {
+  const run = new ProthRun(arithmetic.lanes([modulusOfCandidate(trial.candidate)]), planRun([trial]), {
     warn: tell,
     tick(resumable) {
       if (resumable && performance.now() > due) throw new Pause();

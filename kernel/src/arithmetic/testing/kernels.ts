@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { present } from '@prothgrid/shared/errors';
-import { type Form, modulusOf } from '@prothgrid/shared/ring';
+import { type Modulus, modulusOf } from '@prothgrid/shared/ring';
 import { isWasm } from '../../choice.js';
 import { kernelNamed, kernelNames } from '../kernels.js';
 import { type Kernel, planOf, type Recipe, recipeFor, shortRecipeFor } from '../native.js';
@@ -20,7 +20,7 @@ export function addonKernels(): Kernel[] {
 }
 
 /** The same for the same seed. */
-export function randomResidue(form: Form, seed: string): bigint {
+export function randomResidue(form: Modulus, seed: string): bigint {
   const bytes = createHash('shake256', { outputLength: (form.n >> 3) + 16 }).update(seed);
   return BigInt(`0x${bytes.digest('hex')}`) % modulusOf(form);
 }
@@ -29,7 +29,7 @@ export interface Limit {
   readonly length: number;
   readonly padded: boolean;
   /** The form with the largest n that takes this length. */
-  readonly form: Form;
+  readonly form: Modulus;
 }
 
 /** One for each lane transform that k·2^n + c takes as n grows. */
@@ -45,7 +45,7 @@ export function shortLimits(kernel: Kernel, k: bigint): Limit[] {
 /** Below this n, a transform that serves some n may fail to serve the next. */
 const LAST_GAP = 3000;
 
-function limitsOf(k: bigint, c: 1 | -1, recipeOf: (form: Form) => Recipe): Limit[] {
+function limitsOf(k: bigint, c: 1 | -1, recipeOf: (form: Modulus) => Recipe): Limit[] {
   const planAt = (n: number): ReturnType<typeof planOf> => planOf(recipeOf({ k, n, c }));
   const limits: Limit[] = [];
   for (let n = 1; n < LAST_GAP || planAt(n) !== undefined; n++) {

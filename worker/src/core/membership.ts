@@ -33,7 +33,7 @@ export interface Surroundings {
   readonly host: Host;
   readonly tally: Tally;
   readonly teams: Teams;
-  welcomed(): void;
+  welcomed(): Promise<void>;
   /** The grid that answers, by its id if it tells one, is not this identity's. */
   metStranger(grid: string | undefined): void;
   /** Ends the worker: with an error, or because it has finished. */
@@ -252,7 +252,7 @@ export class Membership {
     for (const job of welcome.drop) this.#outbox.ids.delete(job);
     this.#later(async () => {
       await this.#introduction.remember(welcome.token);
-      this.#around.welcomed();
+      await this.#around.welcomed();
       host.log.info(`Connected as ${name} (#${id})${trusted ? ', trusted' : ''}.`);
       for (const job of welcome.drop) await this.#drop(job);
       this.#inheritance.askAgain();

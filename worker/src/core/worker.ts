@@ -138,12 +138,14 @@ export class Worker {
     );
   }
 
-  #settleOn(account: number): void {
+  async #settleOn(account: number): Promise<void> {
     this.#tried.clear();
     if (account === this.#current) return;
     this.#current = account;
     // Without it the next start tries the wrong account first, and no more.
-    makeCurrent(this.#host.files, account).catch((error: unknown) => this.#host.log.debug(messageOf(error)));
+    await makeCurrent(this.#host.files, account).catch((error: unknown) =>
+      this.#host.log.debug(messageOf(error)),
+    );
   }
 
   async #change(from: Account, grid: string | undefined): Promise<void> {

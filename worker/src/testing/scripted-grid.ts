@@ -1,8 +1,7 @@
 /** A grid that a test steers, and a worker for it with real files, sockets and threads. */
 import { createHash, createHmac, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync } from 'node:fs';
-import { rm } from 'node:fs/promises';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
@@ -31,8 +30,7 @@ export function until<T>(probe: () => T): ReturnType<typeof vi.waitUntil<T>> {
 
 export function scratchFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), 'prothgrid-worker-'));
-  // A write that was under way may land while the folder is being removed.
-  onTestFinished(() => rm(folder, { recursive: true, force: true, maxRetries: 10 }));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
 

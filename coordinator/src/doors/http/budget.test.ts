@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { Budget, type Terms, type Turn } from './budget.js';
 import { HttpError } from './problems.js';
-import { networkOf } from './public-share.js';
+import { demandFor, networkOf } from './public-share.js';
 
 const TERMS: Terms = {
   each: { share: 0.05, burstMs: 1000 },
@@ -95,4 +95,9 @@ it('takes a whole IPv6 network for one address', () => {
     '::ffff:192.0.2.2',
   ];
   expect(addresses.map(networkOf).map((network, _, all) => all.indexOf(network))).toEqual([0, 0, 2, 3, 4]);
+});
+
+it('charges visitors more on a busy coordinator, and next to nothing when there is no one to yield to', () => {
+  expect([demandFor(true, 0.4), demandFor(true, 0.6)]).toEqual([1, 3]);
+  expect([demandFor(false, 0), demandFor(false, 1)]).toEqual([0.05, 0.05]);
 });

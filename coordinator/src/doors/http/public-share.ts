@@ -44,7 +44,7 @@ const ORDINARY = { limit: 100, characters: 1000 };
 const TOLL_MS = { request: 0.3, document: 2, fullBody: 3 };
 /** While no worker has anything to do, there is no one to yield to. */
 const IDLE_PRICE = 0.05;
-/** While workers keep the coordinator's thread this busy, each pause of it also holds up their results in the database. */
+/** While work is under way and the coordinator's thread is this busy, each pause of it also holds up their results in the database. */
 const PRESSED = { utilization: 0.5, price: 3 };
 const PRESENCE_MS = 1000;
 /** When time is short, visitors who ask the same within this long get one answer. */
@@ -70,6 +70,12 @@ export function networkOf(address: string): string {
     .slice(0, IPV6_GROUPS / 2)
     .map((group) => Number.parseInt(group, 16))
     .join(':');
+}
+
+/** What a visitor is charged for each millisecond, given the share of the time in which the thread is busy. */
+export function demandFor(hasWorkers: boolean, utilization: number): number {
+  if (!hasWorkers) return IDLE_PRICE;
+  return utilization > PRESSED.utilization ? PRESSED.price : 1;
 }
 
 /** Keeps all that is done for anonymous clients to a small share of the coordinator's time. */
@@ -149,8 +155,7 @@ export class PublicShare {
       .then((hasWorkers) => {
         const { utilization } = performance.eventLoopUtilization(this.#loop);
         this.#loop = performance.eventLoopUtilization();
-        const whileWorking = utilization > PRESSED.utilization ? PRESSED.price : 1;
-        this.#demand = hasWorkers ? whileWorking : IDLE_PRICE;
+        this.#demand = demandFor(hasWorkers, utilization);
         this.#lookAgainAt = performance.now() + PRESENCE_MS;
       });
   }

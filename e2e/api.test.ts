@@ -75,7 +75,7 @@ describe('the commands of an operator', () => {
     expect((await grid.call('coverage')).items).toMatchObject([{ k: '3', verifiedThrough: 600, gaps: [] }]);
   });
 
-  it('show first primes and covering sets', async () => {
+  it.runIf(LONG)('show first primes and covering sets', async () => {
     const { id } = await grid.call('createSearch', {
       body: { k: '47,78557', n: '1..2000', firstPrime: true },
     });
@@ -85,29 +85,32 @@ describe('the commands of an operator', () => {
     expect(stdout).toMatch(/^k = 78557 .*\{3, 5, 7, 13, 19, 37, 73\}/m);
   });
 
-  it('take files: a deep sieve on standard input, and results that are tested again', async () => {
-    const input = 'ABC 5*2^$a+1 // Sieved to 1000000000\n100\n127\n400\n';
-    const { stdout } = await succeed('search add --k 5 --n 100..400 --file - --json', { input });
-    const { id } = await grid.completed((JSON.parse(stdout) as SearchDetail).id);
-    expect((await succeed(`search show ${id}`)).stdout).toMatch(/^State +complete, given its sieve file$/m);
+  it.runIf(LONG)(
+    'take files: a deep sieve on standard input, and results that are tested again',
+    async () => {
+      const input = 'ABC 5*2^$a+1 // Sieved to 1000000000\n100\n127\n400\n';
+      const { stdout } = await succeed('search add --k 5 --n 100..400 --file - --json', { input });
+      const { id } = await grid.completed((JSON.parse(stdout) as SearchDetail).id);
+      expect((await succeed(`search show ${id}`)).stdout).toMatch(/^State +complete, given its sieve file$/m);
 
-    writeFileSync(
-      join(folder, 'results.txt'),
-      '3*2^189+1 is not prime.  Proth RES64: 0123456789ABCDEF\n3*2^11-1 is prime!\n',
-    );
-    const imported = await succeed('search import results.txt --json');
-    expect(imported.stderr).toContain('line 2');
-    const { recheckId } = JSON.parse(imported.stdout) as { recheckId: number };
-    await until(
-      'the recheck',
-      async () => (await grid.call('getRecheck', { params: { id: recheckId } })).remaining === 0,
-    );
-    expect((await succeed(`admin rechecks ${recheckId}`)).stdout).toMatch(
-      /^3\*2\^189\+1 +0123456789ABCDEF +prime +imported$/m,
-    );
-  });
+      writeFileSync(
+        join(folder, 'results.txt'),
+        '3*2^189+1 is not prime.  Proth RES64: 0123456789ABCDEF\n3*2^11-1 is prime!\n',
+      );
+      const imported = await succeed('search import results.txt --json');
+      expect(imported.stderr).toContain('line 2');
+      const { recheckId } = JSON.parse(imported.stdout) as { recheckId: number };
+      await until(
+        'the recheck',
+        async () => (await grid.call('getRecheck', { params: { id: recheckId } })).remaining === 0,
+      );
+      expect((await succeed(`admin rechecks ${recheckId}`)).stdout).toMatch(
+        /^3\*2\^189\+1 +0123456789ABCDEF +prime +imported$/m,
+      );
+    },
+  );
 
-  it('steer a search, and find it all in the audit log', async () => {
+  it.runIf(LONG)('steer a search, and find it all in the audit log', async () => {
     const body = { k: '3..99999', n: '9e7..1e8' };
     expect(await json(`search add --k ${body.k} --n ${body.n} --dry-run`)).toMatchObject({
       candidates: 49_999 * 10_000_001,

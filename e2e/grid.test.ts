@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { cleanUp, type Env, type Process, prothgrid, scratchFolder, until } from './support/cli.js';
+import { LONG } from './support/effort.js';
 import { startGrid, startWorker, type TestGrid } from './support/grid.js';
 import { publishedPrimes } from './support/published.js';
 
@@ -94,36 +95,39 @@ describe('a coordinator and two worker processes', () => {
     expect(grid.process.stderr + workers[0].stderr).not.toContain(token);
   });
 
-  it('keep a job through Ctrl-C and a kill, work on it offline, and deliver it later', async () => {
-    const data = folders[1];
-    const again = (env?: Env): Process =>
-      (workers[1] = startWorker(grid.url, { data, env, args: ['--checkpoint-seconds', '0.2'] }));
-    await workers[1].stop();
-    await grid.call('changeFindRules', { body: { study: 'off' } });
-    // BigInt makes no headway worth the name on this number, so the job lasts until the kernel takes it up.
-    const crawling = { PROTHGRID_KERNEL: 'bigint' };
-    again(crawling);
-    const slow = await grid.call('createSearchFromFile', { file: `${DEEPLY_SIEVED}\n3 80190\n` });
-    await until(
-      'a checkpoint',
-      () => filesIn(data, 'checkpoints').length > 0 && filesIn(data, 'jobs').length === 1,
-    );
-    expect(await workers[1].stop('SIGINT')).toMatchObject({
-      status: 0,
-      stderr: expect.stringMatching(/Work in hand is saved/),
-    });
-    await again(crawling).printed(/Going on with the jobs in hand: 1/);
-    await workers[1].stop('SIGKILL');
+  it.runIf(LONG)(
+    'keep a job through Ctrl-C and a kill, work on it offline, and deliver it later',
+    async () => {
+      const data = folders[1];
+      const again = (env?: Env): Process =>
+        (workers[1] = startWorker(grid.url, { data, env, args: ['--checkpoint-seconds', '0.2'] }));
+      await workers[1].stop();
+      await grid.call('changeFindRules', { body: { study: 'off' } });
+      // BigInt makes no headway worth the name on this number, so the job lasts until the kernel takes it up.
+      const crawling = { PROTHGRID_KERNEL: 'bigint' };
+      again(crawling);
+      const slow = await grid.call('createSearchFromFile', { file: `${DEEPLY_SIEVED}\n3 80190\n` });
+      await until(
+        'a checkpoint',
+        () => filesIn(data, 'checkpoints').length > 0 && filesIn(data, 'jobs').length === 1,
+      );
+      expect(await workers[1].stop('SIGINT')).toMatchObject({
+        status: 0,
+        stderr: expect.stringMatching(/Work in hand is saved/),
+      });
+      await again(crawling).printed(/Going on with the jobs in hand: 1/);
+      await workers[1].stop('SIGKILL');
 
-    await grid.process.stop();
-    await again().printed(/No connection/);
-    await until('a result on disk', () => filesIn(data, 'jobs').some((name) => name.endsWith('.result')));
-    grid = await startGrid({ env, data: grid.data, port: Number(new URL(grid.url).port) });
-    expect(await grid.completed(slow.id)).toMatchObject({ tested: 1, primes: 1 });
-    await workers[1].printed(/You found a prime: 3\*2\^80190\+1/);
-    expect([...filesIn(data, 'jobs'), ...filesIn(data, 'checkpoints')]).toEqual([]);
-    expect((await grid.call('listVolunteers')).items).toHaveLength(2);
-  });
+      await grid.process.stop();
+      await again().printed(/No connection/);
+      await until('a result on disk', () => filesIn(data, 'jobs').some((name) => name.endsWith('.result')));
+      grid = await startGrid({ env, data: grid.data, port: Number(new URL(grid.url).port) });
+      expect(await grid.completed(slow.id)).toMatchObject({ tested: 1, primes: 1 });
+      await workers[1].printed(/You found a prime: 3\*2\^80190\+1/);
+      expect([...filesIn(data, 'jobs'), ...filesIn(data, 'checkpoints')]).toEqual([]);
+      expect((await grid.call('listVolunteers')).items).toHaveLength(2);
+    },
+  );
 
   it('drop cancelled work, and stop when asked to finish', async () => {
     const data = folders[1];

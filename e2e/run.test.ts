@@ -83,7 +83,7 @@ describe('run, in one embedded folder', () => {
     expect(await verify(certificate)).toMatchObject({ valid: true });
   });
 
-  it('decides what a file lists, and says what it left out', async () => {
+  it.runIf(LONG)('decides what a file lists, and says what it left out', async () => {
     const input = 'ABC $a*2^$b$c\r\n11 125 +1\r\n11 127 +1\r\n11 129 +1\r\n13 20 +1\r\n11 2 -1\r\n';
     const report = await run('--file -', { input });
     expect(report).toMatchObject({ names: ['11 125', '11 127', '13 20'], candidates: 4 });

@@ -2,11 +2,10 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, it } from 'vitest';
 import { cleanUp, type Env, preloading, Process, prothgrid, scratchFolder, until } from './support/cli.js';
-import { LONG } from './support/effort.js';
 import { publishedPrimes } from './support/published.js';
 import { seeded } from './support/random.js';
 
-const [KILLS, N_TO] = LONG ? [10, 16_000] : [2, 6000];
+const [KILLS, N_TO] = [10, 16_000];
 
 const MOST_JOBS_IN_A_RUN = 3;
 const DONE = /Job \S+ is done/g;

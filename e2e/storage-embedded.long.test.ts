@@ -8,7 +8,6 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'v
 import { tidy } from '../coordinator/src/storage/embedded/tidy.js';
 import { isOutage, type Storage } from '../coordinator/src/storage/index.js';
 import { failureOf, noise, PATIENTLY, streamOf, useGrids } from '../coordinator/src/storage/testing/grids.js';
-import { LONG } from './support/effort.js';
 
 const { pathOf, optionsOf, open } = useGrids();
 
@@ -39,35 +38,32 @@ function sizeOf(folder: string): number {
   );
 }
 
-it.runIf(LONG)(
-  'survives a kill in its first start and one in its work, and refuses a second process',
-  async () => {
-    const options = optionsOf();
-    const first = startWriter(options.folder);
-    const begun = join(options.folder, 'database', 'PG_VERSION');
-    await expect.poll(() => existsSync(begun), { ...PATIENTLY, interval: 2 }).toBe(true);
-    await kill(first.child);
-    expect(existsSync(join(options.folder, 'database.unfinished'))).toBe(true);
+it('survives a kill in its first start and one in its work, and refuses a second process', async () => {
+  const options = optionsOf();
+  const first = startWriter(options.folder);
+  const begun = join(options.folder, 'database', 'PG_VERSION');
+  await expect.poll(() => existsSync(begun), { ...PATIENTLY, interval: 2 }).toBe(true);
+  await kill(first.child);
+  expect(existsSync(join(options.folder, 'database.unfinished'))).toBe(true);
 
-    const second = startWriter(options.folder);
-    await expect.poll(second.acknowledged, PATIENTLY).toBeGreaterThan(20);
-    expect(await failureOf(open(options))).toMatchObject({
-      name: 'InputError',
-      message: expect.stringMatching(/in use/),
-    });
-    await kill(second.child);
+  const second = startWriter(options.folder);
+  await expect.poll(second.acknowledged, PATIENTLY).toBeGreaterThan(20);
+  expect(await failureOf(open(options))).toMatchObject({
+    name: 'InputError',
+    message: expect.stringMatching(/in use/),
+  });
+  await kill(second.child);
 
-    const storage = await open(options);
-    const kept = await storage.db.fact.count({ where: { n: { lte: second.acknowledged() } } });
-    expect(kept).toBe(second.acknowledged());
-    await storage.close();
+  const storage = await open(options);
+  const kept = await storage.db.fact.count({ where: { n: { lte: second.acknowledged() } } });
+  expect(kept).toBe(second.acknowledged());
+  await storage.close();
 
-    const control = join(options.folder, 'database', 'global', 'pg_control');
-    writeFileSync(control, 'damaged');
-    await expect(open(options)).rejects.toThrow(/^Cannot open the database.*restore a backup/);
-    expect(readFileSync(control, 'utf8')).toBe('damaged');
-  },
-);
+  const control = join(options.folder, 'database', 'global', 'pg_control');
+  writeFileSync(control, 'damaged');
+  await expect(open(options)).rejects.toThrow(/^Cannot open the database.*restore a backup/);
+  expect(readFileSync(control, 'utf8')).toBe('damaged');
+});
 
 describe('on a watched disk', () => {
   const disk = pathOf('disk');

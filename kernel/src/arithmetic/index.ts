@@ -1,4 +1,4 @@
-import { type Arithmetic, bigintArithmetic, type Modulus } from '@prothgrid/shared/ring';
+import { type Arithmetic, bigintArithmetic, type Modulus, sizeOfModulus } from '@prothgrid/shared/ring';
 import { chooseKernel, isForUsers } from '../choice.js';
 import { host } from '../host/index.js';
 import { modelLength } from './cost.js';
@@ -35,7 +35,7 @@ export function laneCount(arithmetic: Arithmetic, form: Modulus): number {
 /** About how many bytes one element of a full group takes, at most, on this machine. */
 export function memoryFor(form: Modulus): number {
   const [name] = kernelNames();
-  if (name === undefined) return Math.ceil(form.n / 8) + 8;
+  if (name === undefined) return Math.ceil(sizeOfModulus(form) / 8) + 8;
   const kernel = kernelNamed(name);
   const inLanes = planOf(recipeFor(kernel, false, [form]));
   return Math.ceil(8.5 * (inLanes === undefined ? 1.1 * modelLength(form) : inLanes.length * kernel.lanes));

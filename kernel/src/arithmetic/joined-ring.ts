@@ -23,6 +23,12 @@ function joinedRounding(forms: readonly Modulus[], parts: readonly Part[]): Roun
           ? ring.square(x[part], timesOf(times, lanes), into?.[part])
           : ring.rounding.squareSampled(x[part], timesOf(times, lanes), into?.[part]),
       ),
+    advanceSampled: (x, times, base, exponents, into) =>
+      parts.map(({ lanes, ring }, part) =>
+        ring.rounding === undefined
+          ? ring.advance(x[part], times, base, pick(exponents, lanes), into?.[part])
+          : ring.rounding.advanceSampled(x[part], times, base, pick(exponents, lanes), into?.[part]),
+      ),
     overruns: () => parts.reduce((total, { ring }) => total + (ring.rounding?.overruns() ?? 0), 0),
     longer: () =>
       joinedRing(
@@ -52,6 +58,10 @@ export function joinedRing(forms: readonly Modulus[], parts: readonly Part[]): L
       parts.map(({ lanes, ring }, part) => ring.square(x[part], timesOf(times, lanes), into?.[part])),
     power: (x, exponents, into) =>
       parts.map(({ lanes, ring }, part) => ring.power(x[part], pick(exponents, lanes), into?.[part])),
+    advance: (x, times, base, exponents, into) =>
+      parts.map(({ lanes, ring }, part) =>
+        ring.advance(x[part], times, base, pick(exponents, lanes), into?.[part]),
+      ),
     equals: (a, b) => gather((ring, part) => ring.equals(a[part], b[part])),
     release: (x) => parts.forEach(({ ring }, part) => ring.release?.(x[part])),
     rounding: parts.some(({ ring }) => ring.rounding) ? joinedRounding(forms, parts) : undefined,
@@ -69,6 +79,7 @@ export function loneRing(modulus: bigint, batch: LaneRing): Ring {
     multiply: (a, b, into) => batch.multiply(a, b, into),
     square: (x, times, into) => batch.square(x, times, into),
     power: (x, exponent, into) => batch.power(x, [exponent], into),
+    advance: (x, times, base, exponent, into) => batch.advance(x, times, base, [exponent], into),
     equals: (a, b) => present(batch.equals(a, b)[0]),
     release: (x) => batch.release?.(x),
   };

@@ -1,3 +1,4 @@
+import { candidateOf, rootOfBase } from '@prothgrid/shared/numbers';
 import {
   type Arithmetic,
   bigintArithmetic,
@@ -8,6 +9,7 @@ import {
   modulusOf,
   type Ring,
   type RingOptions,
+  sizeOfModulus,
 } from '@prothgrid/shared/ring';
 import { barrettRing, productForm } from './barrett-ring.js';
 import { cutIntoGroups, type Member } from './grouping.js';
@@ -29,6 +31,15 @@ const SURE_SMALL_LENGTH = 256;
 const LONE_LANES = 1.5;
 const MOST_PLANS = 20_000;
 
+/** A stated form, in the root of its base: smaller digits waste less of a word. */
+function checkedForm(modulus: bigint, form: Modulus): Modulus {
+  if (modulusOf(form) !== modulus)
+    throw new RangeError('Expected the form of this modulus, but got another.');
+  const { b = 2, c } = form;
+  const { k, n } = candidateOf(form.k, form.n, { b, c });
+  return { k, n, c, b: rootOfBase(b).root };
+}
+
 /** Sends each modulus to the lanes, to the single-number transform, to Barrett's reduction or to BigInt. */
 export class KernelArithmetic implements Arithmetic {
   readonly name: string;
@@ -37,7 +48,7 @@ export class KernelArithmetic implements Arithmetic {
   /** The measured time of one transform over that of another, by their lengths. */
   readonly #ratios = new Map<string, number>();
 
-  readonly #plans = new Map<number, TransformPlan | undefined>();
+  readonly #plans = new Map<string, TransformPlan | undefined>();
 
   /** Without `winners` no plans are timed. */
   constructor(kernel: Kernel, winners?: Winners) {
@@ -69,7 +80,7 @@ export class KernelArithmetic implements Arithmetic {
         continue;
       }
       const loneShare = plan.length <= SURE_SMALL_LENGTH ? 1 : LONE_LANES / this.#kernel.lanes;
-      members.push({ index, n: form.n, plan, loneShare });
+      members.push({ index, n: sizeOfModulus(form), plan, loneShare });
     }
     const groups = cutIntoGroups(members, this.#kernel.lanes).flatMap((group) =>
       group.length === 1 || this.#lanesPay(pick(forms, group)) ? [group] : group.map((index) => [index]),
@@ -86,8 +97,8 @@ export class KernelArithmetic implements Arithmetic {
 
   /** The lane transform of a form that is very near this one. Cutting groups needs no more. */
   #roughPlan(form: Modulus): TransformPlan | undefined {
-    const key =
-      (Math.ceil(8 * Math.log2(Number(form.k))) * 2 ** 16 + Math.ceil(256 * Math.log2(form.n))) * form.c;
+    const { k, n, c, b = 2 } = form;
+    const key = `${c * b} ${Math.ceil(8 * Math.log2(Number(k)))} ${Math.ceil(256 * Math.log2(n))}`;
     if (!this.#plans.has(key)) {
       if (this.#plans.size >= MOST_PLANS) this.#plans.clear();
       this.#plans.set(key, planOf(recipeFor(this.#kernel, false, [form])));
@@ -111,8 +122,9 @@ export class KernelArithmetic implements Arithmetic {
       return recipe && loneRing(modulusOf(form), new TransformRing(recipe));
     };
     const form = specialModulusOf(modulus);
-
     if (form !== undefined) return ringOf(form);
+    const stated = options?.modulus && ringOf(checkedForm(modulus, options.modulus));
+    if (stated !== undefined) return stated;
     const products = modulus >> LEAST_BARRETT_BITS === 0n ? undefined : ringOf(productForm(modulus));
     return products && barrettRing(modulus, products);
   }
@@ -123,7 +135,7 @@ export class KernelArithmetic implements Arithmetic {
   }
 
   #loneRecipe(form: Modulus, options?: RingOptions): Recipe | undefined {
-    if (form.n < LEAST_LONE_N) return undefined;
+    if (sizeOfModulus(form) < LEAST_LONE_N) return undefined;
     const short = shortRecipeFor(this.#kernel, form);
     const small = planOf(short) === undefined ? recipeFor(this.#kernel, false, [form]) : short;
     const length = planOf(small)?.length;

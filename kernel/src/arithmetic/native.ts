@@ -98,7 +98,9 @@ export function shortRecipeFor(kernel: Kernel, form: Modulus): Recipe {
 }
 
 export function planOf({ kernel, single, short, forms, headroom }: Recipe): TransformPlan | undefined {
-  const inRange = forms.every(({ k, n }) => k >> 63n === 0n && (k & 1n) === 1n && n >= 1 && n <= 2 ** 28);
+  const inRange = forms.every(
+    ({ k, n, b = 2 }) => b === 2 && k >> 63n === 0n && (k & 1n) === 1n && n >= 1 && n <= 2 ** 28,
+  );
   if (!inRange) return undefined;
   return short
     ? kernel.native.planShort(kernel.name, present(forms[0]), headroom)

@@ -1,6 +1,7 @@
 // Which shape of the single-number transform is quickest depends on the processor and its caches. So the few
 // that the model favours are timed here, once. Every one of them gives the same results.
 import { present } from '@prothgrid/shared/errors';
+import { sizeOfModulus } from '@prothgrid/shared/ring';
 import type { Recipe } from './native.js';
 
 /** Below this a whole test takes seconds, and the plans differ little. */
@@ -87,7 +88,7 @@ export function quickest(
 /** A recipe for the single-number transform, with the plan that is quickest here. */
 export function withQuickestPlan(recipe: Recipe, winners: Winners): Recipe {
   const { kernel, forms, headroom, threads } = recipe;
-  if (present(forms[0]).n < LEAST_TIMED_N) return recipe;
+  if (sizeOfModulus(present(forms[0])) < LEAST_TIMED_N) return recipe;
   const plans = kernel.native.rivals(kernel.name, true, forms, headroom, threads);
   const contest = `${kernel.name} on ${threads}: ${plans.join(', ')}`;
   const known = winners.get(contest);

@@ -1,3 +1,4 @@
+import { sizeOfModulus } from '@prothgrid/shared/ring';
 import { clockGrain } from '../stopwatch.js';
 import type { Recipe } from './native.js';
 import { noise } from './timing.js';
@@ -19,7 +20,7 @@ function runner(recipe: Recipe): () => number {
   native.load(
     handle,
     x,
-    recipe.forms.map(({ n }) => noise(n - 1, 'race')),
+    recipe.forms.map((form) => noise(sizeOfModulus(form) - 2, 'race')),
   );
   const stretch = Math.min(MOST_STRETCH, Math.max(1, clockGrain() / FINE_GRAIN));
   const times = Math.max(LEAST_SQUARINGS, Math.round((stretch * BYTES_PER_RUN) / bytes));

@@ -1,5 +1,11 @@
 import { seededRandom } from '@prothgrid/shared/math';
-import type { Arithmetic, Modulus, LaneRing, Ring } from '@prothgrid/shared/ring';
+import {
+  type Arithmetic,
+  type Modulus,
+  type LaneRing,
+  type Ring,
+  sizeOfModulus,
+} from '@prothgrid/shared/ring';
 import { clockGrain, stopwatch } from '../stopwatch.js';
 
 /** Microseconds for one squaring: of one number alone, and of one among as many as run best together. */
@@ -42,12 +48,16 @@ export function timeRuns(ring: Pick<Ring, 'square'>, x: unknown, seconds: number
 
 /** Microseconds for one squaring of a whole batch, as a Proth test does it. */
 export function timeSquaring(ring: LaneRing, seconds: number): number {
-  const bits = noise(Math.max(...ring.forms.map(({ n }) => n)), 'timing');
+  const bits = noise(Math.max(...ring.forms.map(sizeOfModulus)), 'timing');
   const { rounding } = ring;
   const squarer: Pick<Ring, 'square'> = rounding
     ? { square: (...call) => rounding.squareSampled(...call) }
     : ring;
-  return timeRuns(squarer, ring.load(ring.forms.map(({ n }) => BigInt.asUintN(n, bits))), seconds);
+  return timeRuns(
+    squarer,
+    ring.load(ring.forms.map((form) => BigInt.asUintN(sizeOfModulus(form), bits))),
+    seconds,
+  );
 }
 
 /** As many of a form as run best together. */

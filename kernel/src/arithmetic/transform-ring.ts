@@ -1,6 +1,7 @@
 import { mod } from '@prothgrid/shared/math';
 import {
   bigintArithmetic,
+  checkAdvance,
   type Modulus,
   type LaneRing,
   modulusOf,
@@ -32,6 +33,7 @@ export class TransformRing implements LaneRing<Element> {
   readonly forms: readonly Modulus[];
   readonly rounding: Rounding<Element> = {
     squareSampled: (x, times, into) => this.#square('squareSampled', x, times, into),
+    advanceSampled: (...call) => this.advance(...call),
     overruns: () => this.#overruns,
     longer: () => (this.#longer ??= longerRing(this.#recipe)),
   };
@@ -90,6 +92,14 @@ export class TransformRing implements LaneRing<Element> {
       (ring) => ring.power(ring.load(this.store(x)), exponents),
       into,
     );
+  }
+
+  advance(x: Element, times: number, base: number, exponents: readonly bigint[], into?: Element): Element {
+    checkAdvance(times, base, exponents);
+    const bases = this.load(this.forms.map(() => BigInt(base)));
+    const power = this.power(bases, exponents, bases);
+    const result = this.multiply(this.square(x, times, into), power, power);
+    return result;
   }
 
   equals(a: Element, b: Element): boolean[] {

@@ -39,6 +39,7 @@ function scriptedRing({ wrongOnce, overruns, alwaysWrong }: Script): { ring: Lan
     };
   const rounding = {
     squareSampled: squaring('sampled'),
+    advanceSampled: exact.advance.bind(exact),
     overruns: () => seen,
     longer: () => ({ ...exact, square: squaring('longer') }),
   };

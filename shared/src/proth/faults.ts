@@ -24,6 +24,7 @@ export function withFaults<E>(ring: LaneRing<E>, faults: Faults): LaneRing<E> {
     subtract: (a, b) => ring.subtract(a, b),
     multiply: (a, b) => ring.multiply(a, b),
     power: (x, exponents) => ring.power(x, exponents),
+    advance: (x, times, base, exponents) => ring.advance(x, times, base, exponents),
     equals: (a, b) => ring.equals(a, b),
     square(x, times) {
       let counts = typeof times === 'number' ? ring.forms.map(() => times) : times;

@@ -61,6 +61,10 @@ export class PacedRing<E> implements LaneRing<E> {
     return raised;
   }
 
+  advance(x: E, times: number, base: number, exponents: readonly bigint[], into?: E): E {
+    return this.#ring.advance(x, times, base, exponents, into);
+  }
+
   load(values: readonly bigint[]): E {
     return this.#ring.load(values);
   }

@@ -1,5 +1,6 @@
 import { present } from '../errors/index.js';
 import { bitLength, mod, splitTwos } from '../math/index.js';
+import { advanceIn } from './advance.js';
 import type { Arithmetic, Modulus, LaneRing, Ring } from './ring.js';
 
 /** Below this size one division is quicker than shifts and a small division. */
@@ -7,6 +8,11 @@ const SHIFT_REDUCTION_BITS = 512;
 
 export function modulusOf({ k, n, c, b = 2 }: Modulus): bigint {
   return (b === 2 ? k << BigInt(n) : k * BigInt(b) ** BigInt(n)) + BigInt(c);
+}
+
+/** The bits of b^n, which is n itself in base 2. */
+export function sizeOfModulus({ n, b = 2 }: Modulus): number {
+  return Math.ceil(n * Math.log2(b));
 }
 
 /** The modulus as k·2^n ± 1 with k < 2^63, if it has that form. */
@@ -77,6 +83,8 @@ export function lanesOfRings<E>(
       ),
     power: (x, exponents, into) =>
       rings.map((ring, lane) => ring.power(at(x, lane), at(exponents, lane), into?.[lane])),
+    advance: (x, times, base, exponents, into) =>
+      rings.map((ring, lane) => advanceIn(ring, at(x, lane), times, base, at(exponents, lane), into?.[lane])),
     equals: (a, b) => rings.map((ring, lane) => ring.equals(at(a, lane), at(b, lane))),
     release: (x) => rings.forEach((ring, lane) => ring.release?.(at(x, lane))),
   };

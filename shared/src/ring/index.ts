@@ -1,2 +1,3 @@
+export * from './advance.js';
 export * from './bigint.js';
 export type * from './ring.js';

@@ -18,6 +18,8 @@ export interface Ring<E = unknown> {
   /** x^(2^times). */
   square(x: E, times: number, into?: E): E;
   power(x: E, exponent: bigint, into?: E): E;
+  /** As a `LaneRing`'s, where the ring has a quick way. Callers use `advanceIn`, which serves any ring. */
+  advance?(x: E, times: number, base: number, exponent: bigint, into?: E): E;
   equals(a: E, b: E): boolean;
   /** Gives an element up. Where this frees anything, every operation returns a new element. */
   release?(x: E): void;
@@ -46,6 +48,11 @@ export interface LaneRing<E = unknown> {
   /** x^(2^times), with one count for all lanes or one for each. The batch costs its largest count. */
   square(x: E, times: number | readonly number[], into?: E): E;
   power(x: E, exponents: readonly bigint[], into?: E): E;
+  /**
+   * x^(2^times) · base^exponents[lane], with each exponent below 2^times: the next `times` bits of a power of
+   * `base`, from the left. For a base below 256 it costs little more than the squarings.
+   */
+  advance(x: E, times: number, base: number, exponents: readonly bigint[], into?: E): E;
   equals(a: E, b: E): boolean[];
   release?(x: E): void;
   /** Only where the ring computes in floating point. */
@@ -56,6 +63,8 @@ export interface LaneRing<E = unknown> {
 export interface Rounding<E = unknown> {
   /** `square`, with only a sample of the round-off watched. It is quicker, and may be wrong with no sign. */
   squareSampled(x: E, times: number | readonly number[], into?: E): E;
+  /** The same for `advance`. */
+  advanceSampled(x: E, times: number, base: number, exponents: readonly bigint[], into?: E): E;
   /** How many operations so far have passed the limit of round-off, and were done again. */
   overruns(): number;
   /** A ring for the same forms with less round-off. It has its own elements. */
@@ -65,6 +74,8 @@ export interface Rounding<E = unknown> {
 export interface RingOptions {
   /** Threads that may share the work on one large number. Default: 1. */
   readonly threads?: number;
+  /** For `ring`: the special form of the modulus. It finds k·2^n ± 1 by itself, but no other base. */
+  readonly modulus?: Modulus | undefined;
 }
 
 /** A source of rings: BigInt, or the kernel for one instruction set. */

@@ -1,7 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import { InputError, messageOf } from '@prothgrid/shared/errors';
-import { parseSieveTo, parseWhole } from '@prothgrid/shared/notation';
+import { parseSieveTo, parseWhole, type RangeText } from '@prothgrid/shared/notation';
+import { MAX_BASE } from '@prothgrid/shared/numbers';
 import { InvalidArgumentError, Option } from 'commander';
 import envPaths from 'env-paths';
 
@@ -71,17 +72,44 @@ export function sieveToOption(): Option {
   );
 }
 
-/** What `--k`, `--n` and `--cullen` give, for `parseRange`. */
+/** What `rangeOptions` give. */
 export interface RangeFlags {
   readonly k?: string;
   readonly n?: string;
   readonly cullen?: boolean;
+  readonly woodall?: boolean;
+  readonly base?: number;
+  readonly minus?: boolean;
+}
+
+export const RANGE_FLAGS = ['k', 'n', 'cullen', 'woodall', 'base', 'minus'] as const;
+
+export function hasRangeFlag(flags: RangeFlags): boolean {
+  return RANGE_FLAGS.some((name) => flags[name] !== undefined);
+}
+
+/** The flags as `parseRange` and the API take them. What was not given is left undefined. */
+export function rangeTextOf({
+  k,
+  n,
+  cullen,
+  woodall,
+  base,
+  minus,
+}: RangeFlags): RangeText & { c?: -1 | undefined } {
+  return { k, n, cullen: cullen ?? woodall, b: base, c: (minus ?? woodall) ? -1 : undefined };
 }
 
 export function rangeOptions(): Option[] {
   return [
-    new Option('--k <values>', 'odd k: a value, a range or a list, such as 3,5,27..99'),
-    new Option('--n <range>', 'exponents, such as 1..50k; with --cullen, indices'),
-    new Option('--cullen', 'Cullen numbers n*2^n+1'),
+    new Option(
+      '--k <values>',
+      'a value, a range or a list, such as 3,5,27..99; multiples of the base are left out',
+    ),
+    new Option('--n <range>', 'exponents, such as 1..50k; with --cullen or --woodall, indices'),
+    new Option('--base <b>', 'the b of k*b^n+1, up to 2^20 (default: 2)').argParser(wholeNumber(2, MAX_BASE)),
+    new Option('--minus', 'k*b^n-1, in place of k*b^n+1'),
+    new Option('--cullen', 'Cullen numbers n*b^n+1'),
+    new Option('--woodall', 'Woodall numbers n*b^n-1; the same as --cullen --minus'),
   ];
 }

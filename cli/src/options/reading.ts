@@ -1,9 +1,9 @@
 import { tell } from '../terminal/output.js';
-import type { RangeFlags } from './common.js';
+import { type RangeFlags, rangeTextOf } from './common.js';
 
 /** Says how `--k` and `--n` were read, where a comma in them may have been meant the other way. */
-export async function tellHowRangeIsRead({ k, n }: RangeFlags): Promise<void> {
-  if (!`${k}${n}`.includes(',')) return;
+export async function tellHowRangeIsRead(flags: RangeFlags): Promise<void> {
+  if (!`${flags.k}${flags.n}`.includes(',')) return;
   const { notesOnRange } = await import('@prothgrid/shared/notation');
-  for (const note of notesOnRange({ k, n })) tell(note);
+  for (const note of notesOnRange(rangeTextOf(flags))) tell(note);
 }

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../errors/index.js';
-import { valueOf } from '../numbers/index.js';
-import { parseCandidate, parseNumber, quote, recogniseCandidate } from './index.js';
+import { formatCandidate, valueOf } from '../numbers/index.js';
+import { parseAnyCandidate, parseCandidate, parseNumber, quote, recogniseCandidate } from './index.js';
 
 describe('parseNumber', () => {
   it.each([
@@ -131,8 +131,44 @@ describe('parseNumber', () => {
       expect(parseNumber(parsed.reading).value).toBe(value);
       const candidate = recogniseCandidate(text);
       if (candidate !== undefined) expect([valueOf(candidate), candidate.k % 2n]).toEqual([value, 1n]);
+      if (parsed.otherForm !== undefined) expect(valueOf(parsed.otherForm)).toBe(value);
     });
     fc.assert(property, { seed: 1, numRuns: 1000 });
+  });
+});
+
+describe('other forms', () => {
+  it.each([
+    ['3*2^5-1', '3*2^5-1'],
+    ['-1+2^5*12', '3*2^7-1'],
+    ['M127', '1*2^127-1'],
+    ['W98726', '49363*2^98727-1'],
+    ['4·5⁶+1', '4*5^6+1'],
+    ['1+5^6*100', '4*5^8+1'],
+    ['2*9^1,000,000−1', '2*3^2000000-1'],
+    ['13438*16^100+1', '6719*2^401+1'],
+    ['1024*3^2+1', '1024*3^2+1'],
+    ['2^10*3^2+1', '9*2^10+1'],
+    ['2^10*3^200+1', '1024*3^200+1'],
+    ['3^200*2^10-1', '1024*3^200-1'],
+    ['3^5*2^7-1', '243*2^7-1'],
+    ['GF(10,6)', '1*6^1024+1'],
+    ['97', '3*2^5+1'],
+  ])('reads %s as %s', (text, name) => {
+    expect(formatCandidate(parseAnyCandidate(text))).toBe(name);
+  });
+
+  it.each(['3*5^7+2', '3*5^0-1', '-3*5^7-1', '0*5^7+1', '3*1048577^9+1', '(5^7+1)/2', '11!+1', '95'])(
+    'refuses %s',
+    (text) => {
+      expect(() => parseAnyCandidate(text)).toThrow(/not of the form k\*b\^n/);
+    },
+  );
+
+  it('are kept from those who ask for k*2^n+1', () => {
+    expect(() => parseCandidate('3*2^5-1')).toThrow(/not of the form k\*2\^n\+1/);
+    expect(parseNumber('W6')).toMatchObject({ otherForm: { k: 3n, n: 7, form: { b: 2, c: -1 } } });
+    expect([parseNumber('W6').candidate, parseNumber('C6').otherForm]).toEqual([undefined, undefined]);
   });
 });
 

@@ -38,6 +38,9 @@ describe('parseRange', () => {
     [{ k: '3, 27–99', n: '1–32,000' }, '--k 3,27..99 --n 1..32000'],
     [{ k: '2^5–1', n: '5 to 9' }, '--k 31 --n 5..9'],
     [{ cullen: true, n: '1..2M' }, '--cullen --n 1..2000000'],
+    [{ k: '1..10', n: '1..9', b: 5, c: -1 }, '--k 1..9 --minus --base 5 --n 1..9'],
+    [{ k: '13438', n: '25M', b: 16 }, '--k 13438 --base 16 --n 25000000..25000000'],
+    [{ cullen: true, n: '1..9', c: -1 }, '--woodall --n 1..9'],
   ])('reads %j', (text, range) => {
     expect(formatRange(parseRange(text))).toBe(range);
   });
@@ -65,6 +68,11 @@ describe('parseRange', () => {
     [{ k: '3' }, /no n/],
     [{ n: '1..9' }, /no k/],
     [{ k: '3', n: '1..9', cullen: true }, /Cullen/],
+    [{ k: '50', n: '1..9', b: 5, c: -1 }, /50\*5\^n-1 is 2\*5\^\(n\+2\)-1. Use k = 2, and add 2 to n/],
+    [{ k: '3', n: '1..25000001', b: 16 }, /base 16.*25,000,000/],
+    [{ k: '3', n: '1..9', b: 1 }, /base from 2 to 1,048,576/],
+    [{ k: '3', n: '1..9', b: 2 ** 20 + 1 }, /base from 2/],
+    [{ k: '3', n: '1..9', c: 3 }, /c = 1 or c = -1/],
   ])('refuses %j', (text, cause) => {
     expect(() => parseRange(text)).toThrow(InputError);
     expect(() => parseRange(text)).toThrow(cause);

@@ -1,8 +1,17 @@
 import { InputError } from '../errors/index.js';
-import { splitTwos } from '../math/index.js';
-import { MAX_K, MAX_N } from '../numbers/index.js';
+import {
+  type Form,
+  formatUnit,
+  greatestN,
+  hasProthForm,
+  MAX_K,
+  MAX_N,
+  PROTH,
+  withForm,
+} from '../numbers/index.js';
 import { countKs, formatKs, type KRun, type KSet, kSetOf, type Range } from '../regions/index.js';
 import { formatCount, formatKList } from '../units/index.js';
+import { checkedForm, formatSequence, type FormText } from './form.js';
 import { parseQuantity } from './quantity.js';
 import { quote } from './quote.js';
 
@@ -12,7 +21,7 @@ export interface Interval {
   readonly to: number;
 }
 
-export interface RangeText {
+export interface RangeText extends FormText {
   readonly k?: string | undefined;
   readonly n?: string | undefined;
   readonly cullen?: boolean | undefined;
@@ -68,26 +77,37 @@ function parseBounds(text: string, name: Name, open?: KRun): KRun & { lone: bool
   return { from, to: from > to ? from : to, lone: ends.length === 1 };
 }
 
-function parseKRun(text: string): KRun {
+/** The refusal of a k that the base divides, with the same numbers under their own k as the remedy. */
+function reducible(k: bigint, form: Form, range?: string): InputError {
+  const base = BigInt(form.b);
+  let [rest, moved] = [k, 0];
+  for (; rest % base === 0n; moved++) rest /= base;
+  const [lone, none] =
+    form.b === 2
+      ? ['is even', 'odd k']
+      : [`is a multiple of the base ${base}`, `k that ${base} does not divide`];
+  const cause = range === undefined ? `k = ${k} ${lone}` : `The range ${quote(range)} holds no ${none}`;
+  return new InputError(
+    `${cause}: ${formatSequence(form, k)} is ${rest}*${base}^(n+${moved})${formatUnit(form)}. Use k = ${rest}, and add ${moved} to n.`,
+  );
+}
+
+function parseKRun(text: string, form: Form | undefined): KRun {
+  const isReducible = (k: bigint): boolean => form !== undefined && k % BigInt(form.b) === 0n;
   // A list may hold a hundred thousand plain values.
-  if (/^\d{0,17}[13579]$/.test(text)) return { from: BigInt(text), to: BigInt(text) };
+  if (/^[1-9]\d{0,17}$/.test(text) && !isReducible(BigInt(text)))
+    return { from: BigInt(text), to: BigInt(text) };
   const { from, to, lone } = parseBounds(text, 'k');
   if (to > MAX_K) {
     throw new InputError(`k = ${to} is past the limit of a search, k < 2^63. "prothgrid test" takes any k.`);
   }
   if (to === 0n) throw new InputError('k = 0 gives no candidate. Start k at 1 or more.');
-  if (from === to && to % 2n === 0n) {
-    const { odd, twos } = splitTwos(to);
-    const cause = lone ? `k = ${to} is even` : `The range ${quote(text)} holds no odd k`;
-    throw new InputError(
-      `${cause}: ${to}*2^n+1 is ${odd}*2^(n+${twos})+1. Use k = ${odd}, and add ${twos} to n.`,
-    );
-  }
+  if (form !== undefined && from === to && isReducible(to))
+    throw reducible(to, form, lone ? undefined : text);
   return { from, to };
 }
 
-/** One value, a range (its odd values) or a list of those: `3,5,27..99`. */
-export function parseKs(text: string): KSet {
+function itemsOfKs(text: string): string[] {
   const items = text.split(',', MAX_K_ITEMS + 1);
   if (items.length > MAX_K_ITEMS) {
     throw new InputError(
@@ -108,20 +128,39 @@ export function parseKs(text: string): KSet {
       `The list of k, ${quote(text)}, is cut short. Give every value, or a range like 3..99.`,
     );
   }
-  return kSetOf(items.map(parseKRun));
+  return items;
 }
 
-function intervalOfN({ from, to }: KRun): Interval {
-  if (from === 0n) throw new InputError('n = 0 gives no Proth number. Start n at 1.');
-  if (to > MAX_N) {
-    throw new InputError(`n = ${to} is past the limit of a search. Keep n at ${formatCount(MAX_N)} or less.`);
+/** One value, a range (its values that the base does not divide) or a list of those: `3,5,27..99`. */
+export function parseKs(text: string, form: Form = PROTH): KSet {
+  return kSetOf(
+    itemsOfKs(text).map((item) => parseKRun(item, form)),
+    form.b,
+  );
+}
+
+/** The same text as plain intervals, which may overlap: for a filter on numbers of several bases. */
+export function parseKSpans(text: string): { readonly from: bigint; readonly to: bigint }[] {
+  return itemsOfKs(text).map((item) => parseKRun(item, undefined));
+}
+
+function intervalOfN({ from, to }: KRun, form: Form = PROTH): Interval {
+  if (from === 0n) {
+    throw new InputError(
+      `n = 0 gives no ${hasProthForm({ form }) ? 'Proth number' : 'candidate'}. Start n at 1.`,
+    );
+  }
+  const most = greatestN({ form });
+  if (to > most) {
+    const search = form.b === 2 ? 'a search' : `a search in base ${form.b}`;
+    throw new InputError(`n = ${to} is past the limit of ${search}. Keep n at ${formatCount(most)} or less.`);
   }
   return { from: Number(from), to: Number(to) };
 }
 
 /** One value or a range of n, within the limits of a search: `1..100k`, `3,313`, `1–5,937`. */
-export function parseInterval(text: string): Interval {
-  return intervalOfN(parseBounds(text, 'n'));
+export function parseInterval(text: string, form: Form = PROTH): Interval {
+  return intervalOfN(parseBounds(text, 'n'), form);
 }
 
 /** The values that a filter lets through. Either end may be left out: `500..`, `..500`. */
@@ -134,24 +173,27 @@ export function parseSpan(text: string, name: 'n' | 'digits'): Interval {
 }
 
 /** How the text is read as k, in words. */
-export function explainKs(text: string): string {
-  const ks = parseKs(text);
+export function explainKs(text: string, form: Form = PROTH): string {
+  const ks = parseKs(text, form);
   const count = countKs(ks);
   const values = `k = ${formatKList(formatKs(ks))}`;
-  return count === 1n ? values : `${values} (${formatCount(count)} odd values)`;
+  const kind = form.b === 2 ? 'odd values' : `values that ${form.b} does not divide`;
+  return count === 1n ? values : `${values} (${formatCount(count)} ${kind})`;
 }
 
 /** How the text is read as n, in words. */
-export function explainInterval(text: string): string {
-  const { from, to } = parseInterval(text);
+export function explainInterval(text: string, form: Form = PROTH): string {
+  const { from, to } = parseInterval(text, form);
   return from === to ? `n = ${from}` : `n from ${from} to ${to}`;
 }
 
 /** A sentence for each field in which a comma may have been meant the other way. Bad text is an error. */
-export function notesOnRange({ k, n }: RangeText): string[] {
+export function notesOnRange({ k, n, b, c }: RangeText): string[] {
   const notes: string[] = [];
   if (k !== undefined && endsOf(k).some((end) => GROUPED.test(end))) {
-    notes.push(`${quote(k)} is read as ${explainKs(k)}, as a comma separates values of k.`);
+    notes.push(
+      `${quote(k)} is read as ${explainKs(k, checkedForm({ b, c }))}, as a comma separates values of k.`,
+    );
   }
   if (n !== undefined && GROUPED.test(n.trim())) {
     notes.push(`${quote(n)} is read as the one value ${explainInterval(n)}.`);
@@ -159,16 +201,21 @@ export function notesOnRange({ k, n }: RangeText): string[] {
   return notes;
 }
 
-/** The range that `--k`, `--n` and `--cullen` describe, or the same fields of a request. */
-export function parseRange({ k, n, cullen = false }: RangeText): Range {
+/** The range that the options of a command describe, or the same fields of a request. */
+export function parseRange({ k, n, cullen = false, b, c }: RangeText): Range {
+  const form = checkedForm({ b, c });
   if (cullen && k !== undefined) {
-    throw new InputError('A Cullen search takes no k, as k is n itself. Give either k or cullen.');
+    const name = form.c === 1 ? 'Cullen' : 'Woodall';
+    throw new InputError(
+      `A ${name} search takes no k, as k is n itself. Give either k or ${name.toLowerCase()}.`,
+    );
   }
   if (!cullen && k === undefined) {
     throw new InputError('The range has no k. Give k and n (--k 3..99 --n 1..5000), or cullen and n.');
   }
   if (n === undefined) throw new InputError('The range has no n. Give one, like --n 1..5000.');
-  const ks = k === undefined ? undefined : parseKs(k);
-  const { from: nFrom, to: nTo } = parseInterval(n);
-  return ks === undefined ? { family: 'cullen', nFrom, nTo } : { family: 'proth', ks, nFrom, nTo };
+  const ks = k === undefined ? undefined : parseKs(k, form);
+  const { from: nFrom, to: nTo } = parseInterval(n, form);
+  const rest = { nFrom, nTo, ...withForm(form) };
+  return ks === undefined ? { family: 'cullen', ...rest } : { family: 'proth', ks, ...rest };
 }

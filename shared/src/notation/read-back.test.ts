@@ -1,6 +1,15 @@
 import fc from 'fast-check';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { formatCandidate, MAX_K, MAX_N, valueOf } from '../numbers/index.js';
+import {
+  candidateOf,
+  type Form,
+  formatCandidate,
+  formatForm,
+  MAX_BASE,
+  MAX_K,
+  MAX_N,
+  valueOf,
+} from '../numbers/index.js';
 import { formatKs, formatRange, kSetOf } from '../regions/index.js';
 import {
   formatCount,
@@ -15,7 +24,10 @@ import {
 } from '../units/index.js';
 import {
   explainInterval,
+  formatSequence,
   lookUpCandidate,
+  parseAnyCandidate,
+  parseForm,
   parseCandidate,
   parseDuration,
   parseInterval,
@@ -50,7 +62,9 @@ const kRun = fc.oneof(
   odd.map((k) => ({ from: k, to: k })),
   fc.tuple(odd, odd).map(([a, b]) => (a < b ? { from: a, to: b } : { from: b, to: a })),
 );
-const kSet = fc.array(kRun, { minLength: 1, maxLength: 6 }).map(kSetOf);
+const kSet = fc.array(kRun, { minLength: 1, maxLength: 6 }).map((runs) => kSetOf(runs));
+const formUpTo = (most: number): fc.Arbitrary<Form> =>
+  fc.record({ b: upTo(BigInt(most - 1)).map((b) => Number(b) + 1), c: fc.constantFrom(1, -1) });
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -97,6 +111,25 @@ describe('what is printed is read back as the same value', () => {
         expect(parseCandidate(text)).toEqual({ k, n });
       expect(lookUpCandidate(new URLSearchParams(`q=${plain}`).get('q')!).candidate).toEqual({ k, n });
     });
+  });
+
+  it('forms, and numbers of every form', () => {
+    always(fc.tuple(upTo(MAX_K), upTo(10n ** 6n), formUpTo(MAX_BASE)), ([k, n, form]) => {
+      expect([parseForm(formatForm(form)), parseForm(formatSequence(form))]).toEqual([form, form]);
+      const candidate = candidateOf(k, Number(n), form);
+      const plain = formatCandidate(candidate);
+      for (const text of [plain, `${k}·${form.b}^${formatCount(n)}${form.c === 1 ? '+' : '−'}1`])
+        expect(parseAnyCandidate(text)).toEqual(candidate);
+      const typed = new URLSearchParams(`q=${plain}`).get('q')!;
+      expect(lookUpCandidate(typed, { everyForm: true }).candidate).toEqual(candidate);
+    });
+  });
+
+  it('the digits of a number in a small base', () => {
+    for (const text of ['3*2^827-1', '4*5^600+1', '27*12^99-1', '7*10^2000+1', '8*1030^30-1']) {
+      const candidate = parseAnyCandidate(text);
+      expect(lookUpCandidate(`${valueOf(candidate)}`, { everyForm: true }).candidate).toEqual(candidate);
+    }
   });
 
   it('the digits of a Proth number', () => {

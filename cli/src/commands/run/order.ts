@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { type SearchOrder, selectionOfFile } from '@prothgrid/coordinator/run';
 import { parseRange, parseSieveTo } from '@prothgrid/shared/notation';
-import type { RangeFlags } from '../../options/common.js';
+import { hasRangeFlag, type RangeFlags, rangeTextOf } from '../../options/common.js';
 import { openInput } from '../../options/input.js';
 import { checkWritable } from '../../options/output.js';
 import { tell } from '../../terminal/output.js';
@@ -20,18 +20,18 @@ export interface RunFlags extends RangeFlags {
 
 /** The search that the flags ask for. All bad input is refused here, before a database is started. */
 export async function orderOf(flags: RunFlags): Promise<SearchOrder> {
-  const { k, n, cullen, file, firstPrime, certificate } = flags;
+  const { file, firstPrime, certificate } = flags;
   const proofs = flags.proofs === true || certificate !== undefined;
   const sieveTo = flags.sieveTo === undefined ? undefined : parseSieveTo(flags.sieveTo);
   if (certificate !== undefined) await checkWritable(certificate);
   if (file === undefined)
     return {
-      selection: { source: 'range', range: parseRange({ k, n, cullen }) },
+      selection: { source: 'range', range: parseRange(rangeTextOf(flags)) },
       proofs,
       firstPrime,
       sieveTo,
     };
-  const range = (k ?? n ?? cullen) === undefined ? undefined : parseRange({ k, n, cullen });
+  const range = hasRangeFlag(flags) ? parseRange(rangeTextOf(flags)) : undefined;
   const name = file === '-' ? undefined : basename(file);
   const read = await selectionOfFile(await openInput(file), range, name);
   for (const note of read.notes) tell(note);

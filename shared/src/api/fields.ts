@@ -1,4 +1,7 @@
 import { z } from 'zod';
+import { MAX_BASE, readForm } from '../numbers/index.js';
+
+export { formFields } from '../protocol/fields.js';
 
 export const MAX_PAGE_SIZE = 1000;
 const MAX_ID = 2 ** 31 - 1;
@@ -25,7 +28,25 @@ export const flag = z
   .stringbool({ truthy: ['true', '1', ''], falsy: ['false', '0'] })
   .meta({ type: 'boolean' });
 
-export const kText = z.string().describe('Odd k: a value, a range or a list, such as 3,5,27..99.');
+const FORM_RULE = `b,c with b from 2 to ${MAX_BASE} and c = 1 or -1, such as 5,-1`;
+
+/** One form in an address. */
+export const formText = z
+  .string()
+  .refine((given) => readForm(given) !== undefined, `must be ${FORM_RULE}`)
+  .describe('The form k*b^n+c, as b,c. By default 2,1. k and n are read in this base.');
+
+/** An old program never meets a new form unasked. */
+export const formChoice = z
+  .string()
+  .refine((given) => given === 'all' || readForm(given) !== undefined, `must be all, or ${FORM_RULE}`)
+  .describe('`all`, or one form k*b^n+c as b,c. By default 2,1, or that of a search that is named.');
+
+export const kText = z
+  .string()
+  .describe(
+    'A value, a range or a list of k, such as 3,5,27..99. A range means those that the base does not divide.',
+  );
 export const nText = z.string().describe('A value or a range of n, such as 1..50k. With cullen, the index.');
 
 export const pageQuery = {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { candidateOfJson, formatCandidate, formOf } from '../numbers/index.js';
 import { formatClaim, formatCount, formatDuration, plural } from '../units/index.js';
-import { digits } from './fields.js';
+import { digits, formFields } from './fields.js';
 import type { Prime, PrimeDetail } from './primes.js';
 
 /** A smaller prime is no event: a search from n = 1 finds thousands. */
@@ -15,6 +16,7 @@ const COMMENTED_BASES = [3, 5, 6, 10, 12];
 export const primeClaim = z.object({
   k: digits,
   n: z.int(),
+  ...formFields,
   digits: z.int(),
   searchId: z.int().optional(),
   finders: z.array(z.object({ volunteerId: z.int(), name: z.string() })),
@@ -56,22 +58,26 @@ export type FindRulesChange = z.output<typeof findRulesChange>;
 
 /** What to submit to the Prime Pages, and whether they would take it for its size. */
 export function primePagesEntry(
-  prime: Pick<Prime, 'k' | 'n' | 'cullen' | 'digits' | 'divides' | 'twin'>,
+  prime: Pick<Prime, 'k' | 'n' | 'b' | 'c' | 'cullen' | 'digits' | 'divides' | 'twin'>,
   leastDigits: number | undefined,
 ): PrimeDetail['primePages'] {
-  const { k, n, cullen, divides, twin } = prime;
+  const { cullen, divides, twin } = prime;
+  const candidate = candidateOfJson(prime);
+  const form = formOf(candidate);
   const comments = [
-    ...(cullen === undefined ? [] : ['Cullen']),
+    ...(cullen === undefined
+      ? []
+      : [`${form.b === 2 ? '' : 'Generalized '}${form.c === 1 ? 'Cullen' : 'Woodall'}`]),
     ...divides.flatMap(({ a, b, m }) => {
       if (b !== 1) return [];
       if (a === 2) return [`Divides Fermat F(${m})`];
       return COMMENTED_BASES.includes(a) ? [`Divides GF(${m},${a})`] : [];
     }),
-    ...(twin ? ['Twin (p+2)'] : []),
+    ...(twin ? [form.c === 1 ? 'Twin (p+2)' : 'Twin (p)'] : []),
   ];
   const isLarge = prime.digits >= (leastDigits ?? NEVER_LISTED_DIGITS);
   return {
-    line: `${cullen ?? k}*2^${cullen ?? n}+1`,
+    line: formatCandidate(cullen === undefined ? candidate : { form, k: BigInt(cullen), n: cullen }),
     comment: comments.join(', ') || undefined,
     listed: isLarge && leastDigits === undefined ? undefined : isLarge,
     leastDigits,
@@ -93,12 +99,10 @@ export function describeListing({ listed, leastDigits, comment }: PrimeDetail['p
   return `It is too small for ${list}, which takes ${needs}.${byKind}`;
 }
 
-export function describeClaim({
-  k,
-  n,
-  ...claim
-}: Pick<PrimeClaim, 'k' | 'n' | 'digits' | 'fraction'>): string {
-  return `${k}*2^${n}+1 (${plural(claim.digits, 'digit')}): ${formatClaim(claim.fraction)}`;
+export function describeClaim(
+  claim: Pick<PrimeClaim, 'k' | 'n' | 'b' | 'c' | 'digits' | 'fraction'>,
+): string {
+  return `${formatCandidate(candidateOfJson(claim))} (${plural(claim.digits, 'digit')}): ${formatClaim(claim.fraction)}`;
 }
 
 export const STUDY_WORDS: Readonly<Record<StudyScope, string>> = {

@@ -1,5 +1,16 @@
 import { z } from 'zod';
-import { digits, fileName, idText, notes, pageQuery, rowId, text, timestamp } from './fields.js';
+import {
+  digits,
+  fileName,
+  formChoice,
+  formFields,
+  idText,
+  notes,
+  pageQuery,
+  rowId,
+  text,
+  timestamp,
+} from './fields.js';
 import { kField, nField } from './searches.js';
 
 const jobState = z.enum(['queued', 'out', 'failed']);
@@ -9,6 +20,7 @@ export const job = z.object({
   kind: z.enum(['sieve', 'test']),
   state: jobState,
   searchId: z.int().optional().describe('Left out for a recheck.'),
+  ...formFields,
   nFrom: z.int(),
   nTo: z.int(),
   count: z.int(),
@@ -35,6 +47,7 @@ export type Job = z.output<typeof job>;
 export const jobsQuery = z.strictObject({
   state: jobState.optional(),
   search: idText.optional(),
+  form: formChoice.optional(),
   ...pageQuery,
 });
 export const jobParams = z.object({ id: z.uuid() });
@@ -44,6 +57,7 @@ export const newRecheck = z
     k: kField.optional(),
     n: nField.optional(),
     cullen: z.boolean().optional(),
+    ...formFields,
     search: rowId.optional(),
     worker: rowId.optional(),
     volunteer: rowId.optional(),
@@ -67,6 +81,7 @@ export const disagreement = z.object({
   recheckId: z.int().optional(),
   k: digits,
   n: z.int(),
+  ...formFields,
   before: z.string().describe('`prime`, `composite` or a res64.'),
   after: z.string(),
   workerId: z.int().optional().describe('Who supplied the earlier result. Left out if it was imported.'),
@@ -74,7 +89,11 @@ export const disagreement = z.object({
 });
 export type Disagreement = z.output<typeof disagreement>;
 
-export const disagreementsQuery = z.strictObject({ recheck: idText.optional(), ...pageQuery });
+export const disagreementsQuery = z.strictObject({
+  recheck: idText.optional(),
+  form: formChoice.optional(),
+  ...pageQuery,
+});
 
 export const IMPORT_POLICIES = ['retest', 'stand'] as const;
 export const importQuery = z.strictObject({

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { idText, timestamp } from './fields.js';
+import { formChoice, idText, timestamp } from './fields.js';
 import { primeClaim } from './finds.js';
 import { prime } from './primes.js';
 import { search } from './searches.js';
@@ -30,6 +30,11 @@ export const attention = z.object({
 });
 export type Attention = z.output<typeof attention>;
 
+export const overviewQuery = z.object({
+  form: z.literal('all').optional().describe('Primes and searches of every form. By default, of k*2^n+1.'),
+});
+export const feedQuery = z.object({ form: formChoice.optional() });
+
 export const overview = z.object({
   version: z.string(),
   publicUrl: z.string().optional().describe('The address that the operator gives to volunteers.'),
@@ -47,7 +52,7 @@ export const overview = z.object({
 });
 export type Overview = z.output<typeof overview>;
 
-/** The WebSocket that pushes `LiveMessage`s. It is public, and reads nothing. */
+/** The WebSocket that pushes `LiveMessage`s. It is public, and reads nothing. It takes `overviewQuery`. */
 export const LIVE_PATH = '/api/v1/live';
 /** A live socket that has been silent for three of these is lost. */
 export const LIVE_HEARTBEAT_SECONDS = 5;

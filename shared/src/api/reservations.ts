@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { describeForm, formedOfJson, formOf, nameOfIndices } from '../numbers/index.js';
 import { mailAddress, volunteerName } from '../protocol/fields.js';
 import { formatDate, formatKList, formatSpan, plural } from '../units/index.js';
-import { fileName, flag, idText, notes, pageQuery, rowId, timestamp } from './fields.js';
+import { fileName, flag, formFields, idText, notes, pageQuery, rowId, timestamp } from './fields.js';
 import { primeClaim } from './finds.js';
 import { reserveSeconds } from './searches.js';
 
@@ -16,6 +17,7 @@ export const reservation = z.object({
     .enum(['open', 'done', 'expired', 'given-back', 'taken-back'])
     .describe('`done`: none of its tests is wanted any more.'),
   k: z.string().optional().describe('As `--k` takes it. Left out for Cullen numbers.'),
+  ...formFields,
   nFrom: z.int(),
   nTo: z.int(),
   tests: z.int(),
@@ -79,8 +81,13 @@ export const ownStanding = z.object({
 export type OwnStanding = z.output<typeof ownStanding>;
 
 /** `k = 3, 5; n = 100,001–100,950`. */
-export function describeBlock({ k, nFrom, nTo }: Reservation): string {
-  return `${k === undefined ? 'Cullen' : `k = ${formatKList(k)};`} n = ${formatSpan({ from: nFrom, to: nTo })}`;
+export function describeBlock({ k, b, c, nFrom, nTo }: Reservation): string {
+  const form = formOf(formedOfJson({ b, c }));
+  const columns =
+    k === undefined
+      ? nameOfIndices(form)
+      : `${b === undefined ? '' : `${describeForm(form)}, `}k = ${formatKList(k)};`;
+  return `${columns} n = ${formatSpan({ from: nFrom, to: nTo })}`;
 }
 
 /** The deadline is in the name, since not every program takes a comment in the file. */

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { done, idParams, pageOf, pageQuery } from './fields.js';
 import * as finds from './finds.js';
 import * as operations from './operations.js';
-import { activity, activityQuery, overview } from './overview.js';
+import { activity, activityQuery, feedQuery, overview, overviewQuery } from './overview.js';
 import * as primes from './primes.js';
 import * as reservations from './reservations.js';
 import * as searches from './searches.js';
@@ -33,7 +33,7 @@ const page = z.strictObject(pageQuery);
 const read = { method: 'GET' } as const;
 const adminRead = { method: 'GET', admin: true } as const;
 const write = { method: 'POST', admin: true } as const;
-const ofNumber = { ...read, params: primes.numberParams } as const;
+const ofNumber = { ...read, params: primes.numberParams, query: primes.numberQuery } as const;
 const ofSearch = { ...read, params: idParams } as const;
 const steerSearch = { ...write, params: idParams, response: searches.searchDetail } as const;
 const steerVolunteer = { ...write, params: idParams, response: volunteers.volunteerDetail } as const;
@@ -44,11 +44,11 @@ const fromFile = { ...write, query: searches.newSearchQuery, upload: true } as c
 /** Every route of the API. The server, its OpenAPI document and the clients are all made from this. */
 // prettier-ignore
 export const ROUTES = {
-  overview: { ...read, path: '/overview', response: overview,
+  overview: { ...read, path: '/overview', query: overviewQuery, response: overview,
     summary: 'The grid at a glance' },
   activity: { ...read, path: '/activity', query: activityQuery, response: activity,
     summary: 'Tests and factors a second, over time' },
-  feed: { ...read, path: '/feed.atom',
+  feed: { ...read, path: '/feed.atom', query: feedQuery,
     summary: 'The newest primes, Fermat divisors and twins, as an Atom feed' },
 
   listSearches: { ...read, path: '/searches', query: searches.searchesQuery, response: pageOf(searches.search),
@@ -103,7 +103,7 @@ export const ROUTES = {
   lookUp: { ...read, path: '/numbers', query: primes.lookupQuery, response: primes.numberReport,
     summary: 'All that is known of a number, as people type it' },
   getNumber: { ...ofNumber, path: '/numbers/:k/:n', response: primes.numberReport,
-    summary: 'All that is known of k*2^n+1' },
+    summary: 'All that is known of k*2^n+1, or with `form` of k*b^n+c' },
   numberProof: { ...ofNumber, path: '/numbers/:k/:n/proof',
     summary: 'The proof of a composite, where one is kept' },
   coverage: { ...read, path: '/coverage', query: primes.coverageQuery, response: pageOf(primes.coverage),

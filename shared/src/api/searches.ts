@@ -1,6 +1,19 @@
 import { z } from 'zod';
 import { label } from '../protocol/fields.js';
-import { digits, family, fileName, flag, kText, notes, nText, pageQuery, timestamp } from './fields.js';
+import {
+  digits,
+  family,
+  fileName,
+  flag,
+  formChoice,
+  formFields,
+  kText,
+  notes,
+  nText,
+  pageQuery,
+  timestamp,
+} from './fields.js';
+import { covering } from './primes.js';
 import { sievePlan, sieveToField } from './sieve-plan.js';
 
 export const MAX_PRIORITY = 1000;
@@ -16,6 +29,7 @@ export const search = z.object({
   name: z.string().optional(),
   state: searchState,
   family,
+  ...formFields,
   source: z.enum(['range', 'list', 'sieve-file']),
   k: z.string().optional().describe('As `--k` takes it. For a list, the bounds of what it holds.'),
   nFrom: z.int(),
@@ -78,7 +92,11 @@ export const searchDetail = search.extend({
 });
 export type SearchDetail = z.output<typeof searchDetail>;
 
-export const searchesQuery = z.strictObject({ state: searchState.optional(), ...pageQuery });
+export const searchesQuery = z.strictObject({
+  state: searchState.optional(),
+  form: formChoice.optional(),
+  ...pageQuery,
+});
 
 /** From the least advanced to the most. */
 export const MAP_STAGES = [
@@ -120,13 +138,20 @@ export const searchMap = z.object({
     .describe('Finer than `stages`, with the count of the candidates that bear each.'),
   markedCells: z.array(z.array(z.int())).describe('As `cells`, but it indexes `marks`.'),
   primes: z.array(
-    z.object({ k: digits, n: z.int(), cullen: z.int().optional(), kBand: z.int(), nBand: z.int() }),
+    z.object({
+      k: digits,
+      n: z.int(),
+      ...formFields,
+      cullen: z.int().optional(),
+      kBand: z.int(),
+      nBand: z.int(),
+    }),
   ),
   morePrimes: z.boolean().describe('Whether the smallest primes were left off the map.'),
 });
 export type SearchMap = z.output<typeof searchMap>;
 
-/** Why a search takes one k no further. */
+/** Why a search takes one k no further. k and n are in the search's own base. */
 export const stop = z.object({
   k: digits,
   n: z.int().optional().describe('The smallest prime found so far.'),
@@ -136,7 +161,7 @@ export const stop = z.object({
     .describe('Whether it is the least prime of its k: every n from 1 up to it is verified.'),
   leastInSearch: z.boolean().optional().describe('Whether every smaller n of the search is verified.'),
   smaller: z.int().optional().describe('The n of a smaller prime of this k that is on record.'),
-  covering: z.object({ period: z.int(), primes: z.array(z.int()) }).optional(),
+  covering: covering.optional(),
 });
 export type Stop = z.output<typeof stop>;
 
@@ -154,6 +179,7 @@ export const newSearch = z.strictObject({
   k: kField.optional(),
   n: nField.optional(),
   cullen: z.boolean().optional(),
+  ...formFields,
   name: name.optional(),
   proofs: z.boolean().optional(),
   firstPrime: z.boolean().optional(),
@@ -175,6 +201,8 @@ export const newSearchQuery = z.strictObject({
   k: kText.optional(),
   n: nText.optional(),
   cullen: flag.optional(),
+  b: numeral.pipe(formFields.b.unwrap()).optional(),
+  c: numeral.pipe(formFields.c.unwrap()).optional(),
   name: name.optional(),
   proofs: flag.optional(),
   firstPrime: flag.optional(),

@@ -59,6 +59,16 @@ export function formatUnit({ c }: Form): string {
   return c === 1 ? '+1' : '-1';
 }
 
+/** `k*5^n-1`. */
+export function describeForm(form: Form): string {
+  return `k*${form.b}^n${formatUnit(form)}`;
+}
+
+/** What the numbers n·b^n + c are called. */
+export function nameOfIndices({ b, c }: Form): string {
+  return `${c === 1 ? 'Cullen' : 'Woodall'}${b === 2 ? '' : ` (base ${b})`}`;
+}
+
 /** A base as root^power, where the root is no perfect power. */
 export interface Root {
   readonly root: number;

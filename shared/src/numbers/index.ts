@@ -1,2 +1,3 @@
 export * from './candidate.js';
 export * from './form.js';
+export * from './json.js';

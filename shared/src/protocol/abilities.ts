@@ -1,7 +1,15 @@
+import { type Form, formatForm } from '../numbers/index.js';
 import type { Abilities } from './worker-messages.js';
 
 /** The form k·2^n + 1, which Cullen numbers have too. */
 export const PROTH_FORM = '2,1';
+
+/** All that this program works on. A grid that knows no `*` still finds the first. */
+export const ALL_FORMS = [PROTH_FORM, '*,1', '*,-1'];
+
+export function knowsForm({ forms }: Pick<Abilities, 'forms'>, form: Form): boolean {
+  return forms.includes(formatForm(form)) || forms.includes(`*,${form.c}`);
+}
 
 /** What a `hello` without `can` stands for. Such workers exist, so this never grows. */
 export const DEFAULT_ABILITIES: Abilities = { forms: [PROTH_FORM], kinds: ['sieve', 'test'] };

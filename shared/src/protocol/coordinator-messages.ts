@@ -1,9 +1,11 @@
 import { z } from 'zod';
-import { decimal, exponent, jobId, MAX_JOB_CANDIDATES, milestoneIndex } from './fields.js';
+import { decimal, exponent, formFields, jobId, MAX_JOB_CANDIDATES, milestoneIndex } from './fields.js';
 
 const jobFields = {
   id: jobId,
   search: z.int().optional(),
+  /** Of its candidates, or of its region, whose base may be a perfect power. */
+  ...formFields,
   /** Estimates: its time on one thread of speed 1, and its bytes of memory. */
   seconds: z.number().min(0),
   memory: z.number().min(0),
@@ -109,7 +111,9 @@ const credit = z.object({ type: z.literal('credit'), standing });
 const claims = z.object({
   type: z.literal('claims'),
   /** `fraction` is absent while one waits for a verifier. */
-  claims: z.array(z.object({ k: decimal, n: exponent, digits: z.int(), fraction: z.number().optional() })),
+  claims: z.array(
+    z.object({ k: decimal, n: exponent, ...formFields, digits: z.int(), fraction: z.number().optional() }),
+  ),
 });
 
 /** A verifier has confirmed a prime that this volunteer found. */
@@ -117,6 +121,7 @@ const prime = z.object({
   type: z.literal('prime'),
   k: decimal,
   n: exponent,
+  ...formFields,
   digits: z.int(),
   /** The line to submit to the Prime Pages. */
   submission: z.string(),

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { MAX_K, MAX_N } from '../numbers/index.js';
+import { MAX_BASE, MAX_K, MAX_N } from '../numbers/index.js';
 
 /** The route on which a coordinator takes workers' WebSockets. */
 export const WORKER_PATH = '/api/v1/worker';
@@ -28,6 +28,12 @@ export const exponent = z
   .int()
   .min(1)
   .max(MAX_N + 32);
+
+/** The b and c of k·b^n + c. Both are left out for k·2^n + 1. */
+export const formFields = {
+  b: z.int().min(2).max(MAX_BASE).optional().describe('The base. Left out, as c is, for k*2^n+1.'),
+  c: z.literal([1, -1]).optional().describe('What is added to k*b^n.'),
+};
 
 /** The place of a milestone in its chain, from 1. */
 export const milestoneIndex = z.int().min(1).max(1024);

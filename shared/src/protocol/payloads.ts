@@ -1,6 +1,6 @@
 import { Inflate } from 'fflate';
 import { joined } from '../bytes/index.js';
-import type { Candidate } from '../numbers/index.js';
+import { type Candidate, formedOfJson } from '../numbers/index.js';
 import { type Bitmap, MAX_REGION_CELLS, readKs, type Region } from '../regions/index.js';
 import type { SieveJob, TestJob } from './coordinator-messages.js';
 import type { JobResult } from './worker-messages.js';
@@ -24,12 +24,17 @@ export function unpackBitmap(packed: Uint8Array): Bitmap {
   return joined(parts);
 }
 
-export function regionOfJob({ region: { k, nFrom, nTo } }: SieveJob): Region {
-  return k === undefined ? { family: 'cullen', nFrom, nTo } : { family: 'proth', ks: readKs(k), nFrom, nTo };
+export function regionOfJob(job: SieveJob): Region {
+  const { k, nFrom, nTo } = job.region;
+  const bounds = { nFrom, nTo, ...formedOfJson(job) };
+  return k === undefined
+    ? { family: 'cullen', ...bounds }
+    : { family: 'proth', ks: readKs(k, job.b), ...bounds };
 }
 
 export function candidatesOfJob(job: TestJob): Candidate[] {
-  return job.candidates.map(([k, n]) => ({ k: BigInt(k), n }));
+  const formed = formedOfJson(job);
+  return job.candidates.map(([k, n]) => ({ k: BigInt(k), n, ...formed }));
 }
 
 /** The length of each outcome's proof; 0 where it has none. */

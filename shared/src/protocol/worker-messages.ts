@@ -32,14 +32,14 @@ export const programVersion = z.string().regex(/^[\w.+-]{1,32}$/);
 
 /** What a worker may be offered. A later worker may name forms and kinds that this program has never met. */
 const abilities = z.object({
-  /** "b,c" stands for the numbers k·b^n + c. */
+  /** "b,c" stands for the numbers k·b^n + c, and "*,c" for those of every base. */
   forms: z.array(label(32)).max(MAX_ABILITIES),
   kinds: z.array(label(32)).max(MAX_ABILITIES),
   /** Only jobs of these searches. Absent: of any. */
   searches: z.array(z.int().min(1)).max(MAX_ABILITIES).optional(),
   /** On this machine's clock: to be compared with a job's seconds / (speed · duty). */
   longestJobSeconds: z.number().positive().optional(),
-  /** Only tests with no greater n. */
+  /** Only tests with no greater n; in another base, with no more bits in b^n. */
   largestN: z.int().min(1).optional(),
   /** It keeps work for going offline, and may be silent for this long. */
   awaySeconds: z.number().positive().optional(),

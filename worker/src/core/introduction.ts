@@ -3,7 +3,7 @@ import {
   type Hello,
   type Knock,
   type MessageOf,
-  PROTH_FORM,
+  ALL_FORMS,
   PROTOCOL_VERSION,
   VERSION,
 } from '@prothgrid/shared/protocol';
@@ -94,7 +94,7 @@ export class Introduction {
         duty: dutyOf(this.#settings),
       },
       can: {
-        forms: [PROTH_FORM],
+        forms: ALL_FORMS,
         kinds: ['sieve', 'test'],
         searches: search && [...search],
         longestJobSeconds: maxJob,

@@ -1,4 +1,4 @@
-import { digitsOf, formatCandidate } from '@prothgrid/shared/numbers';
+import { candidateOfJson, digitsOf, formatCandidate } from '@prothgrid/shared/numbers';
 import {
   candidatesOfJob,
   type Job,
@@ -85,16 +85,16 @@ export class Tally {
 
   /** A claim gets a line when it comes, when a verifier takes it up, and at each quarter of the way. */
   claimed({ claims }: MessageOf<'claims'>): void {
-    const stageOf = ({ k, n, fraction = -1 }: (typeof claims)[number]): string =>
-      `${k} ${n} ${Math.floor(4 * fraction)}`;
+    const stageOf = ({ fraction = -1, ...number }: (typeof claims)[number]): string =>
+      `${formatCandidate(candidateOfJson(number))} ${Math.floor(4 * fraction)}`;
     const logged = new Set(this.claims.map(stageOf));
     this.claims = claims;
-    for (const { k, n, fraction } of claims.filter((claim) => !logged.has(stageOf(claim))))
-      this.#log.info(`${formatCandidate({ k: BigInt(k), n })}: ${formatClaim(fraction)}.`);
+    for (const { fraction, ...number } of claims.filter((claim) => !logged.has(stageOf(claim))))
+      this.#log.info(`${formatCandidate(candidateOfJson(number))}: ${formatClaim(fraction)}.`);
   }
 
-  found({ k, n, digits, submission, listed, heldUntil }: MessageOf<'prime'>): void {
-    const name = formatCandidate({ k: BigInt(k), n });
+  found({ digits, submission, listed, heldUntil, ...number }: MessageOf<'prime'>): void {
+    const name = formatCandidate(candidateOfJson(number));
     if (this.finds.includes(name)) return;
     this.finds = [name, ...this.finds].slice(0, FINDS_KEPT);
     const held =

@@ -1,7 +1,7 @@
 import type { CallOptions, CheckpointOptions, SieveRequest, TestRequest } from '@prothgrid/engine/pool';
 import { fromBase64 } from '@prothgrid/shared/bytes';
 import { present } from '@prothgrid/shared/errors';
-import { formatCandidate } from '@prothgrid/shared/numbers';
+import { describeForm, formatCandidate, formedOfJson } from '@prothgrid/shared/numbers';
 import {
   candidatesOfJob,
   type Job,
@@ -75,9 +75,12 @@ export async function savedFraction(
 
 /** A job in a few words: "testing 3*2^50001+1 and 63 more". */
 export function describeJob(job: Job): string {
-  if (job.kind === 'sieve')
-    return `sieving n = ${job.region.nFrom}..${job.region.nTo} to p = ${formatCount(BigInt(job.to))}`;
-  const [k = '1', n = 1] = job.candidates[0] ?? [];
+  if (job.kind === 'sieve') {
+    const { form } = formedOfJson(job);
+    const what = form === undefined ? '' : `${describeForm(form)}, `;
+    return `sieving ${what}n = ${job.region.nFrom}..${job.region.nTo} to p = ${formatCount(BigInt(job.to))}`;
+  }
+  const [first = { k: 1n, n: 1 }] = candidatesOfJob(job);
   const more = job.candidates.length > 1 ? ` and ${job.candidates.length - 1} more` : '';
-  return `testing ${formatCandidate({ k: BigInt(k), n })}${more}`;
+  return `testing ${formatCandidate(first)}${more}`;
 }

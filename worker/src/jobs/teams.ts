@@ -1,6 +1,6 @@
 import type { Team, TeamRate } from '@prothgrid/engine/pool';
 import { messageOf } from '@prothgrid/shared/errors';
-import { WIDE_N } from '@prothgrid/shared/numbers';
+import { bitsOf, formedOfJson, WIDE_N } from '@prothgrid/shared/numbers';
 import { candidatesOfJob, type Job } from '@prothgrid/shared/protocol';
 import { formatCount, plural, SECONDS_IN } from '@prothgrid/shared/units';
 import { z } from 'zod';
@@ -70,7 +70,7 @@ export class Teams {
     if (rates.length === 0) return;
     const figures = rates.map((rate) => `${formatCount(rate.squaringsPerSecond)} with ${rate.threads}`);
     log.info(
-      `Tests near n = ${formatCount(exponentOf(job))} take ${plural(threads, 'thread')} each. Squarings a second in all, by the threads for each: ${figures.join(', ')}.`,
+      `Tests ${job.b === undefined || job.b === 2 ? 'near n =' : 'with bits near'} ${formatCount(exponentOf(job))} take ${plural(threads, 'thread')} each. Squarings a second in all, by the threads for each: ${figures.join(', ')}.`,
     );
     await files.write(NAME, [jsonLine({ version: 1, teams: this.#measured })]).catch(() => {});
   }
@@ -82,6 +82,7 @@ export class Teams {
   }
 }
 
+/** In base 2, its n. */
 function exponentOf(job: Job): number {
-  return job.kind === 'test' ? (job.candidates[0]?.[1] ?? 0) : 0;
+  return job.kind === 'test' ? bitsOf({ n: job.candidates[0]?.[1] ?? 0, ...formedOfJson(job) }) : 0;
 }

@@ -1,3 +1,4 @@
+import { bitsOf } from '@prothgrid/shared/numbers';
 import { allowedDepths, expectedProofBytes } from '@prothgrid/shared/proofs';
 import { candidatesOfJob, type Job, MAX_HELD_JOBS } from '@prothgrid/shared/protocol';
 import { formatBytes, formatDuration } from '@prothgrid/shared/units';
@@ -58,7 +59,7 @@ export function wantedSlots(
 /** The bytes of disk that a job cannot do without. */
 export function leastDiskOf(job: Job): number {
   if (job.kind === 'sieve') return job.survivors.length;
-  const n = Math.max(0, ...job.candidates.map(([, exponent]) => exponent));
+  const n = Math.max(0, ...candidatesOfJob(job).map(bitsOf));
   const residues = RESIDUES_IN_CHECKPOINTS + (job.proofs ? 2 ** allowedDepths(n).least : 0);
   return (residues * n) / 8 + (job.proofs ? total(candidatesOfJob(job).map(expectedProofBytes)) : 0);
 }

@@ -59,8 +59,11 @@ export class Engine extends Calculator {
   }
 
   /** What the small sieve removes a candidate by, if it does. */
-  smallFactor({ k, n }: Candidate, options: api.CallOptions = {}): Promise<api.SmallFactor | undefined> {
-    return this.call(options, (call) => call.run('findSmallFactor', { k, n }));
+  smallFactor(
+    { k, n, form }: Candidate,
+    options: api.CallOptions = {},
+  ): Promise<api.SmallFactor | undefined> {
+    return this.call(options, (call) => call.run('findSmallFactor', { k, n, form }));
   }
 
   /** The questions that are asked of every prime, or a part of them. */

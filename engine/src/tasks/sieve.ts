@@ -8,7 +8,14 @@ import {
   smallSieve,
 } from '@prothgrid/kernel/sieve';
 import { present } from '@prothgrid/shared/errors';
-import { type Candidate, formatCandidate, isProperFactor } from '@prothgrid/shared/numbers';
+import {
+  type Candidate,
+  candidateOf,
+  formatCandidate,
+  formOf,
+  hasProthForm,
+  isProperFactor,
+} from '@prothgrid/shared/numbers';
 import { modulusOfCandidate, HardwareError } from '@prothgrid/shared/proth';
 import {
   type Bitmap,
@@ -63,10 +70,16 @@ export function findSurvivors(
   );
 }
 
+/** A number to time squarings on: the middle one, or where that is even or below 5, one like it. */
 function middleOf(region: Region): Candidate {
   const rows = region.nTo - region.nFrom + 1;
   const width = Number(countCandidates(region)) / rows;
-  return cellReader(region)(Math.floor(rows / 2) * width + Math.floor(width / 2));
+  const middle = cellReader(region)(Math.floor(rows / 2) * width + Math.floor(width / 2));
+  if (hasProthForm(middle)) return middle;
+  const { k, n } = middle;
+  const form = formOf(middle);
+  const isEven = form.b % 2 === 1 && k % 2n === 1n;
+  return candidateOf(isEven ? (k > 1n ? k - 1n : 2n) : k, Math.max(n, 3), form);
 }
 
 export function findSmallFactor(candidate: Candidate): SmallFactor | undefined {

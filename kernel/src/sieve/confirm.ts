@@ -1,6 +1,6 @@
 import { present } from '@prothgrid/shared/errors';
 import { smallModPow } from '@prothgrid/shared/math';
-import { formatCandidate } from '@prothgrid/shared/numbers';
+import { formatCandidate, formOf } from '@prothgrid/shared/numbers';
 import { HardwareError } from '@prothgrid/shared/proth';
 import {
   type Bitmap,
@@ -8,6 +8,7 @@ import {
   countCandidates,
   formatRange,
   fullBitmap,
+  lengthOfRun,
   type Region,
   SMALL_SIEVE_LIMIT,
   widthOf,
@@ -85,30 +86,37 @@ function algebraicCheck(region: Region): (cell: number) => boolean {
   };
 }
 
-/** Consecutive odd k in the columns from `start` up to `end`. The first is high · 2^32 + low. */
+/** A run of k in the columns from `start` up to `end`. The first is high · 2^32 + low. */
 interface Run {
   readonly start: number;
   readonly end: number;
   readonly high: number;
   readonly low: number;
+  /** How many k lie between the last multiple of b and the first. */
+  readonly lead: number;
 }
 
 function runsOf(region: Region): Run[] {
-  if (region.family === 'cullen') return [{ start: 0, end: 1, high: 0, low: 0 }];
+  if (region.family === 'cullen') return [{ start: 0, end: 1, high: 0, low: 0, lead: 0 }];
   let end = 0;
-  return region.ks.map(({ from, to }) => {
+  return region.ks.map((run) => {
     const start = end;
-    end += Number((to - from) / 2n) + 1;
-    return { start, end, high: Number(from >> 32n), low: Number(from % BigInt(WORD)) };
+    end += Number(lengthOfRun(run));
+    const lead = Number(run.from % BigInt(formOf(region).b)) - 1;
+    return { start, end, high: Number(run.from >> 32n), low: Number(run.from % BigInt(WORD)), lead };
   });
 }
 
 /** Trial divisions of a region's numbers, in doubles. The cells must come in ascending order. */
 class Divisions {
   readonly #isCullen: boolean;
+  readonly #b: number;
+  readonly #c: number;
+  /** b^n, for each n that keeps it at most one above the greatest p. */
+  readonly #smallPowers = [1];
   readonly #width: number;
   readonly #runs: readonly Run[];
-  /** For each odd p, side by side: the n that it last met, and 2^n mod p. Most powers are then one product. */
+  /** For each odd p, side by side: the n that it last met, and b^n mod p. Most powers are then one product. */
   readonly #powers = new Int32Array(LIMIT + 2);
   #n: number;
   #rowStart = 0;
@@ -116,13 +124,15 @@ class Divisions {
 
   constructor(region: Region) {
     this.#isCullen = region.family === 'cullen';
+    ({ b: this.#b, c: this.#c } = formOf(region));
+    for (let power = this.#b; power <= LIMIT + 1; power *= this.#b) this.#smallPowers.push(power);
     this.#width = Number(widthOf(region));
     this.#runs = runsOf(region);
     this.#n = region.nFrom;
   }
 
   dividesProperly(p: number, cell: number): boolean {
-    if (p < 3 || p > LIMIT || (p & 1) === 0) return false;
+    if (p < 2 || p > LIMIT || ((p & 1) === 0 && p !== 2)) return false;
     for (; cell - this.#rowStart >= this.#width; this.#rowStart += this.#width) {
       this.#n++;
       this.#run = 0;
@@ -131,19 +141,26 @@ class Divisions {
     const column = cell - this.#rowStart;
     let run = present(this.#runs[this.#run]);
     while (column >= run.end) run = present(this.#runs[++this.#run]);
-    const low = this.#isCullen ? n : run.low + 2 * (column - run.start);
-    if (run.high === 0 && n < LONGEST_SHIFT && low * (1 << n) + 1 <= p) return false;
+    const b = this.#b;
+    const c = this.#c;
+    const place = column - run.start;
+    const skipped = b === 2 ? place : Math.floor((run.lead + place) / (b - 1));
+    const low = this.#isCullen ? n : run.low + place + skipped;
+    if (run.high === 0 && n < this.#smallPowers.length && low * present(this.#smallPowers[n]) + c <= p)
+      return false;
+    if (p === 2) return (low & b & 1) === 1;
     const k = run.high === 0 ? low : reduce(run.high * reduce(WORD, p) + low, p);
     // At most 2^33 times 2^20.
-    return reduce(k * this.#powerOfTwo(n, p), p) === p - 1;
+    return reduce(k * this.#powerOfBase(n, p), p) === (c === 1 ? p - 1 : 1);
   }
 
-  #powerOfTwo(n: number, p: number): number {
+  #powerOfBase(n: number, p: number): number {
     const powers = this.#powers;
     const gap = n - (powers[p - 1] ?? 0);
-    const last = powers[p] || 1;
+    const last = gap === n ? 1 : (powers[p] ?? 0);
     if (gap === 0) return last;
-    const power = reduce(last * (gap <= LONGEST_SHIFT ? 1 << gap : smallModPow(2, gap, p)), p);
+    const isShift = this.#b === 2 && gap <= LONGEST_SHIFT;
+    const power = reduce(last * (isShift ? 1 << gap : smallModPow(this.#b, gap, p)), p);
     powers[p - 1] = n;
     powers[p] = power;
     return power;

@@ -4,10 +4,8 @@ import { cullenCandidate, isProperFactor, MAX_K, MAX_N } from '@prothgrid/shared
 import {
   type Bitmap,
   cellsOf,
-  countCandidates,
   countCells,
   emptyBitmap,
-  fullBitmap,
   kSetOf,
   positionOf,
   type Range,
@@ -20,9 +18,8 @@ import { MAX_SIEVE_PRIME } from '@prothgrid/shared/sieving';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { loadAddon } from '../addon/index.js';
-import type { Factors } from './factors.js';
 import { type SieveAddon, sieveKernels, type SieveOptions, sieveRegion } from './region.js';
-import { everyWay, isPrime, trialDivision } from './testing/oracle.js';
+import { allOf, everyWay, expectTrialDivision, primeAtMost, textOf } from './testing/oracle.js';
 
 const addon = loadAddon('sieve') as SieveAddon | undefined;
 const FACTORS_FILE = new URL('../../../../shared/data/files/factors.txt', import.meta.url);
@@ -33,27 +30,11 @@ const proth = (ks: string, nFrom: number, nTo: number): Range => ({
   nFrom,
   nTo,
 });
-const all = (range: Range): Bitmap => fullBitmap(Number(countCandidates(range)));
-const text = ({ cells, primes }: Factors): string => `${cells.join()} by ${primes.join()}`;
 
 function survivorsOf(range: Range, start: Bitmap, from: bigint, to: bigint, options?: SieveOptions): Bitmap {
   const left = start.slice();
   for (const cell of sieveRegion(range, start, from, to, options).cells) removeCell(left, cell);
   return left;
-}
-
-function expectTrialDivision(range: Range, from: bigint, to: bigint, survivors = all(range)): Factors {
-  const expected = trialDivision(range, survivors, from, to);
-  const before = survivors.slice();
-  for (const way of everyWay(range)) {
-    expect(text(sieveRegion(range, survivors, from, to, way)), JSON.stringify(way)).toBe(text(expected));
-  }
-  expect(survivors.join()).toBe(before.join());
-  return expected;
-}
-
-function primeAtMost(limit: bigint): bigint {
-  return isPrime(limit) ? limit : primeAtMost(limit - 1n);
 }
 
 const anyRange = fc
@@ -84,8 +65,9 @@ describe('every method on every kernel', () => {
     const start = fc.oneof(fc.bigInt(0n, 40n), fc.bigInt(0n, 5000n), fc.constantFrom(65_000n, 130_500n));
     fc.assert(
       fc.property(anyRange, start, fc.bigInt(0n, 1500n), fc.nat(6), (range, from, span, gap) => {
-        const survivors = all(range);
-        for (const cell of cellsOf(all(range))) if (gap > 1 && cell % gap !== 1) removeCell(survivors, cell);
+        const survivors = allOf(range);
+        for (const cell of cellsOf(allOf(range)))
+          if (gap > 1 && cell % gap !== 1) removeCell(survivors, cell);
         expectTrialDivision(range, from, from + span, survivors);
       }),
       { seed: 1, numRuns: 80 },
@@ -95,9 +77,9 @@ describe('every method on every kernel', () => {
   it('leaves the same survivors however the interval of p is cut', () => {
     fc.assert(
       fc.property(anyRange, fc.bigInt(0n, 3000n), (range, cut) => {
-        const whole = survivorsOf(range, all(range), 0n, 3000n).join();
+        const whole = survivorsOf(range, allOf(range), 0n, 3000n).join();
         for (const way of everyWay(range)) {
-          const first = survivorsOf(range, all(range), 0n, cut, way);
+          const first = survivorsOf(range, allOf(range), 0n, cut, way);
           expect(survivorsOf(range, first, cut + 1n, 3000n, way).join()).toBe(whole);
         }
       }),
@@ -121,7 +103,7 @@ describe('every method on every kernel', () => {
                 { ...range, nFrom: n + 1 },
               ];
         const primesOf = (part: Range, way?: SieveOptions): bigint[] => [
-          ...sieveRegion(part, all(part), 3n, 3000n, way).primes,
+          ...sieveRegion(part, allOf(part), 3n, 3000n, way).primes,
         ];
         const whole = BigUint64Array.from(primesOf(range)).sort().join();
         for (const way of everyWay(range)) {
@@ -170,7 +152,7 @@ describe('every method on every kernel', () => {
   it('keeps a prime that is itself among the sieving primes', () => {
     const range = proth('3', 1, 20);
     for (const way of everyWay(range)) {
-      const left = survivorsOf(range, all(range), 0n, way.kernel === 'bigint' ? 800_000n : 10n ** 7n, way);
+      const left = survivorsOf(range, allOf(range), 0n, way.kernel === 'bigint' ? 800_000n : 10n ** 7n, way);
       expect([...cellsOf(left)].map((cell) => 3 * 2 ** (cell + 1) + 1)).toEqual([
         7, 13, 97, 193, 769, 12_289, 786_433,
       ]);
@@ -204,7 +186,7 @@ describe('every method on every kernel', () => {
   it('ends at once when no candidate is left', () => {
     for (const range of [proth('78557', 1, 5000), { family: 'cullen', nFrom: 2, nTo: 3 } as const]) {
       for (const way of everyWay(range)) {
-        expect(countCells(survivorsOf(range, all(range), 0n, MAX_SIEVE_PRIME, way))).toBe(0);
+        expect(countCells(survivorsOf(range, allOf(range), 0n, MAX_SIEVE_PRIME, way))).toBe(0);
       }
     }
   });
@@ -220,7 +202,7 @@ describe('every method on every kernel', () => {
         candidate.n + 900,
       );
       for (const way of everyWay(range).filter(({ kernel }) => kernel !== 'bigint' || index % 16 === 0)) {
-        const { cells, primes } = sieveRegion(range, all(range), p - 200n, p + 200n, way);
+        const { cells, primes } = sieveRegion(range, allOf(range), p - 200n, p + 200n, way);
         expect(primes[cells.indexOf(Number(positionOf(range, candidate)))]).toBe(p);
       }
     }
@@ -235,7 +217,7 @@ describe.skipIf(addon === undefined)('the native sieve', () => {
     [proth('1..10000000', 100_000, 100_000), 406_775],
   ])('leaves as many survivors of p ≤ 10^6 as mtsieve does: %#', (range, survivors) => {
     for (const kernel of kernels) {
-      expect(countCells(survivorsOf(range, all(range), 0n, 1_000_000n, { kernel }))).toBe(survivors);
+      expect(countCells(survivorsOf(range, allOf(range), 0n, 1_000_000n, { kernel }))).toBe(survivors);
     }
   });
 
@@ -251,7 +233,7 @@ describe.skipIf(addon === undefined)('the native sieve', () => {
       if (composite[offset] === 0) expected.push(from + offset);
     const ks = [3, 5].map((times) => `${(times * from) / 2}..${(times * (from + span)) / 2}`);
     const range = proth(ks.join(), 1, 1);
-    const { primes } = sieveRegion(range, all(range), BigInt(from), BigInt(from + span));
+    const { primes } = sieveRegion(range, allOf(range), BigInt(from), BigInt(from + span));
     expect(
       Buffer.from(primes.sort().buffer).equals(Buffer.from(BigUint64Array.from(expected, BigInt).buffer)),
     ).toBe(true);
@@ -264,13 +246,13 @@ describe.skipIf(addon === undefined)('the native sieve', () => {
     { family: 'cullen', nFrom: 1, nTo: 200_000 } as const,
     { family: 'cullen', nFrom: MAX_N - 100_000, nTo: MAX_N } as const,
   ])('finds the same true factors in every way and on several threads, on a large range: %#', (range) => {
-    const start = survivorsOf(range, all(range), 0n, 20_000n);
+    const start = survivorsOf(range, allOf(range), 0n, 20_000n);
     const [from, to] = [2n ** 22n - 40_000n, 2n ** 22n + 40_000n];
     const expected = sieveRegion(range, start, from, to);
     expect(expected.cells.length).toBeGreaterThan(0);
     for (const way of everyWay(range).filter(({ kernel }) => kernel !== 'bigint' && kernel !== 'portable8')) {
-      expect(text(sieveRegion(range, start, from, to, { ...way, threads: 3 })), JSON.stringify(way)).toBe(
-        text(expected),
+      expect(textOf(sieveRegion(range, start, from, to, { ...way, threads: 3 })), JSON.stringify(way)).toBe(
+        textOf(expected),
       );
     }
     if (range.family === 'proth') return;

@@ -1,7 +1,7 @@
 import { present } from '@prothgrid/shared/errors';
 import { type Bitmap, countCandidates, type KSet, type Range } from '@prothgrid/shared/regions';
 import { MAX_SIEVE_PRIME } from '@prothgrid/shared/sieving';
-import { MAX_K, MAX_N } from '@prothgrid/shared/numbers';
+import { formOf, hasProthForm, MAX_K, MAX_N } from '@prothgrid/shared/numbers';
 import { chooseKernel, isWasm } from '../choice.js';
 import { host } from '../host/index.js';
 import { sieveInWasm } from '../wasm/sieve.js';
@@ -63,7 +63,7 @@ export function sieveRegion(
   checkArguments(region, survivors, from, to);
   if (survivors.length === 0) return { cells: new Uint32Array(), primes: new BigUint64Array() };
   const kernel = chooseKernel(sieveKernels().slice(0, -1), options.kernel);
-  if (kernel === 'bigint') return sieveWithoutAddon(region, survivors, from, to);
+  if (kernel === 'bigint' || !hasProthForm(region)) return sieveWithoutAddon(region, survivors, from, to);
   const kBounds = region.family === 'cullen' ? new BigUint64Array() : boundsOf(region.ks);
   const { nFrom, nTo } = region;
   const { threads = 1, method } = options;
@@ -78,6 +78,10 @@ function checkArguments(region: Range, survivors: Bitmap, from: bigint, to: bigi
   const greatestK = region.family === 'cullen' ? 1n : (region.ks.at(-1)?.to ?? 1n);
   if (region.nFrom < 1 || region.nTo > MAX_N || greatestK > MAX_K || cells > MAX_SIEVE_CELLS) {
     throw new RangeError('Expected k < 2^63, 1 ≤ n ≤ 10^8 and at most 2^31 cells.');
+  }
+  const { b } = formOf(region);
+  if (region.family === 'proth' && (region.ks[0]?.base ?? 2n) !== BigInt(b) && cells > 0) {
+    throw new RangeError(`Expected a set of k in base ${b}.`);
   }
   if (survivors.length !== Math.ceil(cells / 8)) {
     throw new RangeError(`Expected a bitmap of ${cells} cells, but got ${survivors.length} bytes.`);

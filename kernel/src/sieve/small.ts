@@ -1,16 +1,17 @@
-import { type Candidate, isProperFactor, MAX_K, MAX_N } from '@prothgrid/shared/numbers';
+import { type Candidate, formOf, isProperFactor, MAX_K, MAX_N, withForm } from '@prothgrid/shared/numbers';
 import {
   type Bitmap,
   countCandidates,
   fullBitmap,
   hasCell,
+  kSetOfValues,
   type Region,
   removeCell,
   SMALL_SIEVE_LIMIT,
 } from '@prothgrid/shared/regions';
 import { algebraicCells, algebraicFactor } from '@prothgrid/shared/sieving';
 import type { Factors } from './factors.js';
-import { oddPrimesBetween } from './fallback/primes.js';
+import { eachPrimeBetween } from './fallback/primes.js';
 import { numberResidues, power } from './fallback/residues.js';
 import { type SieveOptions, sieveRegion } from './region.js';
 
@@ -33,7 +34,7 @@ export function smallSieve(region: Region, members?: Bitmap, options: SmallSieve
   const { depth = SMALL_SIEVE_LIMIT } = options;
   if (depth > SMALL_SIEVE_LIMIT) throw new RangeError(`Expected a depth of at most 2^20, but got ${depth}.`);
   const survivors = members ? Uint8Array.from(members) : fullBitmap(Number(countCandidates(region)));
-  const factors = sieveRegion(region, survivors, 3n, depth, options);
+  const factors = sieveRegion(region, survivors, 2n, depth, options);
   for (const cell of factors.cells) removeCell(survivors, cell);
   return { survivors, factors, algebraic: removeAlgebraic(region, survivors) };
 }
@@ -59,15 +60,16 @@ export function smallFactor(candidate: Candidate): SmallFactor | undefined {
 
 function leastSmallPrimeFactor(candidate: Candidate): bigint | undefined {
   const { k, n } = candidate;
+  const form = formOf(candidate);
   if (k <= MAX_K && n >= 1 && n <= MAX_N) {
-    const region: Region = { family: 'proth', ks: [{ from: k, to: k }], nFrom: n, nTo: n };
-    return sieveRegion(region, fullBitmap(1), 3n, SMALL_SIEVE_LIMIT).primes[0];
+    const ks = kSetOfValues([k], form.b);
+    const region: Region = { family: 'proth', ks, nFrom: n, nTo: n, ...withForm(form) };
+    return sieveRegion(region, fullBitmap(1), 2n, SMALL_SIEVE_LIMIT).primes[0];
   }
-  if (n === 0) return k > 1n ? 2n : undefined;
-  for (const p of oddPrimesBetween(3n, SMALL_SIEVE_LIMIT)) {
+  for (const p of eachPrimeBetween(2n, SMALL_SIEVE_LIMIT)) {
     const residues = numberResidues(p);
-    const term = residues.times(residues.of(k), power(residues, 2, n));
-    if (term + 1 === Number(p) && isProperFactor(p, candidate)) return p;
+    const term = residues.times(residues.of(k), power(residues, residues.of(BigInt(form.b)), n));
+    if ((term + form.c) % Number(p) === 0 && isProperFactor(p, candidate)) return p;
   }
   return undefined;
 }

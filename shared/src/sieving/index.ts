@@ -1,4 +1,5 @@
 export * from './algebraic.js';
+export * from './algebraic-cells.js';
 export * from './covering.js';
 export * from './cullen.js';
 export * from './depth.js';

@@ -5,9 +5,9 @@ const SIEVING_PRIMES = primesUpTo(SEGMENT);
 /** No composite below 3·10^23 is a strong probable prime to all of the first twelve primes. */
 const BASES = SIEVING_PRIMES.slice(0, 12).map(BigInt);
 
-/** The odd primes from `from` to `to`, ascending. */
-export function* oddPrimesBetween(from: bigint, to: bigint): Generator<bigint> {
-  for (let start = from < 3n ? 3n : from; start <= to; start += BigInt(SEGMENT)) {
+/** The primes from `from` to `to`, ascending. */
+export function* eachPrimeBetween(from: bigint, to: bigint): Generator<bigint> {
+  for (let start = from < 2n ? 2n : from; start <= to; start += BigInt(SEGMENT)) {
     const length = Math.min(SEGMENT, Number(to - start) + 1);
     const composite = new Uint8Array(length);
     for (const q of SIEVING_PRIMES) {

@@ -1,4 +1,4 @@
-/** Least non-negative residues modulo one odd prime. Equal residues are `===`. */
+/** Least non-negative residues modulo one prime. Equal residues are `===`. */
 export interface Residues<T> {
   of(value: bigint): T;
   times(a: T, b: T): T;

@@ -1,4 +1,6 @@
-import { valueOf } from '@prothgrid/shared/numbers';
+import { present } from '@prothgrid/shared/errors';
+import { modInverse } from '@prothgrid/shared/math';
+import { formOf, valueOf } from '@prothgrid/shared/numbers';
 import {
   type Bitmap,
   cellReader,
@@ -11,10 +13,10 @@ import {
 } from '@prothgrid/shared/regions';
 import { cullenIndicesDivisibleBy } from '@prothgrid/shared/sieving';
 import type { Factors } from '../factors.js';
-import { oddPrimesBetween } from './primes.js';
+import { eachPrimeBetween } from './primes.js';
 import { bigintResidues, MAX_NUMBER_MODULUS, numberResidues, power, type Residues } from './residues.js';
 
-/** Reports at least every surviving cell that p divides, and none that it does not divide. */
+/** Reports at least every surviving cell that p divides, and none that it does not divide. p is prime to b. */
 type Method = <T extends number | bigint>(
   p: bigint,
   residues: Residues<T>,
@@ -28,8 +30,10 @@ export function sieveWithoutAddon(region: Region, survivors: Bitmap, from: bigin
   const method = region.family === 'cullen' ? cullenMethod(region, left) : prothMethod(region);
   const found: { cell: number; p: bigint }[] = [];
   const count = countCells(left);
-  for (const p of oddPrimesBetween(from, to)) {
+  const base = BigInt(formOf(region).b);
+  for (const p of eachPrimeBetween(from, to)) {
     if (found.length === count) break;
+    if (base % p === 0n) continue;
     const hit = (cell: number): void => {
       if (!hasCell(left, cell)) return;
       const candidate = candidateAt(cell);
@@ -47,19 +51,21 @@ export function sieveWithoutAddon(region: Region, survivors: Bitmap, from: bigin
   };
 }
 
-function cullenMethod({ nFrom, nTo }: Region, left: Bitmap): Method {
+function cullenMethod(region: Region, left: Bitmap): Method {
+  const { nFrom, nTo } = region;
+  const form = formOf(region);
   let cells = [...cellsOf(left)];
   let calls = 0;
   return (p, residues, hit) => {
     if (p < cells.length) {
-      for (const index of cullenIndicesDivisibleBy(Number(p), nFrom, nTo)) hit(index - nFrom);
+      for (const index of cullenIndicesDivisibleBy(Number(p), nFrom, nTo, form)) hit(index - nFrom);
     } else {
-      const [two, minusOne] = [residues.of(2n), residues.of(p - 1n)];
-      let [previous, twoToN] = [-nFrom, residues.of(1n)];
+      const [base, wanted] = [residues.of(BigInt(form.b)), residues.of(p - BigInt(form.c))];
+      let [previous, baseToN] = [-nFrom, residues.of(1n)];
       for (const cell of cells) {
-        twoToN = residues.times(twoToN, power(residues, two, cell - previous));
+        baseToN = residues.times(baseToN, power(residues, base, cell - previous));
         previous = cell;
-        if (residues.times(twoToN, residues.of(BigInt(nFrom + cell))) === minusOne) hit(cell);
+        if (residues.times(baseToN, residues.of(BigInt(nFrom + cell))) === wanted) hit(cell);
       }
     }
     if (++calls % 64 === 0) cells = cells.filter((cell) => hasCell(left, cell));
@@ -71,14 +77,15 @@ function prothMethod(region: Region & { family: 'proth' }): Method {
   const [least, greatest] = [columns.kAt(0), columns.kAt(columns.count - 1)];
   const [width, height] = [columns.count, region.nTo - region.nFrom + 1];
   const babySteps = Math.min(height, Math.ceil(Math.sqrt(width * height)));
+  const { b, c } = formOf(region);
 
-  // p divides k·2^n + 1 exactly when k ≡ −2^(−n).
+  // p divides k·b^n + c exactly when k ≡ −c·b^(−n).
   return <T extends number | bigint>(p: bigint, residues: Residues<T>, hit: (cell: number) => void) => {
-    const half = residues.of((p + 1n) / 2n);
-    const first = residues.times(residues.of(p - 1n), power(residues, half, region.nFrom));
+    const inverse = residues.of(present(modInverse(BigInt(b), p)));
+    const first = residues.times(residues.of(p - BigInt(c)), power(residues, inverse, region.nFrom));
     let wanted = first;
     if (height * (1 + Number((greatest - least) / p)) < width + 2 * Math.sqrt(width * height)) {
-      for (let row = 0; row < height; row++, wanted = residues.times(wanted, half)) {
+      for (let row = 0; row < height; row++, wanted = residues.times(wanted, inverse)) {
         for (let k = least + ((BigInt(wanted) + p - (least % p)) % p); k <= greatest; k += p) {
           const column = columns.columnOf(k);
           if (column !== undefined) hit(row * width + column);
@@ -89,9 +96,9 @@ function prothMethod(region: Region & { family: 'proth' }): Method {
     const rows = new Map<T, number>();
     do {
       rows.set(wanted, rows.size);
-      wanted = residues.times(wanted, half);
+      wanted = residues.times(wanted, inverse);
     } while (rows.size < babySteps && wanted !== first);
-    const giantStep = power(residues, residues.of(2n), rows.size);
+    const giantStep = power(residues, residues.of(BigInt(b)), rows.size);
     for (let column = 0; column < width; column++) {
       let term = residues.of(columns.kAt(column));
       if (wanted === first && !rows.has(term)) continue;

@@ -1,7 +1,17 @@
 import { modPow, primesUpTo } from '@prothgrid/shared/math';
-import { type Bitmap, cellReader, cellsOf, type Range } from '@prothgrid/shared/regions';
+import { formOf, valueOf } from '@prothgrid/shared/numbers';
+import {
+  type Bitmap,
+  cellReader,
+  cellsOf,
+  countCandidates,
+  formatRange,
+  fullBitmap,
+  type Range,
+} from '@prothgrid/shared/regions';
+import { expect } from 'vitest';
 import type { Factors } from '../factors.js';
-import { SIEVE_METHODS, sieveKernels, type SieveOptions } from '../region.js';
+import { SIEVE_METHODS, sieveKernels, type SieveOptions, sieveRegion } from '../region.js';
 
 const BASES = primesUpTo(40).map(BigInt);
 
@@ -18,16 +28,21 @@ export function isPrime(p: bigint): boolean {
 }
 
 /** What the sieve must give, by one division for each survivor and prime. */
-export function trialDivision(range: Range, survivors: Bitmap, from: bigint, to: bigint): Factors {
+function trialDivision(range: Range, survivors: Bitmap, from: bigint, to: bigint): Factors {
   const candidateAt = cellReader(range);
   let left = [...cellsOf(survivors)].map((cell) => ({ cell, ...candidateAt(cell) }));
   const found: [number, bigint][] = [];
   for (let p = from; p <= to; p++) {
     if (!isPrime(p)) continue;
-    const first = modPow(2n, BigInt(range.nFrom), p);
-    left = left.filter(({ cell, k, n }) => {
-      const isFactor = (((k * first) << BigInt(n - range.nFrom)) + 1n) % p === 0n;
-      if (!isFactor || (n < 64 && (k << BigInt(n)) + 1n === p)) return true;
+    const powers = new Map<number, bigint>();
+    left = left.filter(({ cell, ...candidate }) => {
+      const { k, n } = candidate;
+      const { b, c } = formOf(candidate);
+      const before = powers.get(n - 1);
+      const power =
+        powers.get(n) ?? (before === undefined ? modPow(BigInt(b), BigInt(n), p) : (before * BigInt(b)) % p);
+      powers.set(n, power);
+      if ((k * power + BigInt(c)) % p !== 0n || (n < 64 && valueOf(candidate) === p)) return true;
       found.push([cell, p]);
       return false;
     });
@@ -50,4 +65,27 @@ export function everyWay({ family }: Range): SieveOptions[] {
         ? [{ kernel }]
         : [undefined, ...SIEVE_METHODS[family]].map((method) => ({ kernel, method })),
     );
+}
+
+export const allOf = (range: Range): Bitmap => fullBitmap(Number(countCandidates(range)));
+export const textOf = ({ cells, primes }: Factors): string => `${cells.join()} by ${primes.join()}`;
+
+export function expectTrialDivision(
+  range: Range,
+  from: bigint,
+  to: bigint,
+  survivors = allOf(range),
+): Factors {
+  const expected = trialDivision(range, survivors, from, to);
+  const before = survivors.slice();
+  for (const way of everyWay(range)) {
+    const found = sieveRegion(range, survivors, from, to, way);
+    expect(textOf(found), `${formatRange(range)} ${JSON.stringify(way)}`).toBe(textOf(expected));
+  }
+  expect(survivors.join()).toBe(before.join());
+  return expected;
+}
+
+export function primeAtMost(limit: bigint): bigint {
+  return isPrime(limit) ? limit : primeAtMost(limit - 1n);
 }

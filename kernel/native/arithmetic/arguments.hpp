@@ -65,9 +65,11 @@ inline Form form(const Napi::Value& value) {
   const Limbs k = natural(object.Get("k"));
   const auto n = static_cast<std::uint64_t>(integer(object.Get("n"), 1, kLargestN, "n"));
   const auto c = static_cast<int>(integer(object.Get("c"), -1, 1, "c"));
-  if (k.size() != 1 || k[0] % 2 == 0 || k[0] >> 63 != 0 || c == 0)
-    refuse(value, "an odd k below 2^63, and c = 1 or -1");
-  return {k[0], n, c};
+  const Napi::Value base = object.Get("b");
+  const auto b = static_cast<std::uint32_t>(base.IsUndefined() ? 2 : integer(base, 2, UINT32_MAX, "b"));
+  if (k.size() != 1 || (b == 2 && k[0] % 2 == 0) || k[0] >> 63 != 0 || c == 0)
+    refuse(value, "a k below 2^63 that is odd in base 2, and c = 1 or -1");
+  return {k[0], n, c, b};
 }
 
 inline Isa isa(const Napi::Value& value) {

@@ -223,6 +223,17 @@ Napi::Value raiseSmall(Call call) {
                            powerOfSmall(*opened->transform, opened->element(call[1]), bases, exponents));
 }
 
+template <bool Sampled>
+Napi::Value advanceBy(Call call) {
+  const auto opened = openedBy(call);
+  const auto times = arguments::integer(call[3], 0, kLargestCount, "a count of squarings");
+  const auto base = static_cast<std::uint32_t>(arguments::integer(call[4], 1, UINT32_MAX, "a base"));
+  const auto exponents = opened->eachLane(call[5], arguments::natural);
+  return Napi::Value::From(
+      call.Env(), advance(*opened->transform, Sampled, opened->element(call[1]), opened->element(call[2]),
+                          static_cast<std::uint64_t>(times), base, exponents));
+}
+
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(new Transforms);
   const auto offer = [&](const char* name, auto function) {
@@ -245,6 +256,8 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   offer("squareSampled", square<&Transform::squareSampled>);
   offer("power", raise);
   offer("powerOfSmall", raiseSmall);
+  offer("advance", advanceBy<false>);
+  offer("advanceSampled", advanceBy<true>);
   return exports;
 }
 

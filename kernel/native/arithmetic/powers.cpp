@@ -22,7 +22,7 @@ unsigned lanesWith(const std::vector<Value>& values, Value value) {
   return lanes;
 }
 
-bool bitOf(const Limbs& x, std::size_t bit) {
+bool bitOf(const Limbs& x, std::uint64_t bit) {
   return bit / 64 < x.size() && (x[bit / 64] >> bit % 64 & 1) != 0;
 }
 
@@ -100,6 +100,68 @@ std::size_t windowFor(std::size_t bits, std::size_t elementBytes) {
   return width;
 }
 
+/// Each lane's bits from `first` up to `end`. Returns whether any is set.
+bool readDigits(const std::vector<Limbs>& exponents, std::uint64_t first, std::uint64_t end,
+                std::vector<std::size_t>& digits) {
+  for (std::size_t lane = 0; lane < digits.size(); lane++) {
+    digits[lane] = 0;
+    for (std::uint64_t bit = end; bit-- > first;)
+      digits[lane] = 2 * digits[lane] + bitOf(exponents[lane], bit);
+  }
+  return *std::max_element(digits.begin(), digits.end()) != 0;
+}
+
+/// Takes `out` through the lowest `bits` of the exponents, a window at a time.
+double walkWindows(Transform& transform, Squaring square, double* out, Table& table, std::size_t width,
+                   std::uint64_t bits, const std::vector<Limbs>& exponents) {
+  std::vector<std::size_t> digits(exponents.size());
+  double worst = 0;
+  std::uint64_t owed = 0;
+  for (std::uint64_t end = bits, first = 0; end > 0; end = first) {
+    first = (end - 1) / width * width;
+    owed += end - first;
+    if (!readDigits(exponents, first, end, digits)) continue;
+    const double* factor = table.select(digits);
+    worst = worse(worst, (transform.*square)(out, out, owed));
+    worst = worse(worst, transform.multiply(out, out, factor));
+    owed = 0;
+  }
+  return owed == 0 ? worst : worse(worst, (transform.*square)(out, out, owed));
+}
+
+/// The same, for bases that the carries can multiply by.
+double walkBits(Transform& transform, bool sampled, double* out, const std::vector<std::uint32_t>& bases,
+                std::uint64_t bits, const std::vector<Limbs>& exponents) {
+  constexpr std::uint64_t kStepsAtOnce = 1024;
+  const auto scale = sampled ? &Transform::squareAndScaleSampled : &Transform::squareAndScale;
+  double worst = 0;
+  std::vector<std::uint32_t> multipliers;
+  for (std::uint64_t bit = bits; bit > 0;) {
+    const std::uint64_t steps = std::min(bit, kStepsAtOnce);
+    multipliers.clear();
+    for (const std::uint64_t last = bit - steps; bit > last; bit--) {
+      for (std::size_t lane = 0; lane < bases.size(); lane++) {
+        multipliers.push_back(bitOf(exponents[lane], bit - 1) ? bases[lane] : 1);
+      }
+    }
+    worst = worse(worst, (transform.*scale)(out, out, steps, multipliers.data()));
+  }
+  return worst;
+}
+
+/// By doubling and adding, which serves any radix and any modulus.
+Aligned<double> elementOf(Transform& transform, std::uint32_t value, std::size_t lanes) {
+  const Aligned<double> one(transform.elementSize());
+  Aligned<double> sum(transform.elementSize());
+  loadOne(transform, one.data(), lanes);
+  copy(transform, sum.data(), one.data());
+  for (int bit = 31 - __builtin_clz(value); bit-- > 0;) {
+    transform.add(sum.data(), sum.data(), sum.data());
+    if ((value >> bit & 1) != 0) transform.add(sum.data(), sum.data(), one.data());
+  }
+  return sum;
+}
+
 }  // namespace
 
 double squareEach(Transform& transform, Squaring square, double* out, const double* x,
@@ -125,50 +187,35 @@ double squareEach(Transform& transform, Squaring square, double* out, const doub
 double power(Transform& transform, double* out, const double* x, const std::vector<Limbs>& exponents) {
   const std::size_t bits = longestOf(exponents);
   const std::size_t width = windowFor(bits, transform.elementSize() * sizeof(double));
+  const std::size_t rest = bits == 0 ? 0 : (bits - 1) / width * width;
   double worst = 0;
   Table table(transform, x, width, worst);
   std::vector<std::size_t> digits(exponents.size());
-  const auto readDigits = [&](std::size_t window) {
-    for (std::size_t lane = 0; lane < digits.size(); lane++) {
-      digits[lane] = 0;
-      for (std::size_t bit = 0; bit < width; bit++) {
-        if (bitOf(exponents[lane], window * width + bit)) digits[lane] |= std::size_t{1} << bit;
-      }
-    }
-    return *std::max_element(digits.begin(), digits.end()) != 0;
-  };
-  std::size_t window = bits == 0 ? 0 : (bits - 1) / width;
-  readDigits(window);
+  readDigits(exponents, rest, bits, digits);
   copy(transform, out, table.select(digits));
-  std::uint64_t owed = 0;
-  while (window-- > 0) {
-    owed += width;
-    if (!readDigits(window)) continue;
-    const double* factor = table.select(digits);
-    worst = worse(worst, transform.square(out, out, owed));
-    worst = worse(worst, transform.multiply(out, out, factor));
-    owed = 0;
-  }
-  return owed == 0 ? worst : worse(worst, transform.square(out, out, owed));
+  const double walked = walkWindows(transform, &Transform::square, out, table, width, rest, exponents);
+  return worse(worst, walked);
 }
 
 double powerOfSmall(Transform& transform, double* out, const std::vector<std::uint32_t>& bases,
                     const std::vector<Limbs>& exponents) {
-  constexpr std::size_t kStepsAtOnce = 1024;
   loadOne(transform, out, bases.size());
+  return walkBits(transform, false, out, bases, longestOf(exponents), exponents);
+}
+
+double advance(Transform& transform, bool sampled, double* out, const double* x, std::uint64_t times,
+               std::uint32_t base, const std::vector<Limbs>& exponents) {
+  const Squaring square = sampled ? &Transform::squareSampled : &Transform::square;
+  if (times > 0 && longestOf(exponents) == 0) return (transform.*square)(out, x, times);
+  copy(transform, out, x);
+  if (base <= transform.largestMultiplier())
+    return walkBits(transform, sampled, out, std::vector(exponents.size(), base), times, exponents);
+  const Aligned<double> factor = elementOf(transform, base, exponents.size());
+  const std::size_t width = windowFor(longestOf(exponents), transform.elementSize() * sizeof(double));
   double worst = 0;
-  std::vector<std::uint32_t> multipliers;
-  for (std::size_t bit = longestOf(exponents); bit > 0;) {
-    const std::size_t steps = std::min(bit, kStepsAtOnce);
-    multipliers.clear();
-    for (const std::size_t last = bit - steps; bit > last; bit--) {
-      for (std::size_t lane = 0; lane < bases.size(); lane++) {
-        multipliers.push_back(bitOf(exponents[lane], bit - 1) ? bases[lane] : 1);
-      }
-    }
-    worst = worse(worst, transform.squareAndScale(out, out, steps, multipliers.data()));
-  }
-  return worst;
+  Table table(transform, factor.data(), width, worst);
+  const double walked = walkWindows(transform, square, out, table, width, times, exponents);
+  return worse(worst, walked);
 }
 
 }  // namespace prothgrid

@@ -20,4 +20,8 @@ double power(Transform& transform, double* out, const double* x, const std::vect
 double powerOfSmall(Transform& transform, double* out, const std::vector<std::uint32_t>& bases,
                     const std::vector<Limbs>& exponents);
 
+/// x^(2^times)·base^exponents[lane], for any base ≥ 1. Bits of an exponent from `times` up are ignored.
+double advance(Transform& transform, bool sampled, double* out, const double* x, std::uint64_t times,
+               std::uint32_t base, const std::vector<Limbs>& exponents);
+
 }  // namespace prothgrid

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "arithmetic/radix.hpp"
+
 namespace prothgrid {
 namespace {
 
@@ -98,6 +100,7 @@ void subtractFromModulus(Limbs& x, const Form& form) {
 }  // namespace
 
 bool isResidue(const Limbs& x, const Form& form) {
+  if (form.b != 2) return isResidueInBase(x, form);
   Limbs gap = x;
   gap.resize(std::max(x.size() + 1, roomFor(form)));
   subtractFromModulus(gap, form);

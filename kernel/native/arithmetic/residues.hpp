@@ -1,4 +1,5 @@
-// Linear-time arithmetic on limbs, for moving values into and out of a transform.
+// Linear-time arithmetic on limbs, for moving values into and out of a transform. All but the first are for
+// base 2; radix.hpp has the others.
 #pragma once
 
 #include "arithmetic/transform.hpp"

@@ -12,14 +12,16 @@
 
 namespace prothgrid {
 
-/// The modulus N = k·2^n + c, with k odd and below 2^63, 1 ≤ n ≤ 2^28, and c = ±1.
+/// The modulus N = k·b^n + c, with 1 ≤ k < 2^63, 1 ≤ n ≤ 2^28, and c = ±1. In base 2, k is odd.
 struct Form {
   std::uint64_t k;
   std::uint64_t n;
   int c;
+  std::uint32_t b = 2;
 };
 
-/// A natural number, least significant limb first. It may have leading zeros.
+/// A natural number, least significant limb first. It may have leading zeros. A residue of a form with b ≠ 2
+/// is in radix b^d, the greatest power of b below 2^32. Every other number is in radix 2^64.
 using Limbs = std::vector<std::uint64_t>;
 
 /// Arithmetic modulo one form in each lane.
@@ -59,6 +61,11 @@ class Transform {
   virtual double squareAndScale(double* /*out*/, const double* /*x*/, std::uint64_t /*times*/,
                                 const std::uint32_t* /*multipliers*/) {
     throw std::logic_error("This transform has no small multipliers.");
+  }
+  /// The same, watched only as `squareSampled` is.
+  virtual double squareAndScaleSampled(double* out, const double* x, std::uint64_t times,
+                                       const std::uint32_t* multipliers) {
+    return squareAndScale(out, x, times, multipliers);
   }
 
   /// Copies the lanes whose bit is set in `lanes`, and leaves the others. Right as it stands for one lane.

@@ -169,6 +169,7 @@ std::optional<Shape> shapeFor(const std::vector<Form>& forms, int headroom, std:
   std::vector<Size> sizes;
   bool weightsServe = true;
   for (const Form& form : forms) {
+    if (form.b != 2) return std::nullopt;
     sizes.push_back(
         {static_cast<double>(form.n), std::log2(static_cast<double>(form.k)), 53.0 - halfBitsOf(form.k)});
     weightsServe = weightsServe && takesWeights(form);

@@ -48,7 +48,7 @@ std::vector<Lengths> lengthsWith(std::size_t laneCount, const std::size_t (&reci
 std::optional<Shape> shapeFor(const Form& form, int headroom, std::size_t laneCount) {
   static const std::vector<Lengths> narrow = lengthsWith(4, tuning::kNarrowShortRadices);
   static const std::vector<Lengths> wide = lengthsWith(8, tuning::kWideShortRadices);
-  if (!lanes::takesWeights(form) || laneCount < 4) return std::nullopt;
+  if (form.b != 2 || !lanes::takesWeights(form) || laneCount < 4) return std::nullopt;
   const std::vector<Lengths>& all = laneCount == 4 ? narrow : wide;
   const double kBits = std::log2(static_cast<double>(form.k));
   const double bits = static_cast<double>(form.n) + kBits;

@@ -300,6 +300,7 @@ class SingleTransform final : public Transform {
 }  // namespace passes
 
 std::size_t singleLength(const Form& form, int headroom) {
+  if (form.b != 2) return 0;
   const std::optional<single::Plan> plan = single::choosePlan(form, passes::kMachine, headroom, 1);
   return plan ? 2 * plan->points() : 0;
 }

@@ -13,17 +13,19 @@
 namespace prothgrid::wasm {
 namespace {
 
-/// Each form is three numbers: k, n, and c + 1.
+/// Each form is four numbers: k, n, c + 1 and b.
 std::vector<Form> formsOf(const char* text, bool single) {
-  constexpr const char* kExpected = "Expected an odd k below 2^63, n from 1 to 2^28, and c = 1 or -1.";
+  constexpr const char* kExpected =
+      "Expected a k below 2^63 that is odd in base 2, n from 1 to 2^28, c = 1 or -1, and b below 2^32.";
   const std::vector<Limbs> numbers = naturalsOf(text);
-  require(numbers.size() % 3 == 0 && (!single || numbers.size() == 3), "Expected one form for each lane.");
+  require(numbers.size() % 4 == 0 && (!single || numbers.size() == 4), "Expected one form for each lane.");
   std::vector<Form> forms;
-  for (std::size_t at = 0; at < numbers.size(); at += 3) {
+  for (std::size_t at = 0; at < numbers.size(); at += 4) {
     forms.push_back({wordOf(numbers[at], 1, UINT64_MAX / 2, kExpected),
                      wordOf(numbers[at + 1], 1, 1 << 28, kExpected),
-                     static_cast<int>(wordOf(numbers[at + 2], 0, 2, kExpected)) - 1});
-    require(forms.back().k % 2 == 1 && forms.back().c != 0, kExpected);
+                     static_cast<int>(wordOf(numbers[at + 2], 0, 2, kExpected)) - 1,
+                     static_cast<std::uint32_t>(wordOf(numbers[at + 3], 2, UINT32_MAX, kExpected))});
+    require((forms.back().b != 2 || forms.back().k % 2 == 1) && forms.back().c != 0, kExpected);
   }
   return forms;
 }
@@ -139,6 +141,18 @@ PROTHGRID_EXPORT(powerOfSmall) double raiseSmall(Opened* opened, const char* tex
                                                      "Expected a base that the carries can multiply by.");
   return opened->done(
       powerOfSmall(*opened->transform, opened->out.data(), bases, opened->eachLane(exponents)));
+}
+
+/// `text` has the count of squarings, and then the base.
+PROTHGRID_EXPORT(advance)
+double advanceBy(Opened* opened, const double* x, const char* text, const char* exponents, bool sampled) {
+  constexpr const char* kExpected = "Expected a count of squarings, and a base from 1 to 2^32 - 1.";
+  const std::vector<Limbs> numbers = naturalsOf(text);
+  require(numbers.size() == 2, kExpected);
+  const std::uint64_t times = wordOf(numbers[0], 0, std::uint64_t{1} << 53, kExpected);
+  const auto base = static_cast<std::uint32_t>(wordOf(numbers[1], 1, UINT32_MAX, kExpected));
+  return opened->done(
+      advance(*opened->transform, sampled, opened->out.data(), x, times, base, opened->eachLane(exponents)));
 }
 
 /// Replies with the cells, and then with their primes. `method` is a place in `Method`, or −1.

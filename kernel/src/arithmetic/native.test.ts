@@ -29,6 +29,8 @@ describe.each(cases)('the addon on $name, single: $single', ({ native, name, sin
       ['square', handle, out, x, [2]],
       ['squareSampled', handle, out, x, [2]],
       ['power', handle, out, x, [5n]],
+      ['advance', handle, out, x, 3, 3, [5n]],
+      ['advanceSampled', handle, out, x, 3, 3, [5n]],
       ['powerOfSmall', handle, out, [3], [5n]],
     ] as const;
     const scalars = [undefined, null, 'text', NaN, Infinity, -1000, 0.5, 2 ** 60, -1n, {}, Symbol('wrong')];
@@ -71,6 +73,8 @@ describe.each(cases)('the addon on $name, single: $single', ({ native, name, sin
       { n: 1 },
       { n: 2 ** 28 + 1 },
       { c: 0 as 1 },
+      { b: 1 },
+      { b: 2 ** 32 },
     ]) {
       expect(() => native.open(name, single, [{ ...FORM, ...change }], 0, 1)).toThrow(TypeError);
     }

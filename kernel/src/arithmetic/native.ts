@@ -1,5 +1,5 @@
 import { present } from '@prothgrid/shared/errors';
-import type { Modulus } from '@prothgrid/shared/ring';
+import { type Modulus, sizeOfModulus } from '@prothgrid/shared/ring';
 
 /** Where an element lies. Only the `Native` that allocated it knows more. */
 export type Memory = object;
@@ -19,6 +19,16 @@ export interface Opened {
   /** The largest base that `powerOfSmall` takes. */
   readonly largestMultiplier: number;
 }
+
+/** x^(2^times) · base^exponents[lane], for any base below 2^32. */
+type Advance = (
+  handle: number,
+  out: Memory,
+  x: Memory,
+  times: number,
+  base: number,
+  exponents: readonly bigint[],
+) => number;
 
 /**
  * The addon (native/arithmetic/binding.cpp), or the WebAssembly kernel. `single` asks for one number across the
@@ -57,6 +67,7 @@ export interface Native {
   /** Its contents are not set. Memory that is never freed must be left to the garbage collector. */
   allocate(bytes: number): Memory;
   free(memory: Memory): void;
+  /** Residues go in and out as radix.ts makes them. */
   load(handle: number, out: Memory, residues: readonly bigint[]): void;
   store(handle: number, x: Memory): bigint[];
   add(handle: number, out: Memory, a: Memory, b: Memory): void;
@@ -66,6 +77,8 @@ export interface Native {
   /** Watches only a sample of the round-off. */
   squareSampled(handle: number, out: Memory, x: Memory, times: readonly number[]): number;
   power(handle: number, out: Memory, x: Memory, exponents: readonly bigint[]): number;
+  advance: Advance;
+  advanceSampled: Advance;
   powerOfSmall(handle: number, out: Memory, bases: readonly number[], exponents: readonly bigint[]): number;
 }
 
@@ -97,11 +110,14 @@ export function shortRecipeFor(kernel: Kernel, form: Modulus): Recipe {
   return { ...recipeFor(kernel, false, [form]), short: true };
 }
 
+function isInRange(form: Modulus): boolean {
+  const { k, n, b = 2 } = form;
+  const takesK = k > 0n && k >> 63n === 0n && (b !== 2 || (k & 1n) === 1n);
+  return takesK && b < 2 ** 32 && n >= 1 && sizeOfModulus(form) <= 2 ** 28;
+}
+
 export function planOf({ kernel, single, short, forms, headroom }: Recipe): TransformPlan | undefined {
-  const inRange = forms.every(
-    ({ k, n, b = 2 }) => b === 2 && k >> 63n === 0n && (k & 1n) === 1n && n >= 1 && n <= 2 ** 28,
-  );
-  if (!inRange) return undefined;
+  if (!forms.every(isInRange)) return undefined;
   return short
     ? kernel.native.planShort(kernel.name, present(forms[0]), headroom)
     : kernel.native.plan(kernel.name, single, forms, headroom);

@@ -1,7 +1,5 @@
-import { sizeOfModulus } from '@prothgrid/shared/ring';
 import { clockGrain } from '../stopwatch.js';
 import type { Recipe } from './native.js';
-import { noise } from './timing.js';
 import { transformFor } from './transforms.js';
 
 const ROUNDS = 5;
@@ -17,10 +15,11 @@ function runner(recipe: Recipe): () => number {
   const { native } = recipe.kernel;
   const { handle, bytes } = transformFor(recipe);
   const x = native.allocate(bytes);
+  // The time does not depend on the value.
   native.load(
     handle,
     x,
-    recipe.forms.map((form) => noise(sizeOfModulus(form) - 2, 'race')),
+    recipe.forms.map(() => 3n),
   );
   const stretch = Math.min(MOST_STRETCH, Math.max(1, clockGrain() / FINE_GRAIN));
   const times = Math.max(LEAST_SQUARINGS, Math.round((stretch * BYTES_PER_RUN) / bytes));

@@ -6,8 +6,10 @@ import {
   type LaneRing,
   modulusOf,
   type Rounding,
+  sizeOfModulus,
 } from '@prothgrid/shared/ring';
 import { type Memory, type Native, type Opened, planOf, type Recipe } from './native.js';
+import { fromLimbs, toLimbs } from './radix.js';
 import { transformFor } from './transforms.js';
 
 /** Past this a word may have been rounded to the wrong integer. */
@@ -33,12 +35,14 @@ export class TransformRing implements LaneRing<Element> {
   readonly forms: readonly Modulus[];
   readonly rounding: Rounding<Element> = {
     squareSampled: (x, times, into) => this.#square('squareSampled', x, times, into),
-    advanceSampled: (...call) => this.advance(...call),
+    advanceSampled: (x, times, base, exponents, into) =>
+      this.#advance('advanceSampled', x, times, base, exponents, into),
     overruns: () => this.#overruns,
     longer: () => (this.#longer ??= longerRing(this.#recipe)),
   };
   readonly #recipe: Recipe;
   readonly #native: Native;
+  readonly #moduli: bigint[] = [];
   #longer: LaneRing | undefined;
   #overruns = 0;
 
@@ -49,16 +53,21 @@ export class TransformRing implements LaneRing<Element> {
   }
 
   load(values: readonly bigint[]): Element {
-    const residues = values.map((value, lane) => residueOf(value, this.forms[lane]));
+    const residues = values.map((value, lane) => this.#residueOf(value, lane));
     const { handle, bytes } = transformFor(this.#recipe);
     const memory = this.#native.allocate(bytes);
-    this.#native.load(handle, memory, residues);
+    this.#native.load(
+      handle,
+      memory,
+      residues.map((residue, lane) => toLimbs(residue, this.#formAt(lane))),
+    );
     const isSmall = residues.every((residue) => residue > 0n && residue < SMALL);
     return { ring: this, memory, small: isSmall ? residues.map(Number) : undefined };
   }
 
   store(x: Element): bigint[] {
-    return this.#native.store(transformFor(this.#recipe).handle, this.#memoryOf(x));
+    const values = this.#native.store(transformFor(this.#recipe).handle, this.#memoryOf(x));
+    return values.map((limbs, lane) => fromLimbs(limbs, this.#formAt(lane)));
   }
 
   add(a: Element, b: Element, into?: Element): Element {
@@ -95,16 +104,12 @@ export class TransformRing implements LaneRing<Element> {
   }
 
   advance(x: Element, times: number, base: number, exponents: readonly bigint[], into?: Element): Element {
-    checkAdvance(times, base, exponents);
-    const bases = this.load(this.forms.map(() => BigInt(base)));
-    const power = this.power(bases, exponents, bases);
-    const result = this.multiply(this.square(x, times, into), power, power);
-    return result;
+    return this.#advance('advance', x, times, base, exponents, into);
   }
 
   equals(a: Element, b: Element): boolean[] {
     const difference = this.subtract(a, b);
-    const values = this.store(difference);
+    const values = this.#native.store(transformFor(this.#recipe).handle, this.#memoryOf(difference));
     this.release(difference);
     return values.map((value) => value === 0n);
   }
@@ -134,6 +139,38 @@ export class TransformRing implements LaneRing<Element> {
       (ring) => ring.square(ring.load(this.store(x)), times),
       into,
     );
+  }
+
+  #advance(
+    operation: 'advance' | 'advanceSampled',
+    x: Element,
+    times: number,
+    base: number,
+    exponents: readonly bigint[],
+    into: Element | undefined,
+  ): Element {
+    checkAdvance(times, base, exponents);
+    return this.#product(
+      ({ handle }, out) => this.#native[operation](handle, out, this.#memoryOf(x), times, base, exponents),
+      (ring) => ring.advance(ring.load(this.store(x)), times, base, exponents),
+      into,
+    );
+  }
+
+  /** Most values are residues already, which can be seen without building the modulus. */
+  #residueOf(value: bigint, lane: number): bigint {
+    const form = this.#formAt(lane);
+    const { k, c, b = 2 } = form;
+    // b^n is at least 2^shift.
+    const shift = BigInt(b === 2 ? form.n : sizeOfModulus(form) - 2);
+    if (value >= 0n && (value + (c === 1 ? 0n : 1n)) >> shift < k) return value;
+    return mod(value, (this.#moduli[lane] ??= modulusOf(form)));
+  }
+
+  #formAt(lane: number): Modulus {
+    const form = this.forms[lane];
+    if (form === undefined) throw new TypeError('Expected an array with one entry for each lane.');
+    return form;
   }
 
   /** `attempt` returns its round-off. If that is too large, `redo` gets a longer ring. */
@@ -166,13 +203,6 @@ export class TransformRing implements LaneRing<Element> {
     if (x.memory === undefined) throw new TypeError('Expected an element that has not been given up.');
     return x.memory;
   }
-}
-
-/** Most values are residues already, which can be seen without building the modulus. */
-function residueOf(value: bigint, form: Modulus | undefined): bigint {
-  if (form === undefined) return value;
-  const isBelow = value >= 0n && (value >> BigInt(form.n)) + (form.c === 1 ? 0n : 1n) < form.k;
-  return isBelow ? value : mod(value, modulusOf(form));
 }
 
 /** Bad luck needs one more length. Digits in a pattern can need many, so each step is twice the last. */

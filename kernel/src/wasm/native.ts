@@ -20,7 +20,8 @@ interface Transform {
 const listOf = (values: readonly (number | bigint)[]): string =>
   values.map((value) => value.toString(16)).join(' ');
 
-const formsOf = (forms: readonly Modulus[]): string => listOf(forms.flatMap(({ k, n, c }) => [k, n, c + 1]));
+const formsOf = (forms: readonly Modulus[]): string =>
+  listOf(forms.flatMap(({ k, n, c, b = 2 }) => [k, n, c + 1, b]));
 
 function viewOf(memory: Memory, { bytes }: Transform): Uint8Array {
   if (memory instanceof ArrayBuffer && memory.byteLength === bytes) return new Uint8Array(memory);
@@ -110,6 +111,10 @@ export function wasmNative(module: WasmModule): Native {
     square: (handle, out, x, times) => make('square', handle, out, [x], listOf(times), false),
     squareSampled: (handle, out, x, times) => make('square', handle, out, [x], listOf(times), true),
     power: (handle, out, x, exponents) => make('power', handle, out, [x], listOf(exponents)),
+    advance: (handle, out, x, times, base, exponents) =>
+      make('advance', handle, out, [x], listOf([times, base]), listOf(exponents), false),
+    advanceSampled: (handle, out, x, times, base, exponents) =>
+      make('advance', handle, out, [x], listOf([times, base]), listOf(exponents), true),
     powerOfSmall: (handle, out, bases, exponents) =>
       make('powerOfSmall', handle, out, [], listOf(bases), listOf(exponents)),
   };

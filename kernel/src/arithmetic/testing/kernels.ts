@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
 import { present } from '@prothgrid/shared/errors';
-import { type Modulus, modulusOf } from '@prothgrid/shared/ring';
+import { type Modulus, modulusOf, sizeOfModulus } from '@prothgrid/shared/ring';
 import { isWasm } from '../../choice.js';
 import { kernelNamed, kernelNames } from '../kernels.js';
 import { type Kernel, planOf, type Recipe, recipeFor, shortRecipeFor } from '../native.js';
+import { fromLimbs, toLimbs } from '../radix.js';
 import { transformFor } from '../transforms.js';
 
 /** Each kernel that runs here, with those that are only for tests. `wasm-plain` waits for the long ones. */
@@ -21,7 +22,7 @@ export function addonKernels(): Kernel[] {
 
 /** The same for the same seed. */
 export function randomResidue(form: Modulus, seed: string): bigint {
-  const bytes = createHash('shake256', { outputLength: (form.n >> 3) + 16 }).update(seed);
+  const bytes = createHash('shake256', { outputLength: (sizeOfModulus(form) >> 3) + 16 }).update(seed);
   return BigInt(`0x${bytes.digest('hex')}`) % modulusOf(form);
 }
 
@@ -70,14 +71,19 @@ export function squareRaw(
   const { native } = recipe.kernel;
   const { handle, bytes } = transformFor(recipe);
   const x = new ArrayBuffer(bytes);
-  native.load(handle, x, values);
+  const formAt = (lane: number): Modulus => present(recipe.forms[lane]);
+  native.load(
+    handle,
+    x,
+    values.map((value, lane) => toLimbs(value, formAt(lane))),
+  );
   const roundOff = native[operation](
     handle,
     x,
     x,
     values.map(() => times),
   );
-  return { roundOff, results: native.store(handle, x) };
+  return { roundOff, results: native.store(handle, x).map((limbs, lane) => fromLimbs(limbs, formAt(lane))) };
 }
 
 /** `count` entries that take turns among `values`. */

@@ -56,6 +56,13 @@ class Batch {
     store(words.at + part * Field::kWidth, word);
   }
 
+  /// For words and a bound below 2^63.
+  static PROTHGRID_INLINE uint64_t lanesBelow(const LaneWords& words, uint64_t bound) {
+    uint64_t lanes = 0;
+    PROTHGRID_EACH_PART(part) lanes |= negativeLanes(wordAt(words, part) - bound) << part * Field::kWidth;
+    return lanes;
+  }
+
   Values one() const {
     Values x;
     for (size_t part = 0; part < kParts; part++) x[part] = fields_[part].one();
@@ -72,6 +79,8 @@ class Batch {
     for (size_t part = 0; part < kParts; part++) x[part] = fields_[part].negated(x[part]);
     return x;
   }
+
+  Values withSign(const Values& x, int sign) const { return sign < 0 ? negated(x) : x; }
 
   PROTHGRID_INLINE void multiply(Values& x, const Values& by) const {
     PROTHGRID_EACH_PART(part) x[part] = fields_[part].times(x[part], by[part]);
@@ -137,7 +146,35 @@ class Batch {
     return x;
   }
 
+  Values powerOf(uint64_t base, const LaneWords& exponents) const {
+    return base == 2 ? powerOfTwo(exponents) : power(of(base), exponents);
+  }
+
+  /// A negative power of a base other than 2 is right only for a prime that does not divide the base.
+  Values powerOf(uint64_t base, std::int64_t exponent) const {
+    if (base == 2) return powerOfTwo(exponent);
+    return exponent < 0 ? inversePower(of(base), -exponent) : sharedPower(of(base), exponent);
+  }
+
  private:
+  __attribute__((noinline)) Values sharedPower(const Values& base, uint64_t exponent) const {
+    if (exponent == 0) return one();
+    Values x = base;
+    for (int bit = bitLength(exponent) - 2; bit >= 0; bit--) {
+      multiply(x, x);
+      if ((exponent >> bit & 1) != 0) multiply(x, base);
+    }
+    return x;
+  }
+
+  /// By Fermat's theorem. In vectors its longer exponent costs less than one lane's inverse would.
+  Values inversePower(const Values& base, uint64_t exponent) const {
+    LaneWords exponents;
+    for (size_t part = 0; part < kParts; part++) setWord(exponents, part, fields_[part].modulus() - 1);
+    for (uint64_t& order : exponents.at) order -= exponent < order ? exponent : exponent % order;
+    return power(base, exponents);
+  }
+
   static uint64_t topBit(const LaneWords& words) {
     uint64_t any = 1;
     for (const uint64_t word : words.at) any |= word;

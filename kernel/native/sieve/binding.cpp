@@ -33,6 +33,13 @@ uint64_t boundOf(const Napi::Value& value) {
   return bound;
 }
 
+int signOf(const Napi::Value& value) {
+  if (value.IsUndefined()) return 1;
+  const double sign = value.IsNumber() ? value.As<Napi::Number>().DoubleValue() : 0;
+  if (sign != 1 && sign != -1) refuse(value, "c = 1 or -1");
+  return static_cast<int>(sign);
+}
+
 Isa isaOf(const Napi::Value& value) {
   const auto isa = value.IsString() ? isaNamed(value.As<Napi::String>().Utf8Value()) : std::nullopt;
   if (!isa) refuse(value, "the name of a kernel that this processor runs");
@@ -49,11 +56,12 @@ std::optional<Method> methodOf(const Napi::Value& value) {
   refuse(value, "the name of a sieve method");
 }
 
-/// sieve(kBounds, nFrom, nTo, survivors, from, to, kernel, threads, method?) → {cells, primes}
+/// sieve(kBounds, nFrom, nTo, survivors, from, to, kernel, threads, method?, b?, c?) → {cells, primes}
 Napi::Value sieveCall(const Napi::CallbackInfo& call) {
   const auto bounds = arrayOf<uint64_t>(call[0], napi_biguint64_array, "the runs of k as a BigUint64Array");
   const Region region(bounds.Data(), bounds.ElementLength(), countOf(call[1], "nFrom"),
-                      countOf(call[2], "nTo"));
+                      countOf(call[2], "nTo"), call[9].IsUndefined() ? 2 : countOf(call[9], "b"),
+                      signOf(call[10]));
   const auto bitmap = arrayOf<uint8_t>(call[3], napi_uint8_array, "the survivors as a Uint8Array");
   if (bitmap.ElementLength() != divideUp(region.cells(), 8))
     refuse(bitmap, "one bit for each cell of the region");

@@ -132,7 +132,7 @@ LogarithmsPlan ClassTable::plan(const ClassChoice& choice) const {
   forEachCell(byColumn.data(), region.width() * modulus, [&](uint32_t at) {
     const uint32_t column = at / modulus;
     while (run->column + run->count <= column) run++;
-    plan.sequences.push_back({run->first + 2 * (column - run->column), column, classIndex[at % modulus]});
+    plan.sequences.push_back({region.kAt(*run, column), column, classIndex[at % modulus]});
   });
   // The choice rested on a sample.
   if (plan.sequences.size() > 2 * kMaxTestedSequences) plan.testsResidues = false;

@@ -16,6 +16,11 @@ uint64_t filterBits(const Region& region) {
   return isSparse ? uint64_t{32} << std::min(bitLength(region.width()), 22) : 1;
 }
 
+/// The products that give b^(−n). Doubling is free, and other bases take an exponent as long as p.
+double inversePowerProducts(const Stage& stage) {
+  return stage.region.isBinary() ? bitLength(stage.region.nTo()) : 2.0 * bitLength(stage.to);
+}
+
 /// To find the column of a k, if it has one.
 double searchCycles(const Region& region) {
   const double passing = std::min(1.0, 2.0 * region.width() / filterBits(region));
@@ -28,8 +33,8 @@ Plan withFilter(Plan plan, const Region& region) {
   rows->filter.assign(filterBits(region) / 8, 0);
   rows->filterMask = filterBits(region) - 1;
   for (const Run& run : region.runs()) {
-    for (uint64_t at = 0; at < run.count; at++)
-      addCell(rows->filter.data(), (run.first / 2 + at) & rows->filterMask);
+    for (uint64_t k = run.first; k <= run.last; k = region.kAfter(k))
+      addCell(rows->filter.data(), (region.isBinary() ? k / 2 : k) & rows->filterMask);
   }
   return plan;
 }
@@ -37,23 +42,24 @@ Plan withFilter(Plan plan, const Region& region) {
 Plan planRows(const Stage& stage) {
   const Region& region = stage.region;
   const double p = stage.typicalPrime();
-  const double spanCycles = (5 + 1.3 * region.height()) * stage.productCycles();
+  const double spanCycles = (5 + (region.isBinary() ? 1.3 : 2.2) * region.height()) * stage.productCycles();
+  const uint64_t step = region.isBinary() ? 2 : 1;
   // A gap is bridged if the multiples of p that fall into it cost less than another span.
   const double search = searchCycles(region);
-  const double widestGap = 2 * p * spanCycles / (region.height() * search);
+  const double widestGap = step * p * spanCycles / (region.height() * search);
   RowsPlan plan;
   for (const Run& run : region.runs()) {
     RowsPlan::Span* span = plan.spans.empty() ? nullptr : &plan.spans.back();
-    if (span == nullptr || run.first - (span->first + 2 * (span->count - 1)) > widestGap) {
-      plan.spans.push_back({run.first, run.count, run.column});
+    if (span == nullptr || run.first - (span->first + step * (span->count - 1)) > widestGap) {
+      plan.spans.push_back({run.first, (run.last - run.first) / step + 1, run.column});
     } else {
-      *span = {span->first, (run.last() - span->first) / 2 + 1, std::nullopt};
+      *span = {span->first, (run.last - span->first) / step + 1, std::nullopt};
     }
   }
-  double cycles = (bitLength(region.nTo()) + 6) * stage.productCycles();
+  double cycles = (inversePowerProducts(stage) + 6) * stage.productCycles();
   for (const RowsPlan::Span& span : plan.spans) {
     const double hits = span.count / p;
-    const double hitCycles = span.column ? kStrideCycles : search;
+    const double hitCycles = span.column ? kStrideCycles + (region.isBinary() ? 0 : kDivisionCycles) : search;
     cycles += spanCycles + region.height() * (hits * hitCycles + std::min(hits, 0.2) * kDetourCycles);
   }
   return {std::move(plan), cycles};
@@ -61,7 +67,7 @@ Plan planRows(const Stage& stage) {
 
 Plan planDigits(const Stage& stage) {
   const Region& region = stage.region;
-  const int zeros = bitLength((stage.from - 1) / region.runs().back().last()) - 1;
+  const int zeros = bitLength((stage.from - 1) / region.runs().back().last) - 1;
   const int precision = stage.floatLanes > 0 ? 48 : 63;
   Plan best{DigitsPlan{}, kNever};
   for (int bits = 2; 2 * bits <= zeros && bits <= 24; bits++) {
@@ -73,9 +79,24 @@ Plan planDigits(const Stage& stage) {
   return best;
 }
 
+Plan planLeaps(const Stage& stage) {
+  const Region& region = stage.region;
+  Plan best{LeapsPlan{}, kNever};
+  uint64_t greatest = region.runs().back().last;
+  for (int rows = 1; greatest < stage.from; rows++, greatest *= region.base()) {
+    const double steps = divideUp(region.height(), rows);
+    const double alarm = 2 * kDetourCycles + kDivisionCycles;
+    const double cycles = (inversePowerProducts(stage) + 12 + 1.8 * steps) * stage.productCycles() +
+                          alarm * steps * greatest / stage.typicalPrime();
+    if (cycles < best.cycles) best = {LeapsPlan{rows, greatest}, cycles};
+    if (greatest > stage.from / region.base()) break;
+  }
+  return best;
+}
+
 Plan planProth(const Stage& stage, std::optional<Method> forced) {
   Plan rows = planRows(stage);
-  Plan digits = planDigits(stage);
+  Plan digits = stage.region.isBinary() ? planDigits(stage) : planLeaps(stage);
   if (forced == Method::rows) return rows;
   if (forced == Method::digits && digits.cycles < kNever) return digits;
   Plan& best = digits.cycles < rows.cycles ? digits : rows;
@@ -92,13 +113,14 @@ Plan planProth(const Stage& stage, std::optional<Method> forced) {
 
 /// The sizes of the tables, without the terms.
 TermsPlan layOutTerms(const Stage& stage) {
-  // A double has 49 bits for the multiplier and the fraction; 20 for the latter keep false alarms rare.
-  const int indexBits = bitLength(stage.region.nTo());
-  const int spacing = 30 - indexBits;
+  uint64_t spacing = 0;
+  for (uint64_t multiplier = stage.region.nTo(); multiplier >> TermsPlan::kMultiplierBits == 0; spacing++) {
+    multiplier *= stage.region.base();
+  }
   const double slots = divideUp(stage.region.height(), spacing);
   // 64 entries fit the L1 cache. Sparse survivors take more, so that a block still has some 16 terms.
   const double entries = std::min(std::sqrt(slots), std::max(64.0, 16 * slots / stage.survivorCount));
-  return {static_cast<uint64_t>(spacing), static_cast<uint64_t>(entries), indexBits + spacing - 1, {}, {}};
+  return {spacing, static_cast<uint64_t>(entries), {}, {}};
 }
 
 Plan planCullen(const Stage& stage, std::optional<Method> forced) {
@@ -109,19 +131,23 @@ Plan planCullen(const Stage& stage, std::optional<Method> forced) {
   const double termCycles =
       0.8 / std::max<size_t>(stage.floatLanes, 2) + kConfirmCycles / stage.typicalPrime();
   const double cycles =
-      stage.survivorCount * termCycles + (40 + plan.entries + 2 * blocks) * stage.productCycles();
-  const double ruleCycles =
-      kRuleCycles * (stage.from + stage.to) / 2 + kStrideCycles * region.height() / stage.typicalPrime();
+      stage.survivorCount * termCycles +
+      ((region.isBinary() ? 40 : 2 * inversePowerProducts(stage)) + plan.entries + 2 * blocks) *
+          stage.productCycles();
+  const double ruleCycles = (region.isBinary() ? 1 : 2) * kRuleCycles * (stage.from + stage.to) / 2 +
+                            kStrideCycles * region.height() / stage.typicalPrime();
   if (stage.to < kDeepBound && forced != Method::terms && (ruleCycles < cycles || forced == Method::rules)) {
     return {RulesPlan{}, ruleCycles};
   }
+  std::vector<uint64_t> powers = {1};
+  while (powers.size() < plan.spacing) powers.push_back(powers.back() * region.base());
   plan.terms.reserve(stage.survivorCount);
   forEachCell(stage.survivors, region.cells(), [&](uint32_t cell) {
     while (cell >= (plan.blockEnds.size() + 1) * blockCells) plan.blockEnds.push_back(plan.terms.size());
     const auto offset = static_cast<uint32_t>(cell - plan.blockEnds.size() * blockCells);
     const auto spacing = static_cast<uint32_t>(plan.spacing);
     plan.terms.push_back(
-        {static_cast<double>((region.nFrom() + cell) << offset % spacing), offset / spacing, cell});
+        {static_cast<double>((region.nFrom() + cell) * powers[offset % spacing]), offset / spacing, cell});
   });
   plan.blockEnds.push_back(plan.terms.size());
   return {std::move(plan), cycles};

@@ -29,14 +29,16 @@ struct LogarithmsPlan {
 };
 
 struct RowsPlan {
-  /// Spans of k that hold all the runs. A span with gaps has no column.
+  /// Spans of k that hold all the runs. A span with gaps has no column. `count` is that of its odd numbers
+  /// in base 2, and of all its numbers in other bases.
   struct Span {
     uint64_t first;
     uint64_t count;
     std::optional<uint64_t> column;
   };
   std::vector<Span> spans;
-  /// A bitmap that has bit (k/2 & filterMask) for each k, and turns most others away without a search.
+  /// A bitmap that has bit (k & filterMask) for each k, or for k/2 in base 2, and turns most others away
+  /// without a search.
   std::vector<uint8_t> filter = {1};
   uint64_t filterMask = 0;
 };
@@ -45,10 +47,19 @@ struct DigitsPlan {
   int fieldBits;
 };
 
+struct LeapsPlan {
+  int rows;
+  /// The greatest k times b^(rows − 1), which is below every p.
+  uint64_t greatestResidue;
+};
+
 struct RulesPlan {};
 
 struct TermsPlan {
-  /// The cell is (block · entries + entry) · spacing + j, and the multiplier is its index times 2^j.
+  /// A double has 49 bits for the multiplier and the fraction; 20 for the latter keep false alarms rare.
+  static constexpr int kMultiplierBits = 29;
+
+  /// The cell is (block · entries + entry) · spacing + j, and the multiplier is its index times b^j.
   struct Term {
     double multiplier;
     uint32_t entry;
@@ -56,13 +67,12 @@ struct TermsPlan {
   };
   uint64_t spacing;
   uint64_t entries;
-  int multiplierBits;
   std::vector<Term> terms;
   std::vector<uint32_t> blockEnds;
 };
 
 struct Plan {
-  std::variant<LogarithmsPlan, RowsPlan, DigitsPlan, RulesPlan, TermsPlan> steps;
+  std::variant<LogarithmsPlan, RowsPlan, DigitsPlan, LeapsPlan, RulesPlan, TermsPlan> steps;
   /// The estimate for one p.
   double cycles;
 };

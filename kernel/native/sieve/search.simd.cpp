@@ -4,6 +4,7 @@
 
 #include "sieve/methods/cullen.hpp"
 #include "sieve/methods/digits.hpp"
+#include "sieve/methods/leaps.hpp"
 #include "sieve/methods/residues.hpp"
 #include "sieve/methods/rows.hpp"
 #include "sieve/prime_window.hpp"
@@ -21,6 +22,8 @@ std::unique_ptr<BatchMethod> methodFor(const Region& region, const Plan& plan, S
     return std::make_unique<Rows<Field>>(region, *steps, sink);
   if (const auto* steps = std::get_if<DigitsPlan>(&plan.steps))
     return std::make_unique<Digits<Field>>(region, *steps, sink);
+  if (const auto* steps = std::get_if<LeapsPlan>(&plan.steps))
+    return std::make_unique<Leaps<Field>>(region, *steps, sink);
   if (const auto* steps = std::get_if<TermsPlan>(&plan.steps))
     return std::make_unique<Terms<Field>>(region, *steps, sink);
   return std::make_unique<Rules>(region, sink);
@@ -80,6 +83,10 @@ void searchIn(const Stage& stage, const Plan& plan, const Piece& piece, Sink& si
   size_t count = 0;
   while (const size_t added = window.fill(waiting + count, kChunk - count)) {
     count += added;
+    // A prime of the base divides no number, and has no inverse of it.
+    if (const uint64_t base = stage.region.base(); piece.from <= base) {
+      count = std::remove_if(waiting, waiting + count, [&](uint64_t p) { return base % p == 0; }) - waiting;
+    }
     const uint64_t* next = waiting;
     for (primes.count = kBatch; count >= kBatch; count -= kBatch, next += kBatch) {
       std::memcpy(primes.at, next, sizeof primes.at);

@@ -13,6 +13,8 @@ namespace {
 /// Where primes below this would list more hits than one for every kCellsPerHit cells, an array takes them.
 constexpr uint64_t kArrayLimit = 1 << 16;
 constexpr uint64_t kCellsPerHit = 64;
+/// The array's entries are odd, so this stands for 2.
+constexpr std::uint16_t kEntryOfTwo = 1;
 /// Starting a thread and a window of primes takes about a tenth of this.
 constexpr double kLeastPieceCycles = 4e6;
 
@@ -24,6 +26,24 @@ uint64_t stageEnd(uint64_t from) {
 
 bool byCellThenPrime(const Hit& a, const Hit& b) {
   return a.cell != b.cell ? a.cell < b.cell : a.prime < b.prime;
+}
+
+/// Visits the survivors that 2 divides properly: in an odd base, those with an odd k.
+template <typename Visit>
+void forEachEven(const Region& region, const uint8_t* survivors, Visit visit) {
+  std::vector<uint8_t> oddColumns(divideUp(region.width(), 8));
+  for (const Run& run : region.runs()) {
+    for (uint64_t k = run.first, column = run.column; k <= run.last; k = region.kAfter(k), column++) {
+      if (k % 2 == 1) addCell(oddColumns.data(), column);
+    }
+  }
+  uint64_t rowStart = 0;
+  forEachCell(survivors, region.cells(), [&](uint64_t cell) {
+    while (cell - rowStart >= region.width()) rowStart += region.width();
+    const bool isEven =
+        region.isCullen() ? (region.nFrom() + cell) % 2 == 1 : hasCell(oddColumns.data(), cell - rowStart);
+    if (isEven && !region.holds(cell, 2)) visit(cell);
+  });
 }
 
 /// Runs `work` on so many threads, of which this is one. WebAssembly has no others.
@@ -55,6 +75,22 @@ Removals::Removals(const Region& region, const uint8_t* survivors, uint64_t from
   to = std::min(to, kMaxPrime - 1);
   const uint64_t initial = countCells(survivors, cells_);
   std::vector<uint8_t> copy;
+  const auto dropFound = [&](bool inArray) {
+    if (copy.empty()) copy.assign(survivors, survivors + divideUp(cells_, 8));
+    for (const Hit& hit : hits_) removeCell(copy.data(), hit.cell);
+    if (inArray) smallCount_ = removeSmall(copy.data());
+  };
+  if (from <= 2 && to >= 2 && region.base() % 2 == 1) {
+    std::uint16_t* const least = initial / 2 > cells_ / kCellsPerHit ? array() : nullptr;
+    forEachEven(region, survivors, [&](uint32_t cell) {
+      if (least != nullptr) {
+        least[cell] = kEntryOfTwo;
+      } else {
+        hits_.push_back({cell, 2});
+      }
+    });
+    dropFound(least != nullptr);
+  }
   for (from = std::max<uint64_t>(from, 3); from <= to && size() < initial; from = stageEnd(from) + 1) {
     const uint64_t end = std::min(to, stageEnd(from));
     const Stage stage{region, copy.empty() ? survivors : copy.data(),           initial - size(), from,
@@ -62,15 +98,16 @@ Removals::Removals(const Region& region, const uint8_t* survivors, uint64_t from
     const double hitShare = (end - from + 1) / (stage.typicalPrime() * 0.7 * bitLength(end));
     // NOLINTNEXTLINE(bugprone-integer-division)
     const bool inArray = end < kArrayLimit && stage.survivorCount * hitShare > cells_ / kCellsPerHit;
-    if (inArray && !least_) least_.reset(static_cast<std::uint16_t*>(std::calloc(cells_, 2)));
-    if (inArray && !least_) throw std::bad_alloc();
-    runStage(stage, options, inArray ? least_.get() : nullptr);
+    runStage(stage, options, inArray ? array() : nullptr);
     if (end == to && !inArray) break;
-
-    if (copy.empty()) copy.assign(survivors, survivors + divideUp(cells_, 8));
-    for (const Hit& hit : hits_) removeCell(copy.data(), hit.cell);
-    if (inArray) smallCount_ = removeSmall(copy.data());
+    dropFound(inArray);
   }
+}
+
+std::uint16_t* Removals::array() {
+  if (!least_) least_.reset(static_cast<std::uint16_t*>(std::calloc(cells_, 2)));
+  if (!least_) throw std::bad_alloc();
+  return least_.get();
 }
 
 void Removals::runStage(const Stage& stage, const Options& options, std::uint16_t* least) {
@@ -107,7 +144,7 @@ size_t Removals::removeSmall(uint8_t* survivors) const {
   const std::uint16_t* const least = least_.get();
   size_t count = 0;
   for (uint64_t first = 0; first < cells_; first += 8) {
-    // Primes are odd, so the low bit of an entry tells whether it is one. Products gather and sum those bits.
+    // The low bit of an entry tells whether it holds a prime. Products gather and sum those bits.
     uint64_t entries[2] = {};
     if (cells_ - first >= 8) {
       std::memcpy(entries, least + first, 16);
@@ -131,7 +168,7 @@ void Removals::copyTo(uint32_t* cells, uint64_t* primes) const {
     // An empty cell is written too, and then overwritten: a branch would be mispredicted.
     for (const size_t total = size(); cell < end && written < total; cell++) {
       cells[written] = static_cast<uint32_t>(cell);
-      primes[written] = least[cell];
+      primes[written] = least[cell] + uint64_t{least[cell] == kEntryOfTwo};
       written += least[cell] & 1;
     }
   };

@@ -37,6 +37,8 @@ class Removals {
     void operator()(void* memory) const { std::free(memory); }
   };
 
+  /// `least_`, which is made when it is first needed.
+  std::uint16_t* array();
   void runStage(const Stage& stage, const Options& options, std::uint16_t* least);
   /// Takes the cells that have an entry in `least_` out of the bitmap, and counts them.
   size_t removeSmall(uint8_t* survivors) const;

@@ -11,23 +11,28 @@ namespace {
 
 __extension__ using Wide = unsigned __int128;
 
-uint64_t powerOfTwo(uint64_t exponent, uint64_t p) {
+uint64_t powerOf(uint64_t base, uint64_t exponent, uint64_t p) {
   if (exponent == 0) return 1;
-  const Wide root = powerOfTwo(exponent / 2, p);
-  return static_cast<uint64_t>((root * root << exponent % 2) % p);
+  const Wide root = powerOf(base, exponent / 2, p);
+  return static_cast<uint64_t>(root * root % p * (exponent % 2 == 1 ? base : 1) % p);
+}
+
+bool isNumber(const Region& region, Wide k, uint64_t n, uint64_t p) {
+  for (; n > 0 && k <= p; n--) k *= region.base();
+  return n == 0 && k + region.sign() == p;
 }
 
 /// The least proper prime factor of each cell, or 0.
 std::vector<uint64_t> trialDivision(const Region& region, uint64_t from, uint64_t to) {
   std::vector<uint64_t> least(region.cells());
-  for (uint64_t p = std::max<uint64_t>(from | 1, 3); p <= to; p += 2) {
-    if (!isPrime(p)) continue;
-    uint64_t power = powerOfTwo(region.nFrom(), p);
-    for (uint64_t n = region.nFrom(), cell = 0; n <= region.nTo(); n++, power = 2 * power % p) {
+  for (uint64_t p = std::max<uint64_t>(from, 2); p <= to; p++) {
+    if (p % 2 == 0 ? p != 2 : !isPrime(p)) continue;
+    Wide power = powerOf(region.base(), region.nFrom(), p);
+    for (uint64_t n = region.nFrom(), cell = 0; n <= region.nTo(); n++, power = region.base() * power % p) {
       for (uint64_t column = 0; column < region.width(); column++, cell++) {
         if (least[cell] != 0) continue;
         const Wide k = region.isCullen() ? n : region.kAt(column);
-        if ((k * power + 1) % p == 0 && (n > 62 || (k << n) + 1 != p)) least[cell] = p;
+        if ((k * power + p + region.sign()) % p == 0 && !isNumber(region, k, n, p)) least[cell] = p;
       }
     }
   }
@@ -70,6 +75,18 @@ PROTHGRID_TEST(sieveAgreesWithTrialDivision) {
     checkMethods(isa, Region(ks, 4, 99'999'200, 100'000'000), 130'000, 133'000, seed);
     checkMethods(isa, Region(nullptr, 0, 1, 1500), 0, 5000, seed);
     checkMethods(isa, Region(nullptr, 0, 99'999'000, 100'000'000), 130'000, 133'000, seed);
+  }
+}
+
+PROTHGRID_TEST(sieveAgreesWithTrialDivisionInOtherForms) {
+  const uint64_t top = (uint64_t{1} << 63) - 1;
+  const uint64_t ks[] = {1, 7, 11, 11, top - 6, top};
+  for (const uint64_t base : {2, 3, 10, 131'071, 1 << 20}) {
+    const int sign = base == 10 ? 1 : -1;
+    checkMethods(isa, Region(ks, 6, 1, 50, base, sign), 0, 1500, 0);
+    checkMethods(isa, Region(ks, 4, 4'999'900, 5'000'000, base, sign), 130'500, 131'500, 1);
+    checkMethods(isa, Region(nullptr, 0, 1, 500, base, sign), 0, 1500, 0);
+    checkMethods(isa, Region(nullptr, 0, 4'999'000, 5'000'000, base, sign), 130'500, 131'500, 1);
   }
 }
 

@@ -22,6 +22,8 @@ inline constexpr double kDetourCycles = 40;
 /// One more multiple of p in a run of k, and one step of a binary search among runs.
 inline constexpr double kStrideCycles = 5;
 inline constexpr double kSearchStepCycles = 8;
+/// Dividing a word by the base.
+inline constexpr double kDivisionCycles = 10;
 /// Region::isDivisible.
 inline constexpr double kConfirmCycles = 300;
 /// One index that Sze's rule gives.
@@ -30,7 +32,8 @@ inline constexpr double kRuleCycles = 4;
 /// Past this the keys of a batch take tens of megabytes, and the filter leaves the L2 cache.
 inline constexpr uint64_t kMaxBabySteps = 16384;
 /// Classes of n are taken modulo a divisor of this: the orders of 2 modulo 3, 5, 7, 11, 13, 17, 19, 31,
-/// 37, 41, 61 and 73 divide it, and those primes empty whole classes.
+/// 37, 41, 61 and 73 divide it, and those primes empty whole classes. In any other base most small orders
+/// divide it too.
 inline constexpr uint64_t kClassPeriod = 720;
 /// The power-residue test keeps a list of up to this many sequences for each lane.
 inline constexpr uint64_t kMaxTestedSequences = 32768;

@@ -159,8 +159,8 @@ double advanceBy(Opened* opened, const double* x, const char* text, const char* 
 PROTHGRID_EXPORT(sieve)
 void removals(const std::uint64_t* bounds, std::size_t boundCount, std::uint32_t nFrom, std::uint32_t nTo,
               const std::uint8_t* survivors, std::size_t bytes, std::uint64_t from, std::uint64_t to,
-              int method) {
-  const sieve::Region region(bounds, boundCount, nFrom, nTo);
+              int method, std::uint32_t base, int sign) {
+  const sieve::Region region(bounds, boundCount, nFrom, nTo, base, sign);
   require(bytes == sieve::divideUp(region.cells(), 8), "Expected one bit for each cell of the region.");
   const auto forced = method < 0 ? std::nullopt : std::optional(static_cast<sieve::Method>(method));
   const sieve::Removals found(region, survivors, from, to, {Isa::portable, 1, forced});

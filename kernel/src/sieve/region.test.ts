@@ -262,7 +262,7 @@ describe.skipIf(addon === undefined)('the native sieve', () => {
   });
 
   it('throws at each wrong argument', () => {
-    const good = [BigUint64Array.of(3n, 9n), 1, 4, emptyBitmap(16), 3n, 99n, kernels[0], 1, 'rows'];
+    const good = [BigUint64Array.of(3n, 9n), 1, 4, emptyBitmap(16), 3n, 99n, kernels[0], 1, 'rows', 2, 1];
     const call = (args: unknown[]): unknown => Reflect.apply(Reflect.get(addon!, 'sieve'), addon, args);
     const detached = emptyBitmap(16);
     structuredClone(detached, { transfer: [detached.buffer as ArrayBuffer] });
@@ -277,6 +277,8 @@ describe.skipIf(addon === undefined)('the native sieve', () => {
       ['bigint', 0],
       [0, 1025, 0.5],
       ['none', 3],
+      [0, 1, 3, 2.5, 2 ** 20 + 1],
+      [0, 2, -1.5],
     ];
     expect(call(good)).toEqual({ cells: new Uint32Array(), primes: new BigUint64Array() });
     expect(() => call([])).toThrow(/Expected/);

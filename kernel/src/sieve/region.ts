@@ -1,7 +1,7 @@
 import { present } from '@prothgrid/shared/errors';
 import { type Bitmap, countCandidates, type KSet, type Range } from '@prothgrid/shared/regions';
 import { MAX_SIEVE_PRIME } from '@prothgrid/shared/sieving';
-import { formOf, hasProthForm, MAX_K, MAX_N } from '@prothgrid/shared/numbers';
+import { formOf, MAX_K, MAX_N } from '@prothgrid/shared/numbers';
 import { chooseKernel, isWasm } from '../choice.js';
 import { host } from '../host/index.js';
 import { sieveInWasm } from '../wasm/sieve.js';
@@ -39,7 +39,9 @@ export interface SieveAddon {
     to: bigint,
     kernel: string,
     threads: number,
-    method?: SieveMethod,
+    method: SieveMethod | undefined,
+    b: number,
+    c: number,
   ): Factors;
 }
 
@@ -63,14 +65,27 @@ export function sieveRegion(
   checkArguments(region, survivors, from, to);
   if (survivors.length === 0) return { cells: new Uint32Array(), primes: new BigUint64Array() };
   const kernel = chooseKernel(sieveKernels().slice(0, -1), options.kernel);
-  if (kernel === 'bigint' || !hasProthForm(region)) return sieveWithoutAddon(region, survivors, from, to);
+  if (kernel === 'bigint') return sieveWithoutAddon(region, survivors, from, to);
   const kBounds = region.family === 'cullen' ? new BigUint64Array() : boundsOf(region.ks);
   const { nFrom, nTo } = region;
+  const { b, c } = formOf(region);
   const { threads = 1, method } = options;
   if (!isWasm(kernel))
-    return present(sieveAddon()).sieve(kBounds, nFrom, nTo, survivors, from, to, kernel, threads, method);
+    return present(sieveAddon()).sieve(
+      kBounds,
+      nFrom,
+      nTo,
+      survivors,
+      from,
+      to,
+      kernel,
+      threads,
+      method,
+      b,
+      c,
+    );
   const place = [...SIEVE_METHODS.proth, ...SIEVE_METHODS.cullen].findIndex((each) => each === method);
-  return sieveInWasm(host.module(kernel), { kBounds, nFrom, nTo, survivors, from, to, method: place });
+  return sieveInWasm(host.module(kernel), { kBounds, nFrom, nTo, survivors, from, to, method: place, b, c });
 }
 
 function checkArguments(region: Range, survivors: Bitmap, from: bigint, to: bigint): void {

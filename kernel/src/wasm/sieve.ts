@@ -20,15 +20,17 @@ export interface WasmSieveRequest {
   readonly to: bigint;
   /** A place in the kernel's list of methods, or −1 for the cheapest. */
   readonly method: number;
+  readonly b: number;
+  readonly c: number;
 }
 
 export function sieveInWasm(module: WasmModule, request: WasmSieveRequest): Factors {
-  const { kBounds, nFrom, nTo, survivors, from, to, method } = request;
+  const { kBounds, nFrom, nTo, survivors, from, to, method, b, c } = request;
   const instance = instances.get(module) ?? new Instance(module);
   instances.delete(module);
   const bounds = new Uint8Array(kBounds.buffer, kBounds.byteOffset, kBounds.byteLength);
   const results: ArrayBuffer[] = [];
-  const args = [bounds, kBounds.length, nFrom, nTo, survivors, survivors.length, from, to, method];
+  const args = [bounds, kBounds.length, nFrom, nTo, survivors, survivors.length, from, to, method, b, c];
   instance.call('sieve', args, (bytes) => results.push(bytes.slice().buffer));
   if (instance.bytes <= MOST_KEPT_BYTES) instances.set(module, instance);
   return { cells: new Uint32Array(present(results[0])), primes: new BigUint64Array(present(results[1])) };

@@ -1,4 +1,4 @@
-// Cullen numbers n·2^n + 1.
+// Cullen and Woodall numbers in any base: n·b^n + c.
 #pragma once
 
 #include <cmath>
@@ -7,29 +7,41 @@
 
 namespace prothgrid::PROTHGRID_ISA {
 
-/// Small p, by Sze's rules: p divides the Cullen numbers of index (2^j − j)(p − 1) − j modulo p(p − 1).
+/// Small p, by Sze's rules: p divides the numbers of index (c·b^j − j)(p − 1) − j modulo p(p − 1).
 /// The j below p − 1 give one index in each class modulo p − 1, so there are no others.
 class Rules final : public BatchMethod {
  public:
   using BatchMethod::BatchMethod;
 
   void take(const Moduli& primes) override {
-    const uint64_t height = region_.height();
     for (size_t lane = 0; lane < primes.count; lane++) {
       const uint64_t p = primes.at[lane];
-      const uint64_t period = p * (p - 1);
-      const uint64_t first = region_.nFrom() % period;
-      for (uint64_t j = 0, power = 1; j < p - 1; j++, power = wrap(2 * power - p, p)) {
-        const uint64_t index = wrap(wrap(power - j, p) * (p - 1) - j, period);
-        for (uint64_t cell = wrap(index - first, period); cell < height; cell += period)
-          sink_.divides(cell, p);
+      if (region_.isBinary()) {
+        walk(p, [p](uint64_t power) { return wrap(2 * power - p, p); });
+        continue;
       }
+      // Shoup's product: the estimate of the quotient is right, or one too small.
+      const uint64_t base = region_.base() % p;
+      const uint64_t ratio = (base << 32) / p;
+      walk(p, [=](uint64_t power) { return wrap(power * base - (power * ratio >> 32) * p - p, p); });
+    }
+  }
+
+ private:
+  template <typename TimesBase>
+  PROTHGRID_INLINE void walk(uint64_t p, TimesBase timesBase) {
+    const uint64_t height = region_.height();
+    const uint64_t period = p * (p - 1);
+    const uint64_t first = region_.nFrom() % period;
+    for (uint64_t j = 0, power = region_.sign() < 0 ? p - 1 : 1; j < p - 1; j++, power = timesBase(power)) {
+      const uint64_t index = wrap(wrap(power - j, p) * (p - 1) - j, period);
+      for (uint64_t cell = wrap(index - first, period); cell < height; cell += period) sink_.divides(cell, p);
     }
   }
 };
 
 /// Any p, with no modular product for a survivor. For n = start + offset, p divides just when
-/// n · (2^offset / p) + 2^(−start) / p is an integer. Only the fractions matter, and their first bits at
+/// n · (b^offset / p) + c·b^(−start) / p is an integer. Only the fractions matter, and their first bits at
 /// that, so one multiply-add tests a vector of primes. The few that pass are confirmed exactly.
 template <typename Field>
 class Terms final : public BatchMethod {
@@ -38,19 +50,20 @@ class Terms final : public BatchMethod {
       : BatchMethod(region, sink),
         plan_(plan),
         table_(plan.entries),
-        base_(std::ldexp(1.0, plan.multiplierBits + 3)),
-        mask_(~(kMantissa | 7) | ((uint64_t{1} << (49 - plan.multiplierBits)) - 8)) {}
+        base_(std::ldexp(1.0, TermsPlan::kMultiplierBits + 3)),
+        mask_(~(kMantissa | 7) | ((uint64_t{1} << (49 - TermsPlan::kMultiplierBits)) - 8)) {}
 
   void take(const Moduli& primes) override {
     const Batch<Field> batch(primes);
     Values x = batch.one();
-    Values step = batch.powerOfTwo(plan_.spacing);
+    Values step = batch.powerOf(region_.base(), plan_.spacing);
     for (LaneWords& entry : table_) {
       setFractions(entry, batch, x);
       batch.multiply(x, step);
     }
-    x = batch.powerOfTwo(-static_cast<std::int64_t>(region_.nFrom()));
-    step = batch.powerOfTwo(-static_cast<std::int64_t>(plan_.spacing * plan_.entries));
+    x = batch.withSign(batch.powerOf(region_.base(), -static_cast<std::int64_t>(region_.nFrom())),
+                       region_.sign());
+    step = batch.powerOf(region_.base(), -static_cast<std::int64_t>(plan_.spacing * plan_.entries));
     const Term* term = plan_.terms.data();
     for (const uint32_t blockEnd : plan_.blockEnds) {
       const Term* const end = plan_.terms.data() + blockEnd;

@@ -1,7 +1,7 @@
-// Many small k, wide n. Row n needs k ≡ −2^(−n), and doubling steps from row to row, so the binary digits of
-// one fraction −2^(−nTo)/p describe all rows: where the k is small, they have log2(p/k) zeros on end. Twice
-// `fieldBits` zeros always cover an aligned field of that many. One product yields 48 digits or more, and one
-// subtraction finds the fields among them that are zero.
+// Many small k, wide n, in base 2. Row n needs k ≡ −c·2^(−n), and doubling steps from row to row, so the
+// binary digits of one fraction −c·2^(−nTo)/p describe all rows: where the k is small, they have log2(p/k)
+// zeros on end. Twice `fieldBits` zeros always cover an aligned field of that many. One product yields 48
+// digits or more, and one subtraction finds the fields among them that are zero.
 #pragma once
 
 #include "sieve/methods/method.hpp"
@@ -15,7 +15,7 @@ class Digits final : public BatchMethod {
       : BatchMethod(region, sink),
         fieldBits_(plan.fieldBits),
         stride_(Field::kPrecision / fieldBits_ * fieldBits_),
-        greatestK_(region.runs().back().last()) {
+        greatestK_(region.runs().back().last) {
     for (int end = fieldBits_; end <= stride_; end += fieldBits_)
       lows_ |= uint64_t{1} << (Field::kPoint - end);
   }
@@ -23,7 +23,7 @@ class Digits final : public BatchMethod {
   void take(const Moduli& primes) override {
     const Batch<Field> batch(primes);
     const Values step = batch.powerOfTwo(stride_);
-    Values x = batch.negated(batch.powerOfTwo(-static_cast<std::int64_t>(region_.nTo())));
+    Values x = batch.withSign(batch.powerOfTwo(-static_cast<std::int64_t>(region_.nTo())), -region_.sign());
     const uint64_t lows = lows_;
     const uint64_t highs = lows << (fieldBits_ - 1);
     const uint64_t end = region_.height() + fieldBits_;

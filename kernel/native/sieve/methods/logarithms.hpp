@@ -1,5 +1,5 @@
 // Few k, wide n: baby steps and giant steps. A sequence is one k and one class d of rows modulo Q, and p
-// divides its m-th number when −k·2^(nFrom + d) · (2^Q)^m ≡ 1. The baby steps serve all sequences.
+// divides its m-th number when −c·k·b^(nFrom + d) · (b^Q)^m ≡ 1. The baby steps serve all sequences.
 #pragma once
 
 #include "sieve/methods/matcher.hpp"
@@ -73,10 +73,11 @@ class Logarithms final : public BatchMethod {
 
     // Giant step i meets baby step j where m = (i + 1) · babySteps − 1 − j.
     const Batch<Field> batch(primes);
-    const Values giantStep = walk(batch, batch.one(), batch.powerOfTwo(plan_.modulus), babies_, babySteps);
+    const uint64_t base = region_.base();
+    const Values giantStep = walk(batch, batch.one(), batch.powerOf(base, plan_.modulus), babies_, babySteps);
     babies_.finish();
-    const Values start = batch.powerOfTwo(region_.nFrom() + plan_.modulus * (babySteps - 1));
-    classStarts_.compute(batch, batch.negated(start), batch.of(2));
+    const Values start = batch.powerOf(base, region_.nFrom() + plan_.modulus * (babySteps - 1));
+    classStarts_.compute(batch, batch.withSign(start, -region_.sign()), batch.of(base));
 
     for (size_t first = 0; first < slots; first += tile) {
       const size_t end = std::min(slots, first + tile);

@@ -7,6 +7,7 @@
 namespace prothgrid::PROTHGRID_ISA {
 
 /// Tells its sink of every survivor that one of the primes divides. A composite modulus does no harm.
+/// No prime may divide the base.
 class BatchMethod {
  public:
   BatchMethod(const Region& region, Sink& sink) : region_(region), sink_(sink) {}

@@ -1,5 +1,5 @@
-// Logarithms after a power-residue test. With r = gcd(p − 1, Q), every power of 2^Q is an r-th power modulo
-// p, so a sequence can hold a multiple of p only if its first −k·2^n is one too: one sequence in r. Primes
+// Logarithms after a power-residue test. With r = gcd(p − 1, Q), every power of b^Q is an r-th power modulo
+// p, so a sequence can hold a multiple of p only if its first −c·k·b^n is one too: one sequence in r. Primes
 // that keep about as many sequences wait for each other, so that the lanes of a batch do equal work.
 #pragma once
 
@@ -33,7 +33,7 @@ class Residues final : public BatchMethod {
       exponents.at[lane] = (groupOrder >> order.twos) * order.oddInverse;
     }
     const Batch<Field> batch(primes);
-    classPowers_.compute(batch, batch.one(), batch.powerOfTwo(exponents));
+    classPowers_.compute(batch, batch.one(), batch.powerOf(region_.base(), exponents));
 
     const size_t total = plan_.sequences.size();
     uint32_t* const kept = kept_.data();
@@ -42,7 +42,7 @@ class Residues final : public BatchMethod {
     for (uint32_t at = 0; at < total; at++) {
       const auto& sequence = plan_.sequences[at];
       if (at == 0 || sequence.k != plan_.sequences[at - 1].k) {
-        powerOfK = batch.power(batch.negated(batch.of(sequence.k)), exponents);
+        powerOfK = batch.power(batch.withSign(batch.of(sequence.k), -region_.sign()), exponents);
       }
       Values symbol = powerOfK;
       batch.multiply(symbol, classPowers_[sequence.classIndex]);

@@ -1,4 +1,5 @@
-// Many k, narrow n. In each row p divides just the k ≡ −2^(−n), and one row's k is twice that of the next.
+// Many k, narrow n. In each row p divides just the k ≡ −c·b^(−n), and one row's k is b times that of the
+// next.
 #pragma once
 
 #include "sieve/methods/method.hpp"
@@ -10,10 +11,19 @@ class Rows final : public BatchMethod {
  public:
   Rows(const Region& region, const RowsPlan& plan, Sink& sink) : BatchMethod(region, sink), plan_(plan) {}
 
-  /// The odd number first + 2j is that k when j ≡ k/2 − first/2, so both sides are kept halved.
   void take(const Moduli& primes) override {
+    region_.isBinary() ? walkByDoubling(primes) : walkByProducts(primes);
+  }
+
+ private:
+  using Word = typename Field::Word;
+  static constexpr size_t kParts = Batch<Field>::kParts;
+
+  /// The odd number first + 2j is that k when j ≡ k/2 − first/2, so both sides are kept halved.
+  void walkByDoubling(const Moduli& primes) {
     const Batch<Field> batch(primes);
-    const auto lastRow = batch.negated(batch.powerOfTwo(-1 - static_cast<std::int64_t>(region_.nTo())));
+    const auto lastRow =
+        batch.withSign(batch.powerOfTwo(-1 - static_cast<std::int64_t>(region_.nTo())), -region_.sign());
     for (const RowsPlan::Span& span : plan_.spans) {
       Word halfK[kParts];
       Word halfFirst[kParts];
@@ -34,21 +44,58 @@ class Rows final : public BatchMethod {
           inside |= position - count;
           halfK[part] = wrap(halfK[part] + halfK[part] - p, p);
         }
-        if (__builtin_expect(negativeLanes(inside) != 0, 0)) report(primes, span, row, positions);
+        if (__builtin_expect(negativeLanes(inside) != 0, 0)) reportOdd(primes, span, row, positions);
       }
     }
   }
 
- private:
-  using Word = typename Field::Word;
-  static constexpr size_t kParts = Batch<Field>::kParts;
-
-  __attribute__((noinline)) void report(const Moduli& primes, RowsPlan::Span span, uint64_t row,
-                                        const LaneWords& positions) {
-    uint64_t lanes = 0;
-    PROTHGRID_EACH_PART(part) {
-      lanes |= negativeLanes(Batch<Field>::wordAt(positions, part) - span.count) << part * Field::kWidth;
+  void walkByProducts(const Moduli& primes) {
+    const Batch<Field> batch(primes);
+    const auto base = batch.of(region_.base());
+    const auto lastRow = batch.withSign(
+        batch.powerOf(region_.base(), -static_cast<std::int64_t>(region_.nTo())), -region_.sign());
+    for (const RowsPlan::Span& span : plan_.spans) {
+      Word first[kParts];
+      for (size_t part = 0; part < kParts; part++)
+        first[part] = batch[part].residue(batch[part].of(Word{} + span.first));
+      auto k = lastRow;
+      const uint64_t count = span.count;
+      for (uint64_t row = region_.height(); row-- > 0;) {
+        LaneWords positions;
+        Word inside{};
+        PROTHGRID_EACH_PART(part) {
+          const Word position =
+              wrap(batch[part].residue(k[part]) - first[part], Batch<Field>::wordAt(primes, part));
+          Batch<Field>::setWord(positions, part, position);
+          inside |= position - count;
+          k[part] = batch[part].times(k[part], base[part]);
+        }
+        if (__builtin_expect(negativeLanes(inside) != 0, 0)) reportAny(primes, span, row, positions);
+      }
     }
+  }
+
+  __attribute__((noinline)) void reportAny(const Moduli& primes, RowsPlan::Span span, uint64_t row,
+                                           const LaneWords& positions) {
+    const uint64_t base = region_.base();
+    const uint64_t rowStart = row * region_.width();
+    const uint64_t cellOfRankZero = rowStart + span.column.value_or(0) - region_.rankOf(span.first);
+    forEachBit(Batch<Field>::lanesBelow(positions, span.count) & primes.usedLanes(), [&](size_t lane) {
+      const uint64_t p = primes.at[lane];
+      for (uint64_t position = positions.at[lane]; position < span.count; position += p) {
+        const uint64_t k = span.first + position;
+        if (span.column) {
+          if (k % base != 0) sink_.divides(cellOfRankZero + k - k / base, p);
+        } else if (hasCell(plan_.filter.data(), k & plan_.filterMask) && k % base != 0) {
+          if (const auto column = region_.columnOf(k)) sink_.divides(rowStart + *column, p);
+        }
+      }
+    });
+  }
+
+  __attribute__((noinline)) void reportOdd(const Moduli& primes, RowsPlan::Span span, uint64_t row,
+                                           const LaneWords& positions) {
+    const uint64_t lanes = Batch<Field>::lanesBelow(positions, span.count);
     const uint64_t rowStart = row * region_.width();
     const uint8_t* const filter = plan_.filter.data();
     const uint64_t filterMask = plan_.filterMask;

@@ -1,7 +1,7 @@
 import { createReadStream, existsSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { parseNumber } from '../notation/index.js';
-import { isProperFactor, valueOf } from '../numbers/index.js';
+import { hasProthForm, isProperFactor, valueOf } from '../numbers/index.js';
 import { packCandidates, readCandidates, readImport, textOf } from './index.js';
 import { membersOf, nameOf, rowsOf } from './testing/files.js';
 
@@ -32,7 +32,9 @@ describe.skipIf(!existsSync(DATA))('files from other programs', () => {
       const rows = await rowsOf(readCandidates(open(`files/${name}`)));
       expect(rows.map(textOf)).toEqual(linesOf(`files/${name}`));
       for (const row of rows) {
-        expect(row.candidate !== undefined).toBe(/^\d+\*2\^\d+\+1$/.test(textOf(row)));
+        expect(row.candidate !== undefined && hasProthForm(row.candidate)).toBe(
+          /^\d+\*2\^\d+\+1$/.test(textOf(row)),
+        );
         if (row.candidate !== undefined)
           expect(valueOf(row.candidate) === parseNumber(textOf(row)).value).toBe(true);
       }
@@ -54,8 +56,16 @@ describe.skipIf(!existsSync(DATA))('files from other programs', () => {
     expect(proper).toHaveLength(linesOf(`files/${name}`).length);
   });
 
-  it('refuses another base, and prose', async () => {
-    await expect(rowsOf(readCandidates(open('files/other-base.abcd')))).rejects.toThrow(/Line 1: .*base 35/);
+  it('packs a file in base 35', async () => {
+    const { regions, report } = await packCandidates(readCandidates(open('files/other-base.abcd')));
+    expect(report).toMatchObject({
+      form: { b: 35, c: 1 },
+      candidates: linesOf('files/other-base.abcd').length,
+    });
+    expect(membersOf(regions).slice(0, 2)).toEqual(['4*35^1000006+1', '4*35^1000012+1']);
+  });
+
+  it('refuses prose', async () => {
     await expect(rowsOf(readCandidates(open('files/LICENSE-openpfgw.txt')))).rejects.toThrow(
       /^Line \d+: Cannot read/,
     );

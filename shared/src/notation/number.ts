@@ -59,6 +59,9 @@ function anyTermsIn(tree: Tree, plan: Expression, text: string): Terms | undefin
     const isRival = hasPowerOfTwo && addend === 1n && candidateOfTerms(written).form !== undefined;
     if (!isRival || proth === undefined || proth.k > MAX_K) return written;
   }
+  // 4*5^0+1, in a table of base 5, is no row of base 2.
+  if (written !== undefined && !hasPowerOfTwo && candidateOfTerms(written).form !== undefined)
+    return undefined;
   if (proth !== undefined) return { ...proth, form: PROTH };
   return hasPowerOfTwo && addend === -1n && shift >= 1
     ? { k: multiplier, n: shift, form: RIESEL }

@@ -1,5 +1,5 @@
 import { InputError } from '../../errors/index.js';
-import { cullenIndexOf } from '../../numbers/index.js';
+import { cullenIndexOf, type Form } from '../../numbers/index.js';
 import { openTable, type TableFormat } from '../tables/open.js';
 import type { Source } from '../text/encoding.js';
 import { withoutComment } from '../text/lines.js';
@@ -14,7 +14,7 @@ export interface CandidateSummary {
   /** The least sieve depth that a header states. It is the file's claim, and nothing here checks it. */
   depth: bigint | undefined;
   stop: StopRule | undefined;
-  /** Whether it has candidates, and all of them are Cullen numbers. */
+  /** Whether it has candidates, and all of them are n·b^n ± 1. */
   cullen: boolean;
   /** The lines that were passed over as titles. */
   titles: readonly number[];
@@ -25,12 +25,16 @@ export interface CandidateFile extends RowFile<CandidateRow> {
   readonly summary: Readonly<CandidateSummary>;
 }
 
-function candidateGrammar(summary: CandidateSummary, push: (row: CandidateRow) => void): Grammar {
+function candidateGrammar(
+  summary: CandidateSummary,
+  form: Form | undefined,
+  push: (row: CandidateRow) => void,
+): Grammar {
   let allCullen = true;
   const emit = (row: CandidateRow): void => {
     push(row);
     if (allCullen && row.candidate !== undefined)
-      summary.cullen = allCullen = cullenIndexOf(row.candidate) !== undefined;
+      summary.cullen = allCullen = cullenIndexOf(row.candidate, row.written) !== undefined;
   };
   const openSieveFile = (text: string, line: number, first: boolean): Section | undefined => {
     const header = sieveHeaderOf(text, line, emit);
@@ -54,7 +58,7 @@ function candidateGrammar(summary: CandidateSummary, push: (row: CandidateRow) =
         summary.format = 'srsieve';
         return { section: sequences(emit), isRow: true };
       }
-      const table = openTable(opening, emit);
+      const table = openTable(opening, emit, form);
       if (table !== undefined) summary.format = table.format;
       return table;
     },
@@ -62,7 +66,7 @@ function candidateGrammar(summary: CandidateSummary, push: (row: CandidateRow) =
     headless: (remarks) =>
       listOrDat(list(emit), () => {
         summary.format = 'dat';
-        return dat(emit, remarks);
+        return dat(emit, remarks, form);
       }),
     whenEmpty:
       'The file is empty. Give a NewPGen, ABC, ABCD or ABC2 file, a table, or one number on each line.',
@@ -78,7 +82,9 @@ export function readCandidates(source: Source, options: ReadOptions = {}): Candi
     cullen: false,
     titles: [],
   };
-  const file = readRows<CandidateRow>(source, options, (emit) => candidateGrammar(summary, emit));
+  const file = readRows<CandidateRow>(source, options, (emit) =>
+    candidateGrammar(summary, options.form, emit),
+  );
   summary.titles = file.titles;
   return { ...file, summary };
 }

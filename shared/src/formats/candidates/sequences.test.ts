@@ -5,7 +5,7 @@ import { nameOf, namesIn, rowsOf, sourceOf } from '../testing/files.js';
 describe("srsieve's own format", () => {
   it('gives the n of each sequence, and pmin as the depth', async () => {
     const file = readCandidates(sourceOf('pmin=1000\n3*2^n+1\n189\n201\n5*2^n-1\n8\npmin=500\n7*2^n+1\n4\n'));
-    expect((await rowsOf(file)).map(nameOf)).toEqual(['3*2^189+1', '3*2^201+1', 'other 5*2^8-1', '7*2^4+1']);
+    expect((await rowsOf(file)).map(nameOf)).toEqual(['3*2^189+1', '3*2^201+1', '5*2^8-1', '7*2^4+1']);
     expect(file.summary).toMatchObject({ format: 'srsieve', depth: 500n });
   });
 
@@ -16,7 +16,6 @@ describe("srsieve's own format", () => {
   it.each([
     ['pmin=1000\n189', /Line 2: .*no sequence/],
     ['3*2^n+1\n5*2^n+1', /lists no n/],
-    ['pmin=1000\n4*5^n+1\n6', /base 5/],
   ])('refuses %j', async (file, cause) => {
     await expect(namesIn(file)).rejects.toThrow(cause);
   });

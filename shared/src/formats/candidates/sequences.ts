@@ -1,9 +1,10 @@
 import { InputError } from '../../errors/index.js';
 import { quote } from '../../notation/index.js';
+import { type Form, PROTH } from '../../numbers/index.js';
 import { withoutComment } from '../text/lines.js';
 import type { Section } from '../text/reader.js';
 import type { Remarks } from '../text/remarks.js';
-import { type CandidateRow, rowOfTerms } from './row.js';
+import { type CandidateRow, rowInForm } from './row.js';
 import { parseTemplate, type Template } from './template.js';
 import { readValues } from './values.js';
 
@@ -43,23 +44,26 @@ export function sequences(emit: Emit): Section {
   };
 }
 
-/** `SoB.dat`: `k=4847`, its first n, and then steps such as `+24`. */
-export function dat(emit: Emit, remarks: Remarks): Section {
+/** `SoB.dat` and `riesel.dat`: `k=4847`, its first n, and then steps such as `+24`. They do not state their form. */
+export function dat(emit: Emit, remarks: Remarks, form: Form | undefined): Section {
   let k: bigint | undefined;
   let n: bigint | undefined;
   return {
     read(text, line) {
       const digits = DAT_K.exec(withoutComment(text))?.[1];
       if (digits !== undefined) {
-        if (k === undefined)
-          remarks.add('Read as k*2^n+1, though a .dat file for k*2^n-1 looks the same', line);
+        if (k === undefined && form === undefined)
+          remarks.add(
+            'Read as k*2^n+1, though a .dat file for k*2^n-1 looks the same, and needs --minus',
+            line,
+          );
         [k, n] = [BigInt(digits), undefined];
         return;
       }
       const [value = 0n] = readValues(text, 1);
       if (value < 0n) throw new InputError(`${quote(text)} is negative. Give an n, or a step like +24.`);
       n = text.startsWith('+') ? (n ?? 0n) + value : value;
-      emit(rowOfTerms(k ?? 0n, 2n, n, 1n, line));
+      emit(rowInForm(k ?? 0n, n, form ?? PROTH, line));
     },
   };
 }

@@ -3,7 +3,7 @@ import { parseQuantity, quote } from '../../notation/index.js';
 import { withoutComment } from '../text/lines.js';
 import type { Section } from '../text/reader.js';
 import { abc2 } from './abc2.js';
-import { newPGenDepth } from './newpgen.js';
+import { newPGenHeaderOf } from './newpgen.js';
 import type { CandidateRow } from './row.js';
 import { sequences } from './sequences.js';
 import { parseTemplate, type Template } from './template.js';
@@ -26,8 +26,6 @@ export interface SieveHeader {
 }
 
 type EmitValues = (values: readonly bigint[], line: number) => void;
-
-const K_AND_N = parseTemplate('$a*2^$b+1');
 
 function depthIn(comment: string): bigint | undefined {
   const written = /sieved\s+(?:up )?to:?\s+(?:p ?= ?)?(\d[\w.,^+]{0,80})/i.exec(comment)?.[1];
@@ -72,10 +70,10 @@ export function sieveHeaderOf(
   emit: (row: CandidateRow) => void,
 ): SieveHeader | undefined {
   const body = withoutComment(text);
-  const stated = newPGenDepth(body);
+  const stated = newPGenHeaderOf(body);
   if (stated !== undefined) {
-    const section = absolute(2, (values, at) => emit(K_AND_N.rowOf(values, at)));
-    return { format: 'newpgen', depth: stated, stop: undefined, section };
+    const section = absolute(2, (values, at) => emit(stated.template.rowOf(values, at)));
+    return { format: 'newpgen', depth: stated.depth, stop: undefined, section };
   }
   const least = /^pmin\s*=\s*(\S+)$/i.exec(body)?.[1];
   if (least !== undefined)

@@ -16,12 +16,6 @@ const MAX_TEMPLATE_LENGTH = 1000;
 const TERM = String.raw`(\d+|\$[a-z])`;
 const USUAL_SHAPE = new RegExp(String.raw`^(?:${TERM}\*)?${TERM}\^${TERM}([+-]\d+|\+?\$[a-z])$`);
 
-export function otherBase(base: string): InputError {
-  return new InputError(
-    `The file is for base ${quote(base).slice(1, -1)}, and only k*2^n+1 is searched. Give a file for base 2.`,
-  );
-}
-
 /** A variable that touches what stands before it brings its own sign, as in `$a*2^$b$c`. */
 function substitute(text: string, variables: readonly string[], values: readonly bigint[]): string {
   requireShort(values);
@@ -55,7 +49,7 @@ export function parseTemplate(written: string): Template {
     throw new InputError(`The header is longer than ${MAX_TEMPLATE_LENGTH} characters. Shorten it.`);
   }
   if (/[&|]/.test(written)) {
-    throw new InputError(`${quote(written)} joins several numbers with & or |. Keep only the form k*2^n+1.`);
+    throw new InputError(`${quote(written)} joins several numbers with & or |. Keep only one of them.`);
   }
   const text = written
     .toLowerCase()
@@ -65,8 +59,6 @@ export function parseTemplate(written: string): Template {
   if (variables.length === 0 || /\$[a-z]\d/.test(text)) {
     throw new InputError(`Cannot read the form ${quote(written)}. Write it like ABC $a*2^$b+1.`);
   }
-  const base = /^\(?(?:\d+|\$[a-z])\*(\d+)\^/.exec(text)?.[1];
-  if (base !== undefined && base !== '2') throw otherBase(base);
   const terms = USUAL_SHAPE.exec(text)?.slice(1);
   if (terms !== undefined) return usualTemplate(terms, variables);
   return { variables, rowOf: (values, line) => rowOfExpression(substitute(text, variables, values), line) };

@@ -5,7 +5,7 @@ import type { Divisibility } from '../../units/index.js';
 export interface Claim {
   /** `none` on a line that only adds to a verdict: what a prime divides, or the hash of a certificate. */
   readonly verdict: 'prime' | 'composite' | 'probable-prime' | 'none';
-  /** Given only where it is a Proth residue, and so compares with ours. */
+  /** Given only where it compares with ours: Proth's residue for k·2^n + 1, and 3^(N−1) for the other forms. */
   readonly res64?: string;
   /** Why the residue on the line does not compare with ours. */
   readonly incomparable?: string;
@@ -19,10 +19,12 @@ export interface Claim {
 /** What a line says, and of what. */
 export interface Statement {
   readonly number: string;
-  /** Undefined where the words are not known. */
+  /** As it would stand for k·2^n + 1. Undefined where the words are not known. */
   readonly claim: Claim | undefined;
   /** The base of the Proth test, where the line gives it. */
   readonly base?: number | undefined;
+  /** The residue, where the words are those that LLR, PRST and PFGW have for a Fermat test. */
+  readonly fermat?: string | undefined;
 }
 
 export const NOT_PROTH = 'the residue is not from a Proth test';
@@ -33,6 +35,8 @@ const SENTENCE =
   /(?:\s|,\strial\sdivision\s)(?=(?:is|has|divides|doesn't|no\s+divisible|(?:raw\s+)?certificate|trivially|factors\s+prime!:|found\s+factor|proven\s+prime)\s)/i;
 /** Sentences with "is" that give no verdict. */
 const NO_VERDICT = /^is (?:complete|coprime|correct|missing|unity|zero)|wieferich|, starting/;
+
+const FERMAT_RESIDUE = /^is (?:not prime\. res64 ?: ?|composite: res64: \[)([\da-f]{16})\b/;
 
 function residue(digits: string): string {
   if (/^[\da-f]{16}$/.test(digits)) return digits.toUpperCase();
@@ -102,5 +106,6 @@ export function statementIn(text: string): Statement | undefined {
     number: text.slice(0, gap.index).trim(),
     claim,
     base: base === undefined ? undefined : Number(base),
+    fermat: FERMAT_RESIDUE.exec(plain)?.[1]?.toUpperCase(),
   };
 }

@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { modPow } from '../../math/index.js';
+import { valueOf } from '../../numbers/index.js';
 import { type ImportRow, readImport } from '../index.js';
 import { nameOf, rowsOf, sourceOf } from '../testing/files.js';
 
@@ -64,6 +66,58 @@ describe('one line of a testing program', () => {
     ["3 * 2^189 + 1 doesn't divide any Fermat number, time = 00:00:01", []],
   ])('reads what a prime divides in %j', async (line, divides) => {
     expect((await read(line)).rows).toMatchObject([{ verdict: 'none', divides }]);
+  });
+});
+
+describe('a residue of another form', () => {
+  /** Each with 3^(N−1), as PRST 13.1 prints it. */
+  const [RIESEL, OF_RIESEL] = ['1201*2^2013-1', 'A6B29CFA76839BD1'];
+  const [EVEN, OF_EVEN] = ['7*10^502+1', 'E98F572A7A850919'];
+  const [ODD, OF_ODD] = ['8*383^200+1', 'AA669BA6617DD825'];
+
+  it.each([
+    [`${RIESEL} is not prime. RES64: ${OF_RIESEL}, time: 0 s.`],
+    [`${RIESEL} is not prime.  RES64: ${OF_RIESEL}  Time : 1.0 ms.`],
+    [`${RIESEL} is not prime.  RES64: ${OF_RIESEL}.  OLD64: ${PROTH}  Time : 1.0 ms.`],
+    [`${RIESEL} is composite: RES64: [${OF_RIESEL}] (0.0035s+0.0001s)`],
+    [`${ODD} is not prime. RES64: ${OF_ODD}, time: 0 s.`],
+    [`${EVEN} is not prime.  RES64: ${OF_EVEN}`],
+    [
+      `Pocklington test of ${EVEN}, a = 3, complexity = 2176.\n${EVEN} is not prime. RES64: ${OF_EVEN}, time: 0.0 s.`,
+    ],
+  ])('counts in %j', async (text) => {
+    const [row] = (await read(text)).rows;
+    const value = valueOf(row!.candidate!);
+    const res64 = BigInt.asUintN(64, modPow(3n, value - 1n, value));
+    expect(row).toMatchObject({ verdict: 'composite', res64: res64.toString(16).toUpperCase() });
+  });
+
+  it.each([
+    [`${RIESEL} is not prime.  LLR Res64: ${PROTH}  Time : 1.0 ms.`],
+    [`${RIESEL} is not prime. P = 5, Lucas RES64: ${PROTH}`],
+    [`${RIESEL} is not a probable prime. Have you run Fermat test first? RES64: ${PROTH}, time: 0 s.`],
+    [`${RIESEL} is not prime.  Proth RES64: ${PROTH}`],
+    ['4*10^501-1 is not prime. Factor RES64: 0000000000000003, time: 0 s.'],
+    ['5*6^500+1 is not prime. RES64: FCE81676040560DC, time: 0 s.'],
+    [
+      `Fermat probabilistic test of ${ODD}, a = 5, complexity = 9.\n${ODD} is not prime. RES64: ${PROTH}, time: 0.0 s.`,
+    ],
+    [
+      `[2024-01-31 10:00:03 GMT] Server: r, Candidate: ${RIESEL}  Program: llr  Residue: ${PROTH}  Time: 0 seconds`,
+    ],
+  ])('leaves a bare verdict in %j', async (text) => {
+    const { rows, notes } = await read(text);
+    expect(rows).toMatchObject([{ verdict: 'composite', candidate: { form: {} } }]);
+    expect(rows[0]).not.toHaveProperty('res64');
+    expect(notes.at(-1)).toMatch(/^Taken with no residue/);
+  });
+
+  it('stands among those of any other', async () => {
+    expect(await claims('400*3+1 is prime!', `${PRIME} is prime!`, '7 | 4*5^1+1')).toEqual([
+      '400*3^1+1 prime',
+      `${PRIME} prime`,
+      '4*5^1+1 composite 7',
+    ]);
   });
 });
 
@@ -188,7 +242,7 @@ describe('factors and lists of primes from elsewhere', () => {
     );
     expect(rows).toMatchObject([
       { kind: 'prime', candidate: { k: 10_223n, n: 31_172_165 }, finder: 'SB12', date: '2016' },
-      { candidate: undefined, text: '2^30402457-1' },
+      { candidate: { k: 1n, n: 30_402_457, form: { b: 2, c: -1 } }, text: '2^30402457-1' },
     ]);
     expect(notes.at(-1)).toMatch(/3 lines \(4–5, 8\)/);
   });

@@ -10,7 +10,7 @@ describe('factors', () => {
     expect(await importOf('7 | 12*2^2+1\n5|3*2^5+1\n\n11 | 3*2^2-1')).toMatchObject([
       { kind: 'factor', line: 1, factor: 7n, candidate: { k: 3n, n: 4 } },
       { kind: 'factor', line: 2, factor: 5n, candidate: { k: 3n, n: 5 } },
-      { kind: 'factor', line: 4, factor: 11n, candidate: undefined, text: '3*2^2-1' },
+      { kind: 'factor', line: 4, factor: 11n, candidate: { k: 3n, n: 2, form: { b: 2, c: -1 } } },
     ]);
   });
 

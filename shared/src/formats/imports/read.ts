@@ -1,4 +1,5 @@
 import { InputError } from '../../errors/index.js';
+import type { Form } from '../../numbers/index.js';
 import { list } from '../candidates/list.js';
 import { DAT_K, listOrDat } from '../candidates/sequences.js';
 import { sieveHeaderOf } from '../candidates/sieve-file.js';
@@ -42,7 +43,7 @@ function refuseCandidates(): never {
   throw new InputError('This is a file of candidates, and holds no results. Give it to "search add --file".');
 }
 
-function primeGrammar(emit: (row: KnownPrimeRow) => void): Grammar {
+function primeGrammar(emit: (row: KnownPrimeRow) => void, form: Form | undefined): Grammar {
   const emitter =
     (remarks: Remarks): EmitRecord =>
     (row, fields) =>
@@ -51,7 +52,7 @@ function primeGrammar(emit: (row: KnownPrimeRow) => void): Grammar {
     open(opening) {
       const { text, line, remarks } = opening;
       if (DAT_K.test(text) || sieveHeaderOf(text, line, () => undefined) !== undefined) refuseCandidates();
-      return openTable(opening, emitter(remarks));
+      return openTable(opening, emitter(remarks), form);
     },
     headless(remarks) {
       const numbers = list(emitter(remarks));
@@ -70,7 +71,7 @@ function isLogMessage(text: string): boolean {
   return !isTitle(text) && /(?<![\\\w])[a-z]{3}/i.test(withoutComment(text));
 }
 
-/** Lines of `p | k*2^n+1`. An empty file has no rows. */
+/** Lines of `p | k*b^n+1`. An empty file has no rows. */
 export function readFactors(source: Source, options: ReadOptions = {}): ImportFile<FactorRow> {
   return readRows(source, options, factorGrammar);
 }
@@ -82,13 +83,13 @@ export function readResults(source: Source, options: ReadOptions = {}): ImportFi
 
 /** A table with finder and date, a `k: n n n` table, JSON Lines, a b-file or a list. An empty file has no rows. */
 export function readKnownPrimes(source: Source, options: ReadOptions = {}): ImportFile<KnownPrimeRow> {
-  return readRows(source, options, primeGrammar);
+  return readRows(source, options, (emit) => primeGrammar(emit, options.form));
 }
 
 /** Factors, results or known primes, told by the content. All rows of one file have the same `kind`. */
 export function readImport(source: Source, options: ReadOptions = {}): ImportFile<ImportRow> {
   return readRows<ImportRow>(source, options, (emit) => {
-    const primes = primeGrammar(emit);
+    const primes = primeGrammar(emit, options.form);
     const log = (isRow: (text: string) => boolean): Grammar =>
       resultGrammar(emit, (text) => isRow(text) && !PFGW_DIVIDES.test(text));
     return {

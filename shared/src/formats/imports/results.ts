@@ -1,15 +1,14 @@
 import { InputError } from '../../errors/index.js';
-import { leastNonResidue } from '../../methods/proth/base.js';
 import { parseDay, quote } from '../../notation/index.js';
-import { isProthNumber } from '../../numbers/index.js';
 import { type CandidateRow, rowOfExpression } from '../candidates/row.js';
 import { withoutComment } from '../text/lines.js';
 import type { Section } from '../text/reader.js';
 import type { Remarks } from '../text/remarks.js';
-import { type Claim, NOT_PROTH, type Statement, statementIn } from './claims.js';
+import { type Claim, type Statement, statementIn } from './claims.js';
 import { FACTOR_LINE, factors } from './factors.js';
 import { cleanName } from './known-primes.js';
 import { prpNetStatementIn } from './prpnet.js';
+import { type Announced, comparableClaim } from './residues.js';
 
 /** What another program says of a number. The reader does not check it. */
 export type ResultRow = CandidateRow & { readonly kind: 'result' } & Claim;
@@ -18,14 +17,13 @@ export type ResultRow = CandidateRow & { readonly kind: 'result' } & Claim;
 const TIME_STAMP = /^\[[^[\]]{0,40}\d:\d\d[^[\]]{0,40}\]\s*/;
 /** In a batch PRST counts the numbers, and may print a verdict right behind the number that it has counted. */
 const BATCH_COUNT = /^\d+ of \d+: (?:(\S{1,200})(?=\1\s))?/;
-/** The line with which PRST starts a test. Its result does not say which kind of test it was. */
-const PRST_START = /^(proth|fermat\s+probabilistic)\s+test\s+of\s+(\S+),/i;
+/** The line with which PRST starts a test. */
+const PRST_START =
+  /^(?:restarting\s+)?(proth|pocklington|fermat\s+probabilistic)\s+test\s+of\s+(\S+),(?:\s+a\s+=\s+(\d{1,9}))?/i;
 const NUMBER = /^[(CFMW_]{0,3}\d[\d\s()*^+\-/.x·×!#]*$/i;
-const CANDIDATE = /\d\s*\*\s*2\s*\^\s*\d+\s*\+\s*1/;
+const CANDIDATE = /\d\s*\*\s*\d{1,7}\s*\^\s*\d+\s*[+-]\s*1/;
 /** A function such as `Phi(3,x)`, a multiple factorial, or words. */
 const OTHER_NOTATION = /[a-z]{2}|[a-z]\(|![\d!]/i;
-
-const OTHER_BASE = 'the test had another base than the least non-residue';
 
 function statementOf(text: string, stamp: string): Statement | undefined {
   return prpNetStatementIn(text, stamp) ?? statementIn(text.replace(BATCH_COUNT, ''));
@@ -43,19 +41,9 @@ export function isResultLine(text: string): boolean {
   }
 }
 
-/** Why a residue that is worded as a Proth residue is not the one that we would get. */
-function doubtOf({ candidate }: CandidateRow, base: number | undefined): string | undefined {
-  // For any other number these programs print a Fermat residue, in the same words.
-  if (candidate === undefined || !isProthNumber(candidate)) return NOT_PROTH;
-  if (base === undefined) return undefined;
-  const least = leastNonResidue(candidate, { passOverFactors: true });
-  return least.kind === 'base' && least.base === base ? undefined : OTHER_BASE;
-}
-
 /** The result files, logs and screens of LLR, PRST, PFGW, proth20 and PRPNet. */
 export class Results implements Section {
-  /** The number whose Fermat test PRST has announced. */
-  private underFermatTest: string | undefined;
+  private announced: (Announced & { readonly number: string }) | undefined;
   private readonly factors: Section;
 
   constructor(
@@ -70,7 +58,7 @@ export class Results implements Section {
     const text = withoutComment(whole.slice(stamp.length));
     if (text === '') return;
     if (FACTOR_LINE.test(text)) return this.factors.read(text, line);
-    const { number = '', claim, base } = statementOf(text, stamp) ?? {};
+    const { number = '', claim, ...test } = statementOf(text, stamp) ?? {};
     const isNumber = NUMBER.test(number);
     if (claim === undefined && isNumber) {
       throw new InputError(
@@ -78,24 +66,24 @@ export class Results implements Section {
       );
     }
     if (claim === undefined || (claim.verdict === 'none' && !isNumber)) {
-      const [, test, tested] = PRST_START.exec(text) ?? [];
-      if (test !== undefined) this.underFermatTest = /^f/i.test(test) ? tested : undefined;
+      const [, kind = '', tested, a] = PRST_START.exec(text) ?? [];
+      if (tested !== undefined)
+        this.announced = {
+          number: tested,
+          isProth: /^proth/i.test(kind),
+          base: a === undefined ? a : Number(a),
+        };
       this.remarks.add('Passed over, as progress or another message with no result', line);
     } else if (number.includes('...') || (OTHER_NOTATION.test(number) && !CANDIDATE.test(number))) {
       this.remarks.add('Passed over, as the number is shortened or in another notation', line);
-    } else this.take({ number, base }, claim, line);
+    } else this.take({ number, claim, ...test }, line);
   }
 
-  private take({ number, base }: Omit<Statement, 'claim'>, stated: Claim, line: number): void {
+  private take({ number, ...stated }: Statement & { readonly claim: Claim }, line: number): void {
     // PRST leaves out an exponent of 1.
-    const row = rowOfExpression(number.replace(/^(\d+\*2)\+1$/, '$1^1+1'), line);
-    const doubt =
-      stated.res64 === undefined
-        ? undefined
-        : number === this.underFermatTest
-          ? NOT_PROTH
-          : doubtOf(row, base);
-    const claim: Claim = doubt === undefined ? stated : { verdict: stated.verdict, incomparable: doubt };
+    const row = rowOfExpression(number.replace(/^(\d+\*\d+)([+-]1)$/, '$1^1$2'), line);
+    const announced = this.announced?.number === number ? this.announced : undefined;
+    const claim = comparableClaim(row.candidate, stated, announced);
     if (claim.incomparable !== undefined)
       this.remarks.add(`Taken with no residue, as ${claim.incomparable}`, line);
     this.emit({

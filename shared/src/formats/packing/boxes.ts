@@ -1,4 +1,4 @@
-import { addCell, type Bitmap, emptyBitmap, type KRun } from '../../regions/index.js';
+import { addCell, type Bitmap, emptyBitmap, type KRun, type KSet } from '../../regions/index.js';
 import type { Pairs } from './pairs.js';
 
 export const MAX_PACKED_CELLS = 2 ** 23;
@@ -27,7 +27,7 @@ interface Box extends Slice {
 }
 
 export interface FilledBox {
-  readonly ks: KRun[];
+  readonly ks: KSet;
   readonly nFrom: number;
   readonly nTo: number;
   readonly members: Bitmap;

@@ -1,6 +1,15 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { type Candidate, cullenCandidate, formatCandidate, MAX_K, MAX_N } from '../../numbers/index.js';
+import {
+  type Candidate,
+  candidateOf,
+  cullenCandidate,
+  type Form,
+  formatCandidate,
+  formOf,
+  MAX_K,
+  MAX_N,
+} from '../../numbers/index.js';
 import { countCandidates, formatRange, intersectKs, kSetOf } from '../../regions/index.js';
 import { describeReport, packCandidates, type Packed, readCandidates } from '../index.js';
 import { membersOf, sourceOf } from '../testing/files.js';
@@ -28,7 +37,7 @@ function expectSound({ regions, report }: Packed, candidates: readonly Candidate
     expect(cells).toBeLessThanOrEqual(2 ** 23);
     expect(members.length).toBe(Math.ceil(cells / 8));
     if (region.family === 'cullen') continue;
-    expect(kSetOf(region.ks)).toEqual(region.ks);
+    expect(kSetOf(region.ks, formOf(region).b)).toEqual(region.ks);
     const clashes = regions.slice(index + 1).filter(({ region: later }) => {
       if (later.nFrom < region.nFrom || later.family === 'cullen') return true;
       return later.nFrom <= region.nTo && intersectKs(later.ks, region.ks).length > 0;
@@ -84,10 +93,40 @@ describe('packCandidates', () => {
   });
 
   it('makes Cullen regions of Cullen numbers, under either name', async () => {
-    const candidates = [18_496, 141, 6, 18_496].map(cullenCandidate);
+    const candidates = [18_496, 141, 6, 18_496].map((index) => cullenCandidate(index));
     const packed = await pack(candidates);
     expect(rangesOf(packed)).toEqual(['--cullen --n 6..141', '--cullen --n 18496..18496']);
     expectSound(packed, candidates);
+  });
+
+  it.each([3, 10, 383])('packs the k of base %i, which are not all odd', async (b) => {
+    for (const k of [1n, MAX_K - 40_000n]) {
+      const candidates = [...lattice(12_000, 3, 1, 1, k, 900), ...lattice(30, 1, 9, 50, k)].map((each) =>
+        candidateOf(each.k, each.n, { b, c: -1 }),
+      );
+      expectSound(await pack(candidates), candidates);
+    }
+  });
+
+  it.each<[string, Form | undefined, string]>([
+    ['ABC 13438*16^$a+1\n100\n102', undefined, '--k 13438 --base 16 --n 100..102'],
+    ['13438*16^100+1\n6719*2^409+1', undefined, '--k 6719 --n 401..409'],
+    ['6719*2^401+1\n6719*2^409+1', { b: 16, c: 1 }, '--k 13438 --base 16 --n 100..102'],
+    ['3*2^2+1\n3*2^9+1', { b: 16, c: 1 }, '--k 3 --n 2..9'],
+    ['ABC $a*9^$a-1\n6\n9', undefined, '--woodall --base 9 --n 6..9'],
+    ['ABC $a*2^$a$b\n6 -1\n7 +1\n9 -1', undefined, '--cullen --n 7..7'],
+    ['ABC $a*2^$a$b\n6 -1\n7 +1\n9 -1', { b: 2, c: -1 }, '--woodall --n 6..9'],
+  ])('gives %j, asked for %j, the form of %s', async (text, form, range) => {
+    const packed = await packCandidates(readCandidates(sourceOf(text)), { form });
+    expect(rangesOf(packed)).toEqual([range]);
+    const { rows, candidates, otherForms } = packed.report;
+    expect(candidates + otherForms.count).toBe(rows);
+  });
+
+  it('refuses a file of several forms, none of which is k*2^n+1', async () => {
+    await expect(packCandidates(readCandidates(sourceOf('4*5^7-1\n4*5^8-1\n4*5^7+1')))).rejects.toThrow(
+      /starts with k\*5\^n-1 and has k\*5\^n\+1 on line 3. Split the file, or choose/,
+    );
   });
 
   it('accounts for every row', async () => {
@@ -97,12 +136,13 @@ describe('packCandidates', () => {
     expect(describeReport(report)).toEqual([
       expect.stringMatching(/^1 row is the same number/),
       '1 row is not of the form k*2^n+1, and left out: "3*2^5-1" on line 3.',
+      'A search has one form. For the rows of k*2^n-1, give the file again with --minus.',
       expect.stringMatching(/^2 rows are past the limits.*line 4.*line 5/),
     ]);
   });
 
   it('refuses a file with nothing to search, but takes one that a sieve has emptied', async () => {
-    await expect(packCandidates(readCandidates(sourceOf('M127')))).rejects.toThrow(
+    await expect(packCandidates(readCandidates(sourceOf('11!+1')))).rejects.toThrow(
       /nothing to search.*line 1/,
     );
     expect((await packCandidates(readCandidates(sourceOf('9:P:1:2:257')))).regions).toEqual([]);

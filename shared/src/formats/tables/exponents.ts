@@ -1,6 +1,7 @@
 import { InputError } from '../../errors/index.js';
-import { quote } from '../../notation/index.js';
-import { rowOfTerms } from '../candidates/row.js';
+import { formatSequence, quote } from '../../notation/index.js';
+import type { Form } from '../../numbers/index.js';
+import { rowInForm } from '../candidates/row.js';
 import { parseTemplate } from '../candidates/template.js';
 import { withoutComment } from '../text/lines.js';
 import type { Section } from '../text/reader.js';
@@ -10,7 +11,7 @@ import type { EmitRecord } from './table.js';
 export const K_LINE = /^(?!\d\d?:\d\d(?::|$))(?:k\s?=\s?)?(\d+)\s*:/i;
 
 /** The classic table of `k: n n n`. A line with no k carries on the one above. */
-export function kTable(emit: EmitRecord): Section {
+export function kTable(emit: EmitRecord, formAt: (line: number) => Form): Section {
   let k = 0n;
   return {
     read(text, line) {
@@ -27,15 +28,15 @@ export function kTable(emit: EmitRecord): Section {
       for (const n of list.match(/[^\s,;]+/g) ?? []) {
         if (!/^\d+$/.test(n))
           throw new InputError(`${quote(n)} is not an n. Write each line like 3: 1 2 5 6.`);
-        emit(rowOfTerms(k, 2n, BigInt(n), 1n, line));
+        emit(rowInForm(k, BigInt(n), formAt(line), line));
       }
     },
   };
 }
 
 /** A b-file holds only exponents, so ours names the sequence in a comment. */
-export function bFileComment(k: bigint | 'n'): string {
-  return `# Numbers n such that ${k}*2^n+1 is prime.`;
+export function bFileComment(k: bigint | 'n', form: Form): string {
+  return `# Numbers n such that ${formatSequence(form, k)} is prime.`;
 }
 
 /** As the OEIS names a sequence, with any letter: `Numbers k such that 3*2^k + 1 is prime.` */

@@ -1,5 +1,6 @@
 import { InputError } from '../../errors/index.js';
 import { quote } from '../../notation/index.js';
+import { type Form, PROTH } from '../../numbers/index.js';
 import { type CandidateRow, rowOfExpression, rowOfTerms } from '../candidates/row.js';
 import { isComment, withoutComment } from '../text/lines.js';
 import type { Section } from '../text/reader.js';
@@ -21,14 +22,19 @@ function addendOf(cell: string, delimiter: Delimiter): bigint {
 }
 
 /** The number that a row of a table or a JSON object stands for. */
-export function rowOfFields(fields: Fields, line: number, delimiter: Delimiter): CandidateRow {
+export function rowOfFields(
+  fields: Fields,
+  line: number,
+  delimiter: Delimiter,
+  formAt: (line: number) => Form = () => PROTH,
+): CandidateRow {
   const [k, n, base] = [fields('k'), fields('n'), fields('base')];
   if ((k === '' || n === '') && fields('number') !== '') return rowOfExpression(fields('number'), line);
   return rowOfTerms(
     readWholeCell(k, 'k', delimiter),
-    base === '' ? 2n : readWholeCell(base, 'base', delimiter),
+    base === '' ? BigInt(formAt(line).b) : readWholeCell(base, 'base', delimiter),
     readWholeCell(n, 'n', delimiter),
-    fields('addend') === '' ? 1n : addendOf(fields('addend'), delimiter),
+    fields('addend') === '' ? BigInt(formAt(line).c) : addendOf(fields('addend'), delimiter),
     line,
   );
 }
@@ -42,6 +48,7 @@ export class Table implements Section {
   constructor(
     private header: Header,
     private readonly emit: EmitRecord,
+    private readonly formAt: (line: number) => Form,
   ) {}
 
   read(text: string, line: number): void {
@@ -105,7 +112,7 @@ export class Table implements Section {
       const place = columns[column];
       return place === undefined ? '' : unshieldFormula(cells[place] ?? '');
     };
-    this.emit(rowOfFields(fields, line, delimiter), fields);
+    this.emit(rowOfFields(fields, line, delimiter, this.formAt), fields);
   }
 
   private unclosed(): InputError {

@@ -22,7 +22,7 @@ export async function written(chunks: AsyncIterable<string>): Promise<string> {
   return text;
 }
 
-/** A candidate with k odd; a row of another form as `other` and its text. */
+/** A candidate by its own name; any other row as `other` and its text. */
 export function nameOf(row: CandidateRow): string {
   return row.candidate === undefined ? `other ${textOf(row)}` : formatCandidate(row.candidate);
 }

@@ -61,11 +61,12 @@ export function withoutComment(text: string): string {
   return start < 0 ? text : text.slice(0, start).trimEnd();
 }
 
+const CANDIDATE = /\d\s?[*·×x.]\s?(?:2\s?(?:\^|\*\*)\s?\d|\d{1,7}\s?(?:\^|\*\*)\s?\d{1,9}\s?[-+−]\s?1)/;
+
 /** Whether a line above the first row is words, and not a row or header with a slip in it. */
 export function isTitle(text: string): boolean {
   if (/^[-=*_~\s]{3,}$/.test(text)) return true;
-  if (/^(?:0x|\p{L}+\(\d|#)|\$[a-z]\b/iu.test(text) || /\d\s?[*·×x.]\s?2\s?(?:\^|\*\*)\s?\d/.test(text))
-    return false;
+  if (/^(?:0x|\p{L}+\(\d|#)|\$[a-z]\b/iu.test(text) || CANDIDATE.test(text)) return false;
   const words = text.replace(/\\[a-z]+/g, '');
   return /\p{L}{3}|\p{Lo}/u.test(words) && (/^\P{N}/u.test(words) || !/[*^|]/.test(words));
 }

@@ -1,5 +1,6 @@
 import { InputError } from '../../errors/index.js';
 import { quote } from '../../notation/index.js';
+import type { Form } from '../../numbers/index.js';
 import { formatCount } from '../../units/index.js';
 import { MAX_FAULTS, MAX_ROWS, MAX_TITLES } from '../limits.js';
 import { nextTurn } from '../turn.js';
@@ -10,6 +11,8 @@ import { LineSet, Remarks } from './remarks.js';
 export interface ReadOptions {
   /** What messages call the file. */
   readonly name?: string | undefined;
+  /** The form of bare k and n, where the file names none. Default: k·2^n + 1. */
+  readonly form?: Form | undefined;
 }
 
 /** Batches of rows, to be read once. */
@@ -35,7 +38,7 @@ export interface Opening {
   readonly text: string;
   readonly verbatim: string;
   readonly line: number;
-  /** The last comments and titles above it. */
+  /** The last comments and titles above it. Those further down join them as they are read. */
   readonly comments: readonly string[];
   readonly remarks: Remarks;
 }

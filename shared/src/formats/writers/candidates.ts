@@ -1,3 +1,5 @@
+import { type Form, formatCandidate, formatUnit, formOf } from '../../numbers/index.js';
+import { formatNewPGenHeader } from '../candidates/newpgen.js';
 import type { PackedRegion } from '../packing/pack.js';
 import { chunksOf } from './chunks.js';
 import { type Term, termsByK, termsByN } from './order.js';
@@ -81,49 +83,57 @@ export function readersOf(
 /** LLR takes only a few fixed headers, and tests nothing under any other. */
 function abcLayout(
   shape: Shape,
+  form: Form,
   { format, firstPrime }: Omit<WriteOptions, 'depth'>,
-): { form: string; row: (term: Term) => string } {
+): { header: string; row: (term: Term) => string } {
+  const [b, c] = [form.b, formatUnit(form)];
   if (shape.is === 'cullen' && format === 'llr')
-    return { form: '$a*$b^$a$c //', row: ({ n }) => `${n} 2 +1\n` };
-  if (shape.is === 'cullen') return { form: '$a*2^$a$b //', row: ({ n }) => `${n} +1\n` };
+    return { header: '$a*$b^$a$c //', row: ({ n }) => `${n} ${b} ${c}\n` };
+  if (shape.is === 'cullen') return { header: `$a*${b}^$a$b //`, row: ({ n }) => `${n} ${c}\n` };
   if (firstPrime === true)
-    return { form: '$a*2^$b$c // {number_primes,$a,1}', row: ({ k, n }) => `${k} ${n} +1\n` };
+    return { header: `$a*${b}^$b$c // {number_primes,$a,1}`, row: ({ k, n }) => `${k} ${n} ${c}\n` };
   if (shape.is === 'one k' && format !== 'llr')
-    return { form: `${shape.k}*2^$a+1 //`, row: ({ n }) => `${n}\n` };
+    return { header: `${shape.k}*${b}^$a${c} //`, row: ({ n }) => `${n}\n` };
   if (shape.is === 'one n' && format !== 'llr')
-    return { form: `$a*2^${shape.n}+1 //`, row: ({ k }) => `${k}\n` };
-  return { form: '$a*2^$b+1 //', row: ({ k, n }) => `${k} ${n}\n` };
+    return { header: `$a*${b}^${shape.n}${c} //`, row: ({ k }) => `${k}\n` };
+  return { header: `$a*${b}^$b${c} //`, row: ({ k, n }) => `${k} ${n}\n` };
 }
 
-function* abcdLines(parts: readonly PackedRegion[], shape: Shape, depth: bigint): Generator<string> {
+function* abcdLines(
+  parts: readonly PackedRegion[],
+  shape: Shape,
+  form: Form,
+  depth: bigint,
+): Generator<string> {
+  const [b, c] = [form.b, formatUnit(form)];
   const byK = shape.is === 'grid' || shape.is === 'one k';
   let last: Term | undefined;
   for (const term of byK ? termsByK(parts) : termsByN(parts)) {
     const { k, n } = term;
     if (last !== undefined && (!byK || last.k === k)) yield `${byK ? n - last.n : k - last.k}\n`;
-    else if (byK) yield `ABCD ${k}*2^$a+1 [${n}] // Sieved to ${depth}\n`;
-    else yield `ABCD $a*2^${shape.is === 'cullen' ? '$a' : n}+1 [${k}] // Sieved to ${depth}\n`;
+    else if (byK) yield `ABCD ${k}*${b}^$a${c} [${n}] // Sieved to ${depth}\n`;
+    else yield `ABCD $a*${b}^${shape.is === 'cullen' ? '$a' : n}${c} [${k}] // Sieved to ${depth}\n`;
     last = term;
   }
   // An ABCD header is itself a candidate, so a file with none needs another kind.
-  if (last === undefined) yield `ABC ${abcLayout(shape, { format: 'abc' }).form} Sieved to ${depth}\n`;
+  if (last === undefined)
+    yield `ABC ${abcLayout(shape, form, { format: 'abc' }).header} Sieved to ${depth}\n`;
 }
 
-/** A sieve file of the members of regions that are of one family and share no cell. */
+/** A sieve file of the members of regions that are of one family and form, and share no cell. */
 export function writeCandidates(
   parts: readonly PackedRegion[],
   { format, depth, firstPrime }: WriteOptions,
 ): AsyncGenerator<string> {
   const shape = shapeOf(parts);
-  if (format === 'abcd') return chunksOf(abcdLines(parts, shape, depth), (line) => line);
-  if (format === 'list') return chunksOf(termsByN(parts), ({ k, n }) => `${k}*2^${n}+1\n`);
+  const form = formOf(parts[0]?.region ?? {});
+  if (format === 'abcd') return chunksOf(abcdLines(parts, shape, form, depth), (line) => line);
+  if (format === 'list')
+    return chunksOf(termsByN(parts), ({ k, n }) => `${formatCandidate({ k, n, form })}\n`);
   if (format === 'newpgen') {
-    return chunksOf(
-      termsByN(parts),
-      ({ k, n }) => `${k} ${n}\n`,
-      `${depth}:P:1:2:${shape.is === 'one n' ? 1 : 257}\n`,
-    );
+    const header = formatNewPGenHeader(depth, form, shape.is === 'one n');
+    return chunksOf(termsByN(parts), ({ k, n }) => `${k} ${n}\n`, `${header}\n`);
   }
-  const { form, row } = abcLayout(shape, { format, firstPrime });
-  return chunksOf(termsByN(parts), row, `ABC ${form} Sieved to ${depth}\n`);
+  const { header, row } = abcLayout(shape, form, { format, firstPrime });
+  return chunksOf(termsByN(parts), row, `ABC ${header} Sieved to ${depth}\n`);
 }

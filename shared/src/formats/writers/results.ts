@@ -1,5 +1,13 @@
 import { parseNumber } from '../../notation/index.js';
-import { type Candidate, digitsOf, formatCandidate } from '../../numbers/index.js';
+import {
+  type Candidate,
+  digitsOf,
+  type Form,
+  formatCandidate,
+  formOf,
+  hasProthForm,
+  writtenIn,
+} from '../../numbers/index.js';
 import { type Divisibility, formatDivisibility } from '../../units/index.js';
 import { chunksOf, type Rows } from './chunks.js';
 
@@ -8,18 +16,24 @@ export interface FactorRecord {
   readonly candidate: Candidate;
   /** With its index, the number is written as the Cullen sieves expect it. */
   readonly cullen?: number | undefined;
+  /** That of its range. A sieve that works in base 16 knows the number only in that base. */
+  readonly form?: Form | undefined;
+}
+
+function spell({ candidate, cullen, form = formOf(candidate) }: FactorRecord): string {
+  const place = cullen === undefined ? writtenIn(form, candidate) : { k: BigInt(cullen), n: cullen };
+  return formatCandidate(place === undefined ? candidate : { ...place, form });
 }
 
 export function writeFactors(records: Rows<FactorRecord>): AsyncGenerator<string> {
-  return chunksOf(records, ({ factor, candidate, cullen }) => {
-    return `${factor} | ${cullen === undefined ? formatCandidate(candidate) : `${cullen}*2^${cullen}+1`}\n`;
-  });
+  return chunksOf(records, (record) => `${record.factor} | ${spell(record)}\n`);
 }
 
 export interface ResultRecord {
   /** A candidate, or an expression on one line. */
   readonly number: Candidate | string;
   readonly verdict: 'prime' | 'composite' | 'probable-prime';
+  /** For a candidate of another form than k·2^n + 1, of 3^(N−1). For all else, of Proth's test. */
   readonly res64?: string | undefined;
   readonly factor?: bigint | undefined;
   /** Where it is not known, the line has no time. */
@@ -31,7 +45,7 @@ export type Program = 'llr' | 'prst';
 
 function digitCount(number: Candidate | string): number {
   if (typeof number !== 'string') return digitsOf(number);
-  const { candidate, value } = parseNumber(number);
+  const { otherForm, candidate = otherForm, value } = parseNumber(number);
   return candidate === undefined ? value.toString().length : digitsOf(candidate);
 }
 
@@ -43,7 +57,8 @@ function llrSentence({ number, verdict, res64, factor, seconds }: ResultRecord):
   }
   if (verdict === 'prime') return `is prime! (${digitCount(number)} decimal digits)${time}`;
   if (verdict === 'probable-prime') return `is a probable prime.${time}`;
-  if (res64 !== undefined) return `is not prime.  Proth RES64: ${res64}${time}`;
+  const test = typeof number === 'string' || hasProthForm(number) ? 'Proth ' : '';
+  if (res64 !== undefined) return `is not prime.  ${test}RES64: ${res64}${time}`;
   return factor === undefined ? `is not prime.${time}` : `has a small factor : ${factor} !!`;
 }
 

@@ -1,7 +1,8 @@
 import { stringify } from 'csv-stringify/sync';
-import type { Candidate } from '../../numbers/index.js';
+import { type Candidate, type Form, formOf, haveSameForm, PROTH } from '../../numbers/index.js';
 import { shieldFormula } from '../tables/cells.js';
 import { bFileComment } from '../tables/exponents.js';
+import { formComment } from '../tables/named-form.js';
 import { chunksOf, type Rows } from './chunks.js';
 
 export type CsvValue = string | number | bigint | boolean | Date | null | undefined;
@@ -48,22 +49,25 @@ export function writeBFile(
   exponents: Rows<number>,
   k: bigint | 'cullen',
   caveats: readonly string[] = [],
+  form: Form = PROTH,
 ): AsyncGenerator<string> {
   let index = 0;
   const comments = [
-    bFileComment(k === 'cullen' ? 'n' : k),
+    bFileComment(k === 'cullen' ? 'n' : k, form),
     ...caveats.map((text) => `# ${text.replace(/[\s\p{C}]+/gu, ' ')}`),
   ];
   return chunksOf(exponents, (n) => `${++index} ${n}\n`, `${comments.join('\n')}\n`);
 }
 
-/** The classic table of `k: n n n`. The primes must come in order of k, then n. */
+/** The classic table of `k: n n n`, with a comment wherever the form changes. The primes must come in order of form, k and n. */
 export async function* writeKTable(primes: Rows<Candidate>): AsyncGenerator<string> {
-  let last: bigint | undefined;
-  yield* chunksOf(primes, ({ k, n }) => {
-    const start = k === last ? '' : `${last === undefined ? '' : '\n'}${k}:`;
-    last = k;
-    return `${start} ${n}`;
+  let last: Candidate | undefined;
+  yield* chunksOf(primes, (prime) => {
+    const heading = haveSameForm(prime, last ?? {}) ? '' : `${formComment(formOf(prime))}\n`;
+    const start =
+      prime.k === last?.k && heading === '' ? '' : `${last === undefined ? '' : '\n'}${heading}${prime.k}:`;
+    last = prime;
+    return `${start} ${prime.n}`;
   });
   if (last !== undefined) yield '\n';
 }

@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { byNThenK, type Candidate, cullenCandidate, formatCandidate } from '../../numbers/index.js';
+import { parseAnyCandidate, parseRange } from '../../notation/index.js';
+import { countCandidates, formatRange, fullBitmap } from '../../regions/index.js';
 import * as formats from '../index.js';
 import { membersOf, nameOf, rowsOf, sourceOf, written } from '../testing/files.js';
 
@@ -28,6 +30,10 @@ describe('writeCandidates', () => {
     ['3: 8\n9: 8', 'abc', 'ABC $a*2^8+1 // Sieved to 99\n3\n9\n'],
     ['3: 8\n9: 8', 'newpgen', '99:P:1:2:1\n3 8\n9 8\n'],
     ['C6\nC141', 'abc', 'ABC $a*2^$a$b // Sieved to 99\n6 +1\n141 +1\n'],
+    ['W6\nW30', 'abc', 'ABC $a*2^$a$b // Sieved to 99\n6 -1\n30 -1\n'],
+    ['4*5^7-1\n6*5^8-1', 'newpgen', '99:M:1:5:258\n4 7\n6 8\n'],
+    ['4*5^7-1\n6*5^7-1', 'newpgen', '99:M:1:5:2\n4 7\n6 7\n'],
+    ['13438*16^7+1\n13438*16^9+1', 'abcd', 'ABCD 13438*16^$a+1 [7] // Sieved to 99\n2\n'],
   ])('writes %j in %s as the other sieves expect it', async (input, format, text) => {
     const { regions } = await formats.packCandidates(readCandidates(sourceOf(input)));
     expect(await written(writeCandidates(regions, { format, depth: 99n }))).toBe(text);
@@ -36,7 +42,7 @@ describe('writeCandidates', () => {
   it.each(formats.CANDIDATE_FORMATS)('is read back equal from %s', async (format) => {
     const sets = fc.oneof(
       fc.array(candidate, { maxLength: 40 }),
-      fc.array(exponent.map(cullenCandidate)),
+      fc.array(exponent.map((index) => cullenCandidate(index))),
       fc.array(exponent.map((n) => ({ k: 3n, n }))),
       fc.array(oddK.map((k) => ({ k, n: 70 }))),
     );
@@ -69,6 +75,24 @@ describe('writeCandidates', () => {
     expect(formats.readersOf(regions, { format }).join(' ')).toBe(readers);
   });
 
+  it.each(formats.CANDIDATE_FORMATS)('keeps every form and shape through %s', async (format) => {
+    const shapes = [
+      { k: '1..35', n: '40..44' },
+      { k: '7', n: '40..44' },
+      { k: '1..35', n: '40' },
+      { cullen: true, n: '14..33' },
+    ];
+    for (const form of [{ b: 2, c: -1 }, { b: 3 }, { b: 10, c: -1 }, { b: 16 }, { b: 27, c: -1 }]) {
+      for (const region of shapes.map((shape) => parseRange({ ...shape, ...form }))) {
+        const parts = [{ region, members: fullBitmap(Number(countCandidates(region))) }];
+        const text = await written(writeCandidates(parts, { format, depth: 9n, firstPrime: form.b === 10 }));
+        const { regions } = await formats.packCandidates(readCandidates(sourceOf(text)));
+        expect(regions.map((part) => formatRange(part.region))).toEqual([formatRange(region)]);
+        expect(regions).toEqual(parts);
+      }
+    }
+  });
+
   it('gives each k one ABCD header, though it lies in several regions', async () => {
     const parts = await partsOf([5, 9_000_000].flatMap((n) => [3n, 5n].map((k) => ({ k, n }))));
     expect(parts).toHaveLength(2);
@@ -87,6 +111,24 @@ describe('factors and results', () => {
     expect(await readBack(formats.writeFactors(records))).toMatchObject(
       records.map(({ factor, candidate }) => ({ factor, candidate })),
     );
+  });
+
+  it('writes a factor in the terms of its range', async () => {
+    const form = { b: 16, c: -1 } as const;
+    const records = [
+      { factor: 7n, candidate: parseAnyCandidate('6*16^9-1'), form },
+      { factor: 7n, candidate: cullenCandidate(32, form), cullen: 32, form },
+      { factor: 7n, candidate: parseAnyCandidate('4*5^9+1') },
+    ];
+    expect(await written(formats.writeFactors(records))).toBe('7 | 6*16^9-1\n7 | 32*16^32-1\n7 | 4*5^9+1\n');
+  });
+
+  it.each(['llr', 'prst'] as const)('reads a Fermat residue back from %s lines', async (program) => {
+    const record = { verdict: 'composite', res64: 'A6B29CFA76839BD1' } as const;
+    const number = parseAnyCandidate('1201*2^2013-1');
+    expect(await readBack(formats.writeResults([{ number, ...record }], program))).toMatchObject([
+      { candidate: number, ...record },
+    ]);
   });
 
   it.each(['llr', 'prst'] as const)('reads %s lines back equal', async (program) => {
@@ -185,6 +227,17 @@ describe('tables of primes', () => {
       },
     );
     await fc.assert(property, { seed: 5, numRuns: 300 });
+  });
+
+  it('names any other form in a k table and a b-file', async () => {
+    const names = ['3*2^1-1', '3*2^2-1', '3*2^1+1', '3*5^2+1'];
+    const table = (): AsyncGenerator<string> => formats.writeKTable(names.map(parseAnyCandidate));
+    expect(await written(table())).toBe(
+      '# Primes k*2^n-1\n3: 1 2\n# Primes k*2^n+1\n3: 1\n# Primes k*5^n+1\n3: 2\n',
+    );
+    expect((await readBack(table())).map(nameOf)).toEqual(names);
+    const woodall = formats.writeBFile([2, 3], 'cullen', [], { b: 2, c: -1 });
+    expect((await readBack(woodall)).map(nameOf)).toEqual(['1*2^3-1', '3*2^3-1']);
   });
 
   it('reads the k table and b-files back equal', async () => {

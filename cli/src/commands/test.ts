@@ -25,9 +25,12 @@ interface Flags extends Omit<AnswerOptions, 'certificates'> {
 
 const EXAMPLES = `
 Examples:
-  prothgrid test '3*2^20909+1' C141 2^127-1
+  prothgrid test '3*2^20909+1' '4*5^18668+1' C141 2^127-1
   prothgrid test --file candidates.abcd --format llr --data work
   prothgrid test 3215031751 --method miller-rabin --bases 2,3,5,7 --explain`;
+
+/** A fall in the share that is done by more than this is no jitter. */
+const NEW_STAGE = 0.05;
 
 /** Items are parted by commas or spaces, and a repeated option adds to the list. */
 function numberList(text: string, earlier: readonly bigint[] = []): bigint[] {
@@ -93,8 +96,8 @@ async function run(numbers: string[], flags: Flags): Promise<void> {
     if (!signal.aborted) throw error;
     throw new Error(
       data === undefined
-        ? 'Interrupted. With --data, a Proth test keeps checkpoints and can be resumed.'
-        : 'Interrupted. The same command resumes the Proth tests from their checkpoints.',
+        ? 'Interrupted. With --data, a long test keeps checkpoints and can be resumed.'
+        : 'Interrupted. The same command resumes the tests from their checkpoints.',
     );
   } finally {
     await lock?.release();
@@ -121,7 +124,13 @@ async function* printAnswers(
   signal: AbortSignal,
 ): AsyncGenerator<string> {
   const format = await formatterFor(flags.format);
-  const progress = new Progress('Testing');
+  let progress = new Progress('Testing');
+  let latest = 0;
+  /** A proof, or a method's next stage, has its own time left. */
+  const showProgress = (fraction: number): void => {
+    if (fraction < latest - NEW_STAGE) progress = new Progress('Testing further');
+    progress.update((latest = fraction));
+  };
   const { weight, stop, slight } = questions;
   const inline = slight && ['auto', 'proth'].includes(flags.method ?? 'auto');
   const engine = new Engine({ threads: flags.threads, inline });
@@ -132,7 +141,7 @@ async function* printAnswers(
     skip: stopper && ((question) => stopper.skips(question)),
     signal,
     onWarning: tell,
-    onProgress: (done) => weight && progress.update(done / weight),
+    onProgress: (done) => weight && showProgress(done / weight),
   });
   try {
     for await (const { question, answer } of answers) {

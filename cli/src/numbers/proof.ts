@@ -1,6 +1,18 @@
 import type { CallOptions, Engine, Refusal } from '@prothgrid/engine/pool';
-import { formatCandidate, isProthNumber, MAX_K, MAX_N } from '@prothgrid/shared/numbers';
-import { allowedDepths, candidateOfProof, sizeOfProof } from '@prothgrid/shared/proofs';
+import { baseOf } from '@prothgrid/shared/methods';
+import {
+  bitsOf,
+  type Candidate,
+  formatCandidate,
+  formOf,
+  hasProthForm,
+  isProthNumber,
+  MAX_BASE,
+  MAX_K,
+  MAX_N,
+  rootOfBase,
+} from '@prothgrid/shared/numbers';
+import { candidateOfProof, MOST_PROOF_BYTES } from '@prothgrid/shared/proofs';
 import { readUpTo } from './input.js';
 
 interface Accepted {
@@ -11,7 +23,14 @@ interface Accepted {
   readonly res64: string;
 }
 
-const MAX_PROOF_BYTES = sizeOfProof({ k: MAX_K, n: MAX_N }, allowedDepths(MAX_N).greatest);
+/** A header may name anything, and a checker must not be sent to work on what no grid tests. */
+function isTestedByGrids(candidate: Candidate): boolean {
+  const { k, n } = candidate;
+  const { b } = formOf(candidate);
+  if (b < 2 || b > MAX_BASE || rootOfBase(b).power > 1 || k % BigInt(b) === 0n) return false;
+  if (k > MAX_K || n < 1 || bitsOf(candidate) > MAX_N) return false;
+  return hasProthForm(candidate) ? isProthNumber(candidate) : baseOf(candidate) !== undefined;
+}
 
 function refusal(reason: string): { result: Refusal; lines: string[] } {
   return { result: { valid: false, reason }, lines: [] };
@@ -23,12 +42,12 @@ export async function checkProofFile(
   engine: Engine,
   options: CallOptions,
 ): Promise<{ result: Accepted | Refusal; lines: string[] }> {
-  const proof = await readUpTo(chunks, MAX_PROOF_BYTES);
-  if (proof === undefined) return refusal(`a proof has at most ${MAX_PROOF_BYTES} bytes`);
+  const proof = await readUpTo(chunks, MOST_PROOF_BYTES);
+  if (proof === undefined) return refusal(`a proof has at most ${MOST_PROOF_BYTES} bytes`);
   const candidate = candidateOfProof(proof);
   if (candidate === undefined) return refusal('the proof is cut short');
   const number = formatCandidate(candidate);
-  if (candidate.k % 2n === 0n || candidate.k > MAX_K || candidate.n > MAX_N || !isProthNumber(candidate)) {
+  if (!isTestedByGrids(candidate)) {
     return refusal(`the proof names ${number}, for which a grid makes none`);
   }
   const verdict = await engine.checkProof(candidate, proof, options);

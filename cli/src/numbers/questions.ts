@@ -2,7 +2,7 @@ import { type Question, weightOf } from '@prothgrid/engine/decide';
 import { InputError } from '@prothgrid/shared/errors';
 import type { CandidateFile, StopRule } from '@prothgrid/shared/formats';
 import { parseNumber, quote } from '@prothgrid/shared/notation';
-import { isProthNumber, MAX_K } from '@prothgrid/shared/numbers';
+import { bitsOf, type Candidate, hasProthForm, isProthNumber, MAX_K } from '@prothgrid/shared/numbers';
 import { tell } from '../terminal/output.js';
 import { openSizedInput } from './input.js';
 
@@ -22,19 +22,21 @@ export interface Questions {
 const ROWS_READ_AHEAD = 1_000_000;
 const SLIGHT_BITS = 10_000;
 
+/** Its size, if one test and at most a proof decide it. */
+function testedBits(candidate: Candidate | undefined): number {
+  if (candidate === undefined || candidate.k > MAX_K) return Infinity;
+  return isProthNumber(candidate) || !hasProthForm(candidate) ? bitsOf(candidate) : Infinity;
+}
+
 export function questionsOf(texts: readonly string[]): Questions {
   let bits = 0;
   const questions = texts.map((text) => {
-    const { value, candidate, note } = parseNumber(text);
+    const { value, otherForm, candidate: proth, note } = parseNumber(text);
+    const candidate = otherForm ?? proth;
     if (value < 2n)
       throw new InputError(`${quote(text)} is neither prime nor composite. Give an integer above 1.`);
     if (note !== undefined) tell(note);
-    bits +=
-      value >> 64n === 0n
-        ? 64
-        : candidate && candidate.k <= MAX_K && isProthNumber(candidate)
-          ? candidate.n
-          : Infinity;
+    bits += value >> 64n === 0n ? 64 : testedBits(candidate);
     return { text, candidate };
   });
   const weight = questions.reduce((sum, question) => sum + weightOf(question), 0);

@@ -1,5 +1,6 @@
+import type { CheckpointOptions } from '../pool/api.js';
 import { sha256 } from './format.js';
-import type { Storage } from './storage.js';
+import type { JournalPlace, Storage } from './storage.js';
 
 export interface CheckpointName {
   readonly folder: string;
@@ -14,9 +15,18 @@ function folderName(name: string): string {
   return `job-${name.replace(/[^\w-]/g, '_').slice(0, 32)}-${digest.slice(0, 16)}`;
 }
 
-/** Holds all that is kept for one job: two checkpoints, and the residues for its proofs. */
+/** Holds all that is kept for one job: two checkpoints, the residues for its proofs, and its journal. */
 export function jobFolder(storage: Storage, { folder, name }: CheckpointName): string {
   return storage.join(folder, folderName(name));
+}
+
+/** Where a job's journal goes, if it has checkpoints in a place that a thread can write to. */
+export function journalPlace(
+  storage: Storage,
+  checkpoint: CheckpointOptions | undefined,
+): JournalPlace | undefined {
+  if (checkpoint === undefined || !storage.spills) return undefined;
+  return { folder: storage.join(jobFolder(storage, checkpoint), 'journal'), seconds: checkpoint.seconds };
 }
 
 export interface CheckpointRemover {

@@ -12,3 +12,9 @@ export interface Storage {
   /** A file, or a folder with all in it. It need not exist. */
   remove(path: string): Promise<void>;
 }
+
+/** Where a thread keeps a journal by itself, and the time between its checkpoints. */
+export interface JournalPlace {
+  readonly folder: string;
+  readonly seconds: number;
+}

@@ -13,7 +13,7 @@ import type { Study } from '../pool/api.js';
 export interface Question {
   /** As it was given. */
   readonly text: string;
-  /** Its k and n, where they are known already. */
+  /** Its k, n and form, where they are known already. */
   readonly candidate?: Candidate | undefined;
 }
 

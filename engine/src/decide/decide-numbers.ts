@@ -1,5 +1,6 @@
 import { InputError, present } from '@prothgrid/shared/errors';
 import { quote } from '@prothgrid/shared/notation';
+import { bitsOf, formCode, hasProthForm } from '@prothgrid/shared/numbers';
 import { sha256 } from '../checkpoints/format.js';
 import { removeCheckpoint } from '../checkpoints/index.js';
 import { sum } from '../jobs/cost.js';
@@ -29,7 +30,7 @@ export interface Answered<Asked> {
  */
 const WINDOW = { most: 16_384, least: 256, bits: 2 ** 27 };
 const SKIPPING_WINDOW = { most: 1024, least: 16, bits: 2 ** 22 };
-/** A window's Proth tests wait for its numbers of other forms, which may be slow, so a mixed window is short. */
+/** A window's tests in lanes wait for its numbers of no special form, which may be slow, so a mixed window is short. */
 const MOST_GENERAL = 8;
 const BITS_WORTH_WAITING = 20_000;
 
@@ -69,6 +70,10 @@ function refusal({ text, line }: Question & { readonly line?: number }, message:
   return new InputError(`${line === undefined ? '' : `Line ${line}, `}${quote(text)}: ${message}`);
 }
 
+function sizeOf({ candidate }: Question): number {
+  return candidate === undefined ? 0 : bitsOf(candidate);
+}
+
 function* windowsOf<Asked extends Question>(
   batch: readonly Asked[],
   limits: typeof WINDOW,
@@ -77,7 +82,7 @@ function* windowsOf<Asked extends Question>(
   let [bits, general] = [0, 0];
   for (const question of batch) {
     window.push(question);
-    bits += question.candidate?.n ?? 0;
+    bits += sizeOf(question);
     if (question.candidate === undefined) general++;
     const full = window.length >= limits.most || (window.length >= limits.least && bits >= limits.bits);
     if (full || (general >= MOST_GENERAL && bits >= BITS_WORTH_WAITING)) {
@@ -95,9 +100,11 @@ function checkpointFor(
   { method = 'auto' }: AnswerOptions,
 ): CheckpointOptions {
   const names = questions.map(({ text, candidate }) =>
-    candidate ? `${candidate.k.toString(16)} ${candidate.n}` : text,
+    candidate
+      ? `${candidate.k.toString(16)} ${candidate.n}${hasProthForm(candidate) ? '' : ` ${formCode(candidate)}`}`
+      : text,
   );
-  const n = questions.reduce((greatest, { candidate }) => Math.max(greatest, candidate?.n ?? 0), 0);
+  const n = questions.reduce((greatest, question) => Math.max(greatest, sizeOf(question)), 0);
   return { folder, name: `test-${sha256([method, ...names].join('\n'))}`, seconds: Math.max(5, n / 200_000) };
 }
 

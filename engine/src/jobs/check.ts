@@ -1,10 +1,11 @@
 import { present } from '@prothgrid/shared/errors';
-import { leastNonResidue } from '@prothgrid/shared/methods';
-import { type Candidate, formatCandidate, isProthNumber } from '@prothgrid/shared/numbers';
+import { baseOf } from '@prothgrid/shared/methods';
+import { type Candidate, formatCandidate, hasProthForm } from '@prothgrid/shared/numbers';
 import type { Outcome } from '@prothgrid/shared/outcomes';
 import { takesProof } from '@prothgrid/shared/proofs';
 import type { Checked, CheckpointOptions, CheckRequest, Claim } from '../pool/api.js';
 import type { ProofVerdict } from '../tasks/check-proofs.js';
+import { pseudoprimeOutcome } from '../tasks/outcomes.js';
 import type { Call } from '../threads/call.js';
 import { OTHERS_IN_A_TASK, slices, sum, testCost } from './cost.js';
 import { checkProofs, proofCost } from './proofs.js';
@@ -82,13 +83,13 @@ class Hearing {
     const shown: Outcome = verdict.kind === 'prime' ? verdict : { ...verdict, kind: 'residue' };
     if (verdict.kind === 'composite') {
       if (this.#agrees(entry, shown)) this.checked.set(entry.index, { valid: true, evidence: 'proof' });
-    } else {
+    } else if (verdict.kind !== 'prime' || !claimsPseudoprime(entry)) {
       // Only the whole test can settle this number, and it is not run for a claim that its own proof denies.
       this.#agrees(entry, shown, `by its own proof, ${name}`);
     }
   }
 
-  /** The numbers that no one Proth test decides. */
+  /** The numbers that no one test decides. */
   #decide(entries: readonly Entry[]): Promise<void> {
     return this.#call.spread(
       slices(entries, OTHERS_IN_A_TASK),
@@ -114,13 +115,17 @@ class Hearing {
       candidates: entries.map(({ candidate }) => candidate),
       proofs: false,
       checkpoint,
-      onOutcome: (at, truth) => {
+      onOutcome: (at, truth, certificate) => {
         const entry = present(entries[at]);
-        if (this.#agrees(entry, truth) && truth.kind !== 'prime')
-          this.checked.set(entry.index, { valid: true, evidence: 'rerun' });
+        if (!this.#agrees(entry, truth)) return;
+        if (truth.kind !== 'prime') this.checked.set(entry.index, { valid: true, evidence: 'rerun' });
+        else if (certificate)
+          this.checked.set(entry.index, { valid: true, evidence: 'certificate', certificate });
       },
     });
-    const primes = entries.filter(({ outcome }) => outcome.kind === 'prime');
+    const primes = entries.filter(
+      ({ candidate, outcome }) => outcome.kind === 'prime' && hasProthForm(candidate),
+    );
     if (primes.length === 0) return;
     const certificates = await this.#call.run(
       'certifyPrimes',
@@ -152,9 +157,9 @@ function hasProof(entry: Entry): entry is Entry & { proof: Uint8Array } {
   return entry.outcome.kind !== 'composite' && entry.proof !== undefined && takesProof(entry.candidate);
 }
 
-function baseOf(candidate: Candidate): number | undefined {
-  const search = isProthNumber(candidate) ? leastNonResidue(candidate) : undefined;
-  return search?.kind === 'base' ? search.base : undefined;
+/** Its proof ends as a prime's does. */
+function claimsPseudoprime({ candidate, outcome }: Entry): boolean {
+  return !hasProthForm(candidate) && describe(outcome) === describe(pseudoprimeOutcome(candidate));
 }
 
 function describe(outcome: Outcome): string {

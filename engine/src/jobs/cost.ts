@@ -1,5 +1,5 @@
 import { squaringCost } from '@prothgrid/kernel/arithmetic';
-import type { Candidate } from '@prothgrid/shared/numbers';
+import { bitsOf, type Candidate } from '@prothgrid/shared/numbers';
 import { modulusOfCandidate, type RunPlan } from '@prothgrid/shared/proth';
 
 export { WIDE_N } from '@prothgrid/shared/numbers';
@@ -8,16 +8,17 @@ export { WIDE_N } from '@prothgrid/shared/numbers';
 const PARCEL_MICROSECONDS = 150_000;
 const PARCELS_FOR_EACH_THREAD = 4;
 
-/** Of the candidates that no one Proth test decides, which are nearly all quick. */
+/** Of the candidates that no one test decides, which are nearly all quick. */
 export const OTHERS_IN_A_TASK = 500;
 
 /** By the kernel's model, in microseconds. */
 export function testCost(candidate: Candidate): number {
-  return 20 + candidate.n * squaringCost(modulusOfCandidate(candidate));
+  return 20 + bitsOf(candidate) * squaringCost(modulusOfCandidate(candidate));
 }
 
-export function greatestN({ trials }: RunPlan): number {
-  return Math.max(...trials.map(({ candidate }) => candidate.n));
+/** The bits of the largest number in the lanes. */
+export function greatestBits({ trials }: RunPlan): number {
+  return Math.max(...trials.map(({ candidate }) => bitsOf(candidate)));
 }
 
 /** Lanes cost alike, so one stands for all. */

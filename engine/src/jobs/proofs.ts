@@ -1,18 +1,25 @@
 import { present } from '@prothgrid/shared/errors';
-import type { Candidate } from '@prothgrid/shared/numbers';
-import { proofDepth } from '@prothgrid/shared/proofs';
+import { bitsOf, type Candidate, formOf, hasProthForm } from '@prothgrid/shared/numbers';
+import { depthsOf } from '@prothgrid/shared/proofs';
 import type { ProofVerdict } from '../tasks/check-proofs.js';
 import type { PlannedRun } from '../tasks/plan-runs.js';
 import type { Call } from '../threads/call.js';
-import { parcel, greatestN, sum, testCost, WIDE_N } from './cost.js';
+import { parcel, greatestBits, sum, testCost, WIDE_N } from './cost.js';
 
 /** The squarings that one level of a proof costs its checker: two powers, and the guard. */
 const LEVEL_COST = 270;
 
+/** The same for one milestone of a chain: reading it, and its share of two products of powers. */
+const MILESTONE_COST = 150;
+/** In microseconds: dividing N − 1 by the primes to 2^24, where c = −1. */
+const GUARD_COST = 100_000;
+
 /** In the units of `testCost`. */
 export function proofCost(candidate: Candidate): number {
-  const depth = proofDepth(candidate.n);
-  return testCost(candidate) * (2 ** -depth + (LEVEL_COST * depth) / candidate.n);
+  const depth = depthsOf(candidate).preferred;
+  const overhead = hasProthForm(candidate) ? LEVEL_COST * depth : MILESTONE_COST * 2 ** depth;
+  const guard = formOf(candidate).c === 1 ? 0 : GUARD_COST;
+  return testCost(candidate) * (2 ** -depth + overhead / bitsOf(candidate)) + guard;
 }
 
 function checkCost({ plan }: PlannedRun): number {
@@ -37,8 +44,7 @@ export async function checkProofs(
     verdicts[index] = verdict;
     onVerdict?.(index, verdict);
   };
-  for (const index of others)
-    record(index, { kind: 'false', reason: 'this number has no base for a Proth test' });
+  for (const index of others) record(index, { kind: 'false', reason: 'this number has no base for a test' });
 
   const parcels = parcel(runs, checkCost, call.threads);
   call.expect(sum(parcels.map(({ cost }) => cost)));
@@ -52,7 +58,7 @@ export async function checkProofs(
           proof: ownBuffer(present(items[present(indices[lane])]).proof),
         })),
       );
-      const wide = greatestN(present(groups[0]).plan) >= WIDE_N;
+      const wide = greatestBits(present(groups[0]).plan) >= WIDE_N;
       const checked = (await call.run('checkProofGroups', orders, { share, wide })).flat();
       groups.flatMap(({ indices }) => indices).forEach((index, at) => record(index, present(checked[at])));
     },

@@ -20,7 +20,7 @@ export function rerunSeconds(claims: readonly AnnouncedClaim[]): number {
 
 function restsOnWord({ candidate, outcome, proof }: AnnouncedClaim): boolean {
   if (!takesProof(candidate)) return true;
-  // Whether a number has a base for a Proth test is seen at once, so this claim cannot bring one about.
+  // Whether a number has a base for a test is seen at once, so this claim cannot bring one about.
   if (outcome.kind === 'composite') return false;
   return proof === undefined && outcome.proofBytes === undefined;
 }

@@ -1,16 +1,20 @@
+import type { Certificate } from '@prothgrid/shared/certificates';
 import { present } from '@prothgrid/shared/errors';
+import { bitsOf, formCode, hasProthForm } from '@prothgrid/shared/numbers';
 import type { Outcome } from '@prothgrid/shared/outcomes';
 import type { RunPlan, Snapshot } from '@prothgrid/shared/proth';
 import { Checkpointer } from '../checkpoints/checkpointer.js';
 import { sha256, stringify } from '../checkpoints/format.js';
+import { journalPlace } from '../checkpoints/paths.js';
 import type { Storage } from '../checkpoints/storage.js';
 import type { CheckpointOptions, TestRequest, TestResult, UnderTest } from '../pool/api.js';
 import type { FinishedRun } from '../tasks/advance-runs.js';
+import { pseudoprimeOutcome } from '../tasks/outcomes.js';
 import type { Call, Share } from '../threads/call.js';
 import {
   type Parcel,
   parcel,
-  greatestN,
+  greatestBits,
   OTHERS_IN_A_TASK,
   runCost,
   slices,
@@ -38,12 +42,16 @@ interface Finished {
   readonly index: number;
   readonly outcome: Outcome;
   readonly proof?: Uint8Array | undefined;
+  /** Of a prime that was proved after its test, where someone hears the outcomes. */
+  readonly certificate?: Certificate | undefined;
 }
 
 /** A checkpoint's state. A run that has not begun is left out, and is planned afresh for the next kernel. */
 interface Saved {
   readonly finished: readonly Finished[];
   readonly begun: readonly Run[];
+  /** Numbers that have passed Fermat's test, and are not yet proved. */
+  readonly hits?: readonly Finished[];
   readonly errors: number;
 }
 
@@ -61,8 +69,10 @@ export type TestJob = Pick<
 > & {
   /** Gives a residue even where a prime below the base divides the candidate. */
   readonly passOverFactors?: boolean;
+  /** Calls a number prime once it has passed Fermat's test, for a caller who proves it. */
+  readonly leavesHits?: boolean;
   /** Hears each outcome as it comes. The tests then run in about the order of the candidates. */
-  readonly onOutcome?: (index: number, outcome: Outcome) => void;
+  readonly onOutcome?: (index: number, outcome: Outcome, certificate: Certificate | undefined) => void;
 };
 
 /** Decides a batch of candidates on all of a call's threads. */
@@ -78,18 +88,17 @@ export async function savedTestFraction(
   const saved = await new Checkpointer<Saved>(storage, job.checkpoint, digestOf(job), () => {}).load();
   if (saved === undefined) return undefined;
   const costs = job.candidates.map(testCost);
+  const tested = [...saved.finished, ...(saved.hits ?? [])];
   const begun = saved.begun.map(({ plan, snapshot }) => {
     const { block = 0, offset = 0 } = snapshot?.now ?? {};
-    return runCost(plan) * (block / plan.blocks + offset / greatestN(plan));
+    return runCost(plan) * (block / plan.blocks + offset / greatestBits(plan));
   });
-  return Math.min(
-    1,
-    sum([...saved.finished.map(({ index }) => present(costs[index])), ...begun]) / sum(costs),
-  );
+  return Math.min(1, sum([...tested.map(({ index }) => present(costs[index])), ...begun]) / sum(costs));
 }
 
 function digestOf({ candidates, proofs, passOverFactors = false }: TestJob): string {
-  return sha256(stringify([candidates.map(({ k, n }) => [k, n]), proofs, passOverFactors]));
+  const names = candidates.map((one) => [one.k, one.n, ...(hasProthForm(one) ? [] : [formCode(one)])]);
+  return sha256(stringify([names, proofs, passOverFactors]));
 }
 
 class Batch {
@@ -101,6 +110,7 @@ class Batch {
   readonly #inTeam: boolean;
   readonly #finished: Finished[] = [];
   readonly #begun = new Set<Run>();
+  readonly #hits = new Set<Finished>();
   readonly #turns = new Set<Promise<void>>();
   /** The runs of each parcel that has been begun, by its share of the call. */
   readonly #inHand = new WeakMap<Share, readonly Run[]>();
@@ -121,6 +131,7 @@ class Batch {
     const saved = await this.#checkpointer?.load();
     for (const finished of saved?.finished ?? []) this.#finish(finished);
     for (const run of saved?.begun ?? []) this.#begun.add(run);
+    for (const hit of saved?.hits ?? []) this.#hits.add(hit);
     this.#errors = saved?.errors ?? 0;
 
     const { onUnderTest } = this.#job;
@@ -142,13 +153,14 @@ class Batch {
 
   #finish(finished: Finished): void {
     this.#finished.push(finished);
-    this.#job.onOutcome?.(finished.index, finished.outcome);
+    this.#job.onOutcome?.(finished.index, finished.outcome, finished.certificate);
   }
 
   #state(): Saved {
     return {
       finished: [...this.#finished],
       begun: [...this.#begun].map((run) => ({ ...run })),
+      ...(this.#hits.size > 0 && { hits: [...this.#hits] }),
       errors: this.#errors,
     };
   }
@@ -176,12 +188,15 @@ class Batch {
     const { runs, others } = await this.#planTheRest();
     // Unless someone waits for the first, the dearest go first, so that the threads end together.
     const rank = ({ indices, plan }: Run): number =>
-      this.#job.onOutcome ? Math.min(...indices) : -greatestN(plan);
+      this.#job.onOutcome ? Math.min(...indices) : -greatestBits(plan);
     const ordered = [...this.#begun, ...runs.toSorted((a, b) => rank(a) - rank(b))];
     const parcels = parcel(ordered, ({ plan }) => runCost(plan), call.threads);
-    const done = sum(this.#finished.map(({ index }) => testCost(present(candidates[index]))));
+    const done = sum(
+      [...this.#finished, ...this.#hits].map(({ index }) => testCost(present(candidates[index]))),
+    );
     call.expect(done + sum(parcels.map(({ cost }) => cost)), done);
 
+    await this.#prove([...this.#hits]);
     await call.spread(
       parcels,
       ({ cost }) => cost,
@@ -204,7 +219,7 @@ class Batch {
   async #planTheRest(): Promise<{ runs: Run[]; others: number[] }> {
     const { candidates, proofs, passOverFactors = false } = this.#job;
     const taken = new Set([
-      ...this.#finished.map(({ index }) => index),
+      ...[...this.#finished, ...this.#hits].map(({ index }) => index),
       ...[...this.#begun].flatMap(({ indices }) => indices),
     ]);
     const rest = [...candidates.keys()].filter((index) => !taken.has(index));
@@ -240,23 +255,50 @@ class Batch {
       await turn.finally(() => this.#turns.delete(turn));
     }
     const spilled = items.flatMap((run) => this.#spillFolder(run) ?? []);
-    if (spilled.length === 0) return;
-    await this.#checkpointer?.save(this.#state());
-    await Promise.allSettled(spilled.map((folder) => this.#call.storage.remove(folder)));
+    if (spilled.length > 0) {
+      await this.#checkpointer?.save(this.#state());
+      await Promise.allSettled(spilled.map((folder) => this.#call.storage.remove(folder)));
+    }
+    await this.#prove(
+      [...this.#hits].filter(({ index }) => items.some(({ indices }) => indices.includes(index))),
+    );
+  }
+
+  async #prove(hits: readonly Finished[]): Promise<void> {
+    if (hits.length === 0) return;
+    const { checkpoint, primeProofs, onOutcome } = this.#job;
+    const candidates = hits.map(({ index }) => present(this.#job.candidates[index]));
+    const proved = await this.#call.run(
+      'proveHits',
+      { hits: candidates, journal: journalPlace(this.#call.storage, checkpoint) },
+      this.#widthFor(Math.max(...candidates.map(bitsOf))),
+    );
+    hits.forEach((hit, at) => {
+      const { certificate, errors } = present(proved[at]);
+      this.#errors += errors;
+      this.#hits.delete(hit);
+      if (certificate === undefined)
+        return this.#finish({ ...hit, outcome: pseudoprimeOutcome(present(candidates[at])) });
+      const proof = primeProofs === true ? hit.proof : undefined;
+      this.#finish({ ...hit, proof, ...(onOutcome && { certificate }) });
+    });
+  }
+
+  #widthFor(bits: number): { wide: boolean; widest: number | undefined } {
+    const { team } = this.#job;
+    return { wide: bits >= WIDE_N, widest: team?.fixed === true ? team.threads : undefined };
   }
 
   /** Advances the runs until the task ends or is paused, and takes the finished ones out of `left`. */
   async #takeTurn(left: Run[], span: number, share: Share): Promise<void> {
-    const n = greatestN(present(left[0]).plan);
+    const n = greatestBits(present(left[0]).plan);
     const runs = left.map((run) => ({
       plan: run.plan,
       snapshot: run.snapshot,
       spillFolder: this.#spillFolder(run),
     }));
-    const { team } = this.#job;
-    const widest = team?.fixed === true ? team.threads : undefined;
     // Moving a run between threads takes time in proportion to n.
-    const options = { share, resumable: true, wide: n >= WIDE_N, widest, turnMs: Math.max(1000, n / 2000) };
+    const options = { share, resumable: true, ...this.#widthFor(n), turnMs: Math.max(1000, n / 2000) };
     const { finished, snapshot, milestone } = await this.#call.run(
       'advanceRuns',
       { runs, span, primeProofs: this.#job.primeProofs },
@@ -271,7 +313,12 @@ class Batch {
   }
 
   #record(run: Run, { lanes, errors }: FinishedRun): void {
-    run.indices.forEach((index, lane) => this.#finish({ index, ...present(lanes[lane]) }));
+    const proves = this.#job.leavesHits !== true && !hasProthForm(present(run.plan.trials[0]).candidate);
+    run.indices.forEach((index, lane) => {
+      const finished = { index, ...present(lanes[lane]) };
+      if (proves && finished.outcome.kind === 'prime') this.#hits.add(finished);
+      else this.#finish(finished);
+    });
     this.#errors += errors;
     this.#begun.delete(run);
     run.snapshot = undefined;
@@ -284,7 +331,7 @@ class Batch {
   }
 
   #spillFolder({ indices, plan }: Run): string | undefined {
-    const bytes = (2 ** plan.depth - 1) * sum(plan.trials.map(({ candidate }) => candidate.n / 8));
+    const bytes = (2 ** plan.depth - 1) * sum(plan.trials.map(({ candidate }) => bitsOf(candidate) / 8));
     if (this.#checkpointer === undefined || !this.#call.storage.spills || bytes === 0) return undefined;
     const tooMany = bytes > Math.min(SPILL_ABOVE, this.#memory, this.#disk / DISK_FOR_A_SAVED_BYTE);
     return tooMany ? this.#call.storage.join(this.#checkpointer.folder, `residues-${indices[0]}`) : undefined;

@@ -1,19 +1,22 @@
 /** The results of tests that were run with no grid, with their proofs. docs/stored-formats.md gives the bytes. */
 import { createHash } from 'node:crypto';
 import { InputError } from '@prothgrid/shared/errors';
-import type { Candidate } from '@prothgrid/shared/numbers';
+import { type Candidate, hasProthForm, withForm } from '@prothgrid/shared/numbers';
 import { proofBytes } from '@prothgrid/shared/proofs';
-import { decimal, exponent, jobResultSchema, programVersion } from '@prothgrid/shared/protocol';
+import { decimal, exponent, formFields, jobResultSchema, programVersion } from '@prothgrid/shared/protocol';
 import { z } from 'zod';
 
 const SIGNATURE = 'prothgrid-results ';
 export const RESULTS_HEADER = Buffer.from(`${SIGNATURE}1\n`);
+/** Version 2 may hold other forms than k·2^n + 1, which a reader of version 1 would mistake for that. */
+const FORMS_HEADER = Buffer.from(`${SIGNATURE}2\n`);
 const LONGEST_LINE = 1000;
 const HASH_DIGITS = 64;
 
 const statement = z.object({
   k: decimal,
   n: exponent,
+  ...formFields,
   outcome: jobResultSchema.options[1].shape.outcomes.element,
   /** Of the program that computed it. */
   version: programVersion,
@@ -49,8 +52,18 @@ export async function sniffResults(
   return { isOurs: start.toString('latin1', 0, SIGNATURE.length) === SIGNATURE, whole: whole() };
 }
 
+export function resultsHeaderFor(candidates: readonly Candidate[]): Buffer {
+  return candidates.every(hasProthForm) ? RESULTS_HEADER : FORMS_HEADER;
+}
+
 export function encodeResult({ candidate, outcome, version, proof }: OfflineResult): Buffer {
-  const json = JSON.stringify({ k: `${candidate.k}`, n: candidate.n, outcome, version });
+  const json = JSON.stringify({
+    k: `${candidate.k}`,
+    n: candidate.n,
+    ...withForm(candidate.form).form,
+    outcome,
+    version,
+  });
   const hash = createHash('sha256').update(json).update(proof).digest('hex');
   return Buffer.concat([Buffer.from(`${hash} ${json}\n`), proof]);
 }
@@ -113,8 +126,8 @@ async function readResult(
   const json = line.slice(HASH_DIGITS + 1, -1);
   const stated = parseStatement(json);
   if (stated === undefined) throw new DamagedResults(start, 'damaged');
-  const { outcome, version } = stated;
-  const candidate = { k: BigInt(stated.k), n: stated.n };
+  const { b = 2, c = 1, outcome, version } = stated;
+  const candidate = { k: BigInt(stated.k), n: stated.n, ...withForm({ b, c }) };
   const length = outcome.kind === 'composite' ? 0 : (outcome.proofBytes ?? 0);
   if (length > proofBytes(candidate)) throw new DamagedResults(start, 'damaged');
 
@@ -143,7 +156,7 @@ export async function* readResultsFile(
       throw new InputError(
         'The file of results has been copied as text, which spoils it. Copy it again, as it is.',
       );
-    if (header !== RESULTS_HEADER.toString())
+    if (header !== RESULTS_HEADER.toString() && header !== FORMS_HEADER.toString())
       throw new InputError(
         'The file of results is of a later version than this prothgrid knows. Upgrade prothgrid.',
       );

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { type FileHandle, open, truncate } from 'node:fs/promises';
 import { present } from '@prothgrid/shared/errors';
-import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
+import { bitsOf, type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
 import { VERSION } from '@prothgrid/shared/protocol';
 import pLimit from 'p-limit';
 import { removeCheckpoint } from '../checkpoints/index.js';
@@ -12,11 +12,11 @@ import {
   encodeResult,
   type OfflineResult,
   readResultsFile,
-  RESULTS_HEADER,
+  resultsHeaderFor,
 } from './results-file.js';
 
 const CHECKPOINT_SECONDS = 60;
-/** Up to this n, tests run a vector's width at a time. */
+/** Up to so many bits, tests run a vector's width at a time. */
 const GROUPED_UP_TO_N = 400_000;
 const GROUP = 8;
 
@@ -38,7 +38,7 @@ function groupsOf(candidates: readonly Candidate[]): Candidate[][] {
     const fits =
       last !== undefined &&
       last.length < GROUP &&
-      [...last, candidate].every(({ n }) => n <= GROUPED_UP_TO_N);
+      [...last, candidate].every((member) => bitsOf(member) <= GROUPED_UP_TO_N);
     if (fits) last.push(candidate);
     else groups.push([candidate]);
   }
@@ -46,9 +46,12 @@ function groupsOf(candidates: readonly Candidate[]): Candidate[][] {
 }
 
 /** Gives the names of the numbers that the file has, and cuts off what a crash has left half written. */
-async function resume(file: FileHandle, { output, onResult, onWarning }: OfflineRun): Promise<Set<string>> {
+async function resume(
+  file: FileHandle,
+  { candidates, output, onResult, onWarning }: OfflineRun,
+): Promise<Set<string>> {
   const done = new Set<string>();
-  if ((await file.stat()).size === 0) await file.appendFile(RESULTS_HEADER);
+  if ((await file.stat()).size === 0) await file.appendFile(resultsHeaderFor(candidates));
   try {
     for await (const result of readResultsFile(createReadStream(output), () => false)) {
       done.add(formatCandidate(result.candidate));

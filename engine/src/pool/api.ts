@@ -20,6 +20,8 @@ export interface CallOptions {
   readonly signal?: AbortSignal;
   /** The share of the work that is done, a few times a second. */
   readonly onProgress?: (fraction: number) => void;
+  /** Lets `onProgress` fall, where a task begins a stage that it could not foresee. */
+  readonly stages?: boolean;
   /** Trouble that the call got past: a damaged checkpoint, a full disk, an arithmetic error. One line. */
   readonly onWarning?: (message: string) => void;
   /** While this is true the call leaves all threads to others, and keeps its place in its work. */
@@ -68,6 +70,8 @@ export interface ChainRequest extends CallOptions {
   readonly candidate: Candidate;
   /** The milestone before the first of `milestones`. None: they begin the chain. */
   readonly start?: Uint8Array | undefined;
+  /** With `start`: its number, from 1. Outside base 2 each piece has its own exponent, so this is needed. */
+  readonly done?: number | undefined;
   readonly milestones: readonly Uint8Array[];
 }
 
@@ -89,7 +93,7 @@ export interface TestRequest extends CallOptions {
 
 export interface TestResult {
   readonly outcomes: Outcome[];
-  /** With `proofs`, one for each residue whose n is above `RERUN_MAX_N`; with `primeProofs`, each such prime too. */
+  /** With `proofs`, one for each residue of a number that `takesProof`; with `primeProofs`, each such prime too. */
   readonly proofs: (Uint8Array | undefined)[];
   /** Arithmetic errors that were caught and mended. */
   readonly errors: number;
@@ -169,9 +173,9 @@ export type SmallFactor =
 export type StudyPart = 'first' | 'rest';
 
 export interface Study {
-  /** The prime divides a^(2^m) + b^(2^m). */
+  /** The prime divides a^(2^m) + b^(2^m). Only k·2^n + 1 is asked. */
   readonly divides: { readonly a: number; readonly b: number; readonly m: number }[];
-  /** Whether k·2^n − 1 is prime too, if that was asked. */
+  /** Whether k·b^n − c is prime too, if that was asked. */
   readonly twin?: boolean;
   readonly twinCertificate?: object;
 }

@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { CertificateCheck } from '@prothgrid/shared/certificates';
 import { present } from '@prothgrid/shared/errors';
-import type { Candidate } from '@prothgrid/shared/numbers';
+import { bitsOf, type Candidate } from '@prothgrid/shared/numbers';
 import type { Bitmap } from '@prothgrid/shared/regions';
 import { WIDE_N } from '../jobs/cost.js';
 import { checkFactors } from '../jobs/sieve.js';
@@ -36,9 +36,9 @@ export class Engine extends Calculator {
   }
 
   /** Whether each milestone follows from the one before: see `chainHolds`. */
-  checkChain({ candidate, start, milestones, ...options }: api.ChainRequest): Promise<boolean> {
+  checkChain({ candidate, start, done, milestones, ...options }: api.ChainRequest): Promise<boolean> {
     return this.call(options, (call) =>
-      call.runAlone('checkChain', { candidate, start, milestones }, candidate.n >= WIDE_N),
+      call.runAlone('checkChain', { candidate, start, done, milestones }, bitsOf(candidate) >= WIDE_N),
     );
   }
 
@@ -67,9 +67,12 @@ export class Engine extends Calculator {
   }
 
   /** The questions that are asked of every prime, or a part of them. */
-  study({ k, n }: Candidate, options: api.CallOptions & { part?: api.StudyPart } = {}): Promise<api.Study> {
+  study(
+    { k, n, form }: Candidate,
+    options: api.CallOptions & { part?: api.StudyPart } = {},
+  ): Promise<api.Study> {
     return this.call(options, (call) =>
-      call.runAlone('studyPrime', { k, n, part: options.part }, n >= WIDE_N),
+      call.runAlone('studyPrime', { k, n, form, part: options.part }, bitsOf({ n, form }) >= WIDE_N),
     );
   }
 

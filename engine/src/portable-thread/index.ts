@@ -1,6 +1,7 @@
 /** What a thread of a `MessagePlatform` runs. */
 import { type FromThread, soon, type ToThread } from '../portable/messages.js';
 import { advanceRuns } from '../tasks/advance-runs.js';
+import { proveHits } from '../tasks/hits.js';
 import { decideCandidates } from '../tasks/numbers.js';
 import { planRuns } from '../tasks/plan-runs.js';
 import { type AnyTask, runTask } from '../tasks/run-task.js';
@@ -19,6 +20,7 @@ const TASKS: Partial<Record<TaskName, AnyTask>> = {
   planRuns,
   advanceRuns,
   decideCandidates,
+  proveHits,
   sievePiece,
   timeTeam,
   selfTest,

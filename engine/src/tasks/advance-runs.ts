@@ -1,5 +1,4 @@
 import { present } from '@prothgrid/shared/errors';
-import { prothResultOf } from '@prothgrid/shared/methods';
 import type { Outcome } from '@prothgrid/shared/outcomes';
 import { encodeResidue } from '@prothgrid/shared/proofs';
 import {
@@ -11,6 +10,7 @@ import {
 } from '@prothgrid/shared/proth';
 import type { Control } from '../threads/control.js';
 import { type Context, Interrupted } from './context.js';
+import { outcomeOf } from './outcomes.js';
 
 export interface RunOrder {
   readonly plan: RunPlan;
@@ -20,6 +20,7 @@ export interface RunOrder {
 }
 
 export interface FinishedRun {
+  /** `prime` is a verdict only for k·2^n + 1. Any other form has yet to be proved. */
   readonly lanes: { readonly outcome: Outcome; readonly proof: Uint8Array | undefined }[];
   readonly errors: number;
 }
@@ -69,14 +70,10 @@ export async function advanceRuns(
     });
     const results = await finishUnlessTold(run, control, () => milestone === undefined);
     if (results === undefined) return { finished, snapshot: run.snapshot(), milestone };
-    const lanes = results.map(({ residue, proof }, lane) => {
-      const { candidate, base } = present(plan.trials[lane]);
-      const result = prothResultOf(candidate, residue);
-      const outcome: Outcome = result.prime
-        ? { kind: 'prime' }
-        : { kind: 'residue', base, res64: result.res64 };
-      return { outcome, proof };
-    });
+    const lanes = results.map(({ residue, proof }, lane) => ({
+      outcome: outcomeOf(present(plan.trials[lane]), residue),
+      proof,
+    }));
     finished.push({ lanes, errors: run.errors });
   }
   return { finished };

@@ -1,34 +1,47 @@
 import { InputError } from '@prothgrid/shared/errors';
-import { decide, type ProthResult } from '@prothgrid/shared/methods';
-import { parseNumber } from '@prothgrid/shared/notation';
-import { type Candidate, candidateOf, MAX_K, valueOf } from '@prothgrid/shared/numbers';
+import { type Random, seededRandom, systemRandom } from '@prothgrid/shared/math';
+import { decide, type Decision, type FermatResult, type ProthResult } from '@prothgrid/shared/methods';
+import { parseNumber, quote } from '@prothgrid/shared/notation';
+import { type Candidate, candidateOf, hasProthForm, MAX_K, valueOf } from '@prothgrid/shared/numbers';
+import { FERMAT_BASE, journaledRandom, withJournal } from '@prothgrid/shared/powers';
+import type { Trial } from '@prothgrid/shared/proth';
 import { fermatDivisors } from '@prothgrid/shared/questions';
+import type { Arithmetic } from '@prothgrid/shared/ring';
+import type { JournalPlace } from '../checkpoints/storage.js';
 import { type Answer, answerOf, type AnswerOptions, type Question } from '../decide/answer.js';
-import { type Context, progressOf } from './context.js';
+import { type Context, journalOf, progressOf } from './context.js';
+import { confirmed } from './hits.js';
 
 export type Reply =
   | { readonly kind: 'answer'; readonly answer: Answer }
-  /** It comes down to one Proth test, which runs in a batch. */
-  | { readonly kind: 'test'; readonly candidate: Candidate; readonly base: number }
+  /** It needs one test, which runs in a batch. `stated` is the number as it was given, if in another form than k·2^n + 1. */
+  | ({ readonly kind: 'test' } & Trial & { readonly stated: Candidate | undefined })
   | { readonly kind: 'refused'; readonly message: string };
 
-/** A question, with the result of its Proth test if that has been run. */
+/** A question, with the result of its test if that has been run. `prime` says that it passed. */
 type Order = Question & { readonly result?: ProthResult };
 
 /** The task returns after this long, so that answers flow and other calls get their turn. */
 const TURN_MS = 100;
 
-/** Unwinds `decide` at the point where it needs a Proth test. */
+/** Unwinds `decide` at the point where it needs a test. */
 class NeedsTest {
-  constructor(
-    readonly candidate: Candidate,
-    readonly base: number,
-  ) {}
+  constructor(readonly reply: Reply) {}
 }
 
 /** Replies to the first few of the questions: always one, and more as time allows. */
 export function answerQuestions(
-  { questions, options, span }: { questions: readonly Order[]; options: AnswerOptions; span: number },
+  {
+    questions,
+    options,
+    span,
+    journal,
+  }: {
+    questions: readonly Order[];
+    options: AnswerOptions;
+    span: number;
+    journal?: JournalPlace | undefined;
+  },
   context: Context,
 ): Reply[] {
   const started = performance.now();
@@ -36,10 +49,9 @@ export function answerQuestions(
   for (const question of questions) {
     const onProgress = progressOf(context, span - questions.length + replies.length, span);
     try {
-      replies.push({ kind: 'answer', answer: answer(question, options, context, onProgress) });
+      replies.push({ kind: 'answer', answer: answer(question, options, context, onProgress, journal) });
     } catch (error) {
-      if (error instanceof NeedsTest)
-        replies.push({ kind: 'test', candidate: error.candidate, base: error.base });
+      if (error instanceof NeedsTest) replies.push(error.reply);
       else if (error instanceof InputError) replies.push({ kind: 'refused', message: error.message });
       else throw error;
     }
@@ -51,33 +63,54 @@ export function answerQuestions(
 function answer(
   { text, candidate, result }: Order,
   options: AnswerOptions,
-  { arithmetic, threads }: Context,
+  context: Context,
   onProgress: (fraction: number) => void,
+  place: JournalPlace | undefined,
 ): Answer {
   const { method, rounds, bases, seed, factors, explain, divides } = options;
-  const value = candidate === undefined ? parseNumber(text).value : valueOf(candidate);
-  const form = candidate ?? (value > 2n && (value & 1n) === 1n ? candidateOf(value - 1n, 0) : undefined);
-  const steps: string[] = [];
+  const { threads } = context;
+  const { value, otherForm: stated } =
+    candidate === undefined
+      ? parseNumber(text)
+      : { value: valueOf(candidate), otherForm: hasProthForm(candidate) ? undefined : candidate };
+  const prothForm = value > 2n && (value & 1n) === 1n ? candidateOf(value - 1n, 0) : undefined;
   const prothTest = (tested: Candidate, base: number): ProthResult => {
-    if (result === undefined) throw new NeedsTest(tested, base);
+    if (result === undefined) throw new NeedsTest({ kind: 'test', candidate: tested, base, stated });
     return result;
   };
-  const decision = decide(value, {
-    arithmetic,
-    threads,
-    onProgress,
-    method,
-    rounds,
-    bases,
-    seed,
-    factors,
-    explain: explain ? (line) => steps.push(line) : undefined,
-    prothTest: form !== undefined && form.k <= MAX_K ? prothTest : undefined,
-  });
+  const fermatTest = (tested: Candidate): FermatResult => {
+    const found = prothTest(tested, FERMAT_BASE);
+    return found.prime ? { passes: true } : { passes: false, res64: found.res64 };
+  };
+  let steps: string[] = [];
+  const decideWith = (arithmetic: Arithmetic, random: Random | undefined): Decision => {
+    steps = [];
+    return decide(value, {
+      arithmetic,
+      candidate: stated,
+      threads,
+      onProgress,
+      method,
+      rounds,
+      bases,
+      seed,
+      random: seed === undefined ? random : undefined,
+      factors,
+      explain: explain ? (line) => steps.push(line) : undefined,
+      prothTest: prothForm !== undefined && prothForm.k <= MAX_K ? prothTest : undefined,
+      fermatTest,
+    });
+  };
+  const journal = journalOf(context, place);
+  const arithmetic = journal ? withJournal(context.arithmetic, journal) : context.arithmetic;
+  const decision =
+    result?.prime === true && (method ?? 'auto') === 'auto'
+      ? confirmed(quote(text), (each) => decideWith(each, seededRandom(0n)), context, place).decision
+      : decideWith(arithmetic, journal && journaledRandom(systemRandom, journal));
   const plain = answerOf(text, decision, options);
-  const studied = divides && form !== undefined && decision.verdict === 'prime';
+  const studied = divides && prothForm !== undefined && decision.verdict === 'prime';
   const extras = {
-    ...(studied && { divides: fermatDivisors(form, arithmetic, { onProgress, threads }) }),
+    ...(studied && { divides: fermatDivisors(prothForm, context.arithmetic, { onProgress, threads }) }),
     ...(explain && { steps }),
   };
   return { ...plain, json: { ...plain.json, ...extras } };

@@ -1,6 +1,7 @@
 import { numberOfBytes } from '@prothgrid/shared/bytes';
-import { leastNonResidue } from '@prothgrid/shared/methods';
+import { baseOf } from '@prothgrid/shared/methods';
 import { systemRandom } from '@prothgrid/shared/math';
+import { Exponent, isPlainSquaring } from '@prothgrid/shared/powers';
 import { chainHolds, chainOf } from '@prothgrid/shared/proofs';
 import { modulusOfCandidate, type Milestone, PacedRing } from '@prothgrid/shared/proth';
 import type { ChainRequest } from '../pool/api.js';
@@ -17,20 +18,28 @@ export function keepMilestone(
 }
 
 export function checkChain(
-  { candidate, start, milestones }: Pick<ChainRequest, 'candidate' | 'start' | 'milestones'>,
+  { candidate, start, done, milestones }: Pick<ChainRequest, 'candidate' | 'start' | 'done' | 'milestones'>,
   context: Context,
 ): boolean {
-  const search = leastNonResidue(candidate);
-  if (search.kind !== 'base') return false;
+  if (start !== undefined && done === undefined && !isPlainSquaring(candidate))
+    throw new TypeError('Outside base 2, a chain with a start needs the count of the pieces that are done.');
+  const base = baseOf(candidate);
+  if (base === undefined) return false;
   const onProgress = progressOf(context);
-  let done = 0;
+  const total = chainOf(candidate).squarings;
+  let squared = 0;
   const ring = new PacedRing(
     context.arithmetic.lanes([modulusOfCandidate(candidate)], { threads: context.threads }),
-    (squarings) => onProgress(Math.min(1, (done += squarings) / chainOf(candidate).squarings)),
+    (squarings) => onProgress(Math.min(1, (squared += squarings) / total)),
   );
   const first =
     start === undefined
-      ? ring.store(ring.power(ring.load([BigInt(search.base)]), [candidate.k]))
+      ? ring.store(ring.power(ring.load([BigInt(base)]), [new Exponent(candidate).head]))
       : [numberOfBytes(start)];
-  return chainHolds(ring, [...first, ...milestones.map(numberOfBytes)], systemRandom);
+  const values = [...first, ...milestones.map(numberOfBytes)];
+  return chainHolds(
+    ring,
+    { candidate, done: start === undefined ? 0 : (done ?? 0), milestones: values },
+    systemRandom,
+  );
 }

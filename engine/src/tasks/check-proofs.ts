@@ -1,17 +1,22 @@
-import { res64Of } from '@prothgrid/shared/certificates';
 import { present } from '@prothgrid/shared/errors';
-import { prothResultOf } from '@prothgrid/shared/methods';
+import { systemRandom } from '@prothgrid/shared/math';
+import { type Candidate, hasProthForm } from '@prothgrid/shared/numbers';
 import {
+  type ChainProof,
+  checkChainProofs,
   checkProofs,
   claimedResidues,
+  decodeChainProof,
   type DecodedProof,
   decodeProof,
   sharesFactor,
   tailOf,
 } from '@prothgrid/shared/proofs';
 import { modulusOfCandidate, PacedRing, type Trial } from '@prothgrid/shared/proth';
+import { FERMAT_BASE } from '@prothgrid/shared/powers';
 import type { LaneRing } from '@prothgrid/shared/ring';
 import { type Context, progressOf, obey } from './context.js';
+import { outcomeOf } from './outcomes.js';
 
 /** `base` is the checker's own finding, never the prover's word. */
 export type ProofOrder = Trial & { readonly proof: Uint8Array };
@@ -19,11 +24,52 @@ export type ProofOrder = Trial & { readonly proof: Uint8Array };
 export type ProofVerdict =
   /** An inconclusive residue is one that a forger could give for a prime. */
   | { readonly kind: 'composite' | 'inconclusive'; readonly base: number; readonly res64: string }
-  /** The proof ends in −1. That earns the whole test, and does not replace it. */
+  /** The proof ends as a prime's does. That earns the whole test, and does not replace it. */
   | { readonly kind: 'prime' }
   | { readonly kind: 'false'; readonly reason: string };
 
-/** Each group shares the kernel's lanes. */
+/** One kind of proof. Proofs of one `depthOf` are checked together. */
+interface Checker<Decoded> {
+  decode(order: ProofOrder): Decoded | string;
+  depthOf(proof: Decoded): number;
+  squaringsOf(proof: Decoded): number;
+  check(ring: LaneRing, proofs: readonly Decoded[], context: Context): ProofVerdict[];
+}
+
+const PIETRZAK: Checker<DecodedProof> = {
+  decode({ candidate, base, proof }) {
+    const decoded = decodeProof(proof, candidate);
+    if (typeof decoded === 'string' || decoded.base === base) return decoded;
+    return `its base is ${decoded.base}, but the least non-residue is ${base}`;
+  },
+  depthOf: ({ middles }) => middles.length,
+  squaringsOf: (proof) => proof.segment + tailOf(proof),
+  check: (ring, proofs, context) =>
+    checkProofs(ring, proofs).map((finding, lane) => {
+      const proof = present(proofs[lane]);
+      if (finding.kind === 'false') return { kind: 'false', reason: 'its equations do not hold' };
+      if (finding.kind === 'composite') return verdictOf(proof, finding.kind, finding.residue);
+
+      // What is left costs the checker a whole test, so it is worth a gcd.
+      if (sharesFactor(proof))
+        return { kind: 'false', reason: 'it holds a residue that shares a factor with N' };
+      const alone = pacedRing([proof], context, () => obey(context));
+      return verdictOf(proof, finding.kind, present(claimedResidues(alone, [proof])[0]));
+    }),
+};
+
+const CHAIN: Checker<ChainProof> = {
+  decode: ({ candidate, proof }) => decodeChainProof(proof, candidate),
+  depthOf: ({ milestones }) => milestones.length,
+  squaringsOf: ({ segment, tail }) => segment + tail,
+  check: (ring, proofs) =>
+    checkChainProofs(ring, proofs, systemRandom).map((finding, lane) => {
+      const trial = { candidate: present(proofs[lane]).candidate, base: FERMAT_BASE };
+      return finding.kind === 'false' ? finding : verdictOf(trial, finding.kind, finding.residue);
+    }),
+};
+
+/** Each group is of one form, and shares the kernel's lanes. */
 export function checkProofGroups(
   groups: readonly (readonly ProofOrder[])[],
   context: Context,
@@ -31,57 +77,49 @@ export function checkProofGroups(
   return groups.map((orders, index) => {
     const onProgress = progressOf(context, index, groups.length);
     onProgress(0);
-    const verdicts = Array.from<ProofVerdict>({ length: orders.length });
-    const byDepth = new Map<number, { lane: number; proof: DecodedProof }[]>();
-    orders.forEach((order, lane) => {
-      const proof = decodeFor(order);
-      if (typeof proof === 'string') verdicts[lane] = { kind: 'false', reason: proof };
-      else byDepth.set(proof.middles.length, [...(byDepth.get(proof.middles.length) ?? []), { lane, proof }]);
-    });
-    for (const members of byDepth.values()) {
-      const checked = checkDecoded(
-        members.map(({ proof }) => proof),
-        context,
-        onProgress,
-      );
-      members.forEach(({ lane }, at) => (verdicts[lane] = present(checked[at])));
-    }
-    return verdicts;
+    return hasProthForm(present(orders[0]).candidate)
+      ? checkGroup(PIETRZAK, orders, context, onProgress)
+      : checkGroup(CHAIN, orders, context, onProgress);
   });
 }
 
-function decodeFor({ candidate, base, proof }: ProofOrder): DecodedProof | string {
-  const decoded = decodeProof(proof, candidate);
-  if (typeof decoded === 'string' || decoded.base === base) return decoded;
-  return `its base is ${decoded.base}, but the least non-residue is ${base}`;
-}
-
-function checkDecoded(
-  proofs: readonly DecodedProof[],
+function checkGroup<Decoded extends { readonly candidate: Candidate }>(
+  checker: Checker<Decoded>,
+  orders: readonly ProofOrder[],
   context: Context,
   onProgress: (fraction: number) => void,
 ): ProofVerdict[] {
-  const paced = (members: readonly DecodedProof[], tick: (squarings: number) => void): LaneRing => {
-    const forms = members.map(({ candidate }) => modulusOfCandidate(candidate));
-    return new PacedRing(context.arithmetic.lanes(forms, { threads: context.threads }), tick);
-  };
-  const total = Math.max(...proofs.map((proof) => proof.segment + tailOf(proof)));
-  let done = 0;
-  const ring = paced(proofs, (squarings) => onProgress(Math.min(1, (done += squarings) / total)));
-  return checkProofs(ring, proofs).map((finding, lane) => {
-    const proof = present(proofs[lane]);
-    const { candidate, base } = proof;
-    if (finding.kind === 'false') return { kind: 'false', reason: 'its equations do not hold' };
-    if (finding.kind === 'composite') return { kind: 'composite', base, res64: res64Of(finding.residue) };
-
-    // What is left costs the checker a whole test, so it is worth a gcd.
-    if (sharesFactor(proof))
-      return { kind: 'false', reason: 'it holds a residue that shares a factor with N' };
-    const [residue] = claimedResidues(
-      paced([proof], () => obey(context)),
-      [proof],
-    );
-    const result = prothResultOf(candidate, present(residue));
-    return result.prime ? { kind: 'prime' } : { kind: 'inconclusive', base, res64: result.res64 };
+  const verdicts = Array.from<ProofVerdict>({ length: orders.length });
+  const byDepth = new Map<number, { lane: number; proof: Decoded }[]>();
+  orders.forEach((order, lane) => {
+    const proof = checker.decode(order);
+    if (typeof proof === 'string') return void (verdicts[lane] = { kind: 'false', reason: proof });
+    const depth = checker.depthOf(proof);
+    byDepth.set(depth, [...(byDepth.get(depth) ?? []), { lane, proof }]);
   });
+  for (const members of byDepth.values()) {
+    const proofs = members.map(({ proof }) => proof);
+    const total = Math.max(...proofs.map((proof) => checker.squaringsOf(proof)));
+    let done = 0;
+    const ring = pacedRing(proofs, context, (squarings) =>
+      onProgress(Math.min(1, (done += squarings) / total)),
+    );
+    const checked = checker.check(ring, proofs, context);
+    members.forEach(({ lane }, at) => (verdicts[lane] = present(checked[at])));
+  }
+  return verdicts;
+}
+
+function pacedRing(
+  proofs: readonly { readonly candidate: Candidate }[],
+  { arithmetic, threads }: Context,
+  tick: (squarings: number) => void,
+): LaneRing {
+  const forms = proofs.map(({ candidate }) => modulusOfCandidate(candidate));
+  return new PacedRing(arithmetic.lanes(forms, { threads }), tick);
+}
+
+function verdictOf(trial: Trial, kind: 'composite' | 'inconclusive', residue: bigint): ProofVerdict {
+  const outcome = outcomeOf(trial, residue);
+  return outcome.kind === 'prime' ? outcome : { ...outcome, kind };
 }

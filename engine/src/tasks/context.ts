@@ -1,5 +1,7 @@
+import type { Journal } from '@prothgrid/shared/powers';
 import type { Spill } from '@prothgrid/shared/proth';
 import type { Arithmetic } from '@prothgrid/shared/ring';
+import type { JournalPlace } from '../checkpoints/storage.js';
 import type { Control } from '../threads/control.js';
 
 /** What a task is given beside its input. */
@@ -10,6 +12,8 @@ export interface Context {
   readonly threads: number;
   /** Keeps residues in a folder, where the storage `spills`. */
   readonly spillTo?: ((folder: string, warn: (message: string) => void) => Spill) | undefined;
+  /** Keeps the checkpoints of a task that cannot hand back its state, likewise. */
+  readonly journalAt?: ((place: JournalPlace, warn: (message: string) => void) => Journal) | undefined;
   /** Lines for the caller, who gets them when the task returns. */
   readonly warnings: string[];
 }
@@ -29,4 +33,11 @@ export function progressOf(context: Context, index = 0, count = 1): (fraction: n
     context.control.progress = (index + fraction) / count;
     obey(context);
   };
+}
+
+export function journalOf(
+  { journalAt, warnings }: Context,
+  place: JournalPlace | undefined,
+): Journal | undefined {
+  return place && journalAt?.(place, (line) => warnings.push(line));
 }

@@ -5,7 +5,7 @@ import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
 import type { Outcome } from '@prothgrid/shared/outcomes';
 import { type Context, progressOf } from './context.js';
 
-/** The outcomes of candidates that no one Proth test decides, and the certificates of the primes among them. */
+/** The outcomes of candidates that no one test decides, and the certificates of the primes among them. */
 export function certifyCandidates(
   candidates: readonly Candidate[],
   context: Context,
@@ -25,7 +25,7 @@ export function decideCandidates(candidates: readonly Candidate[], context: Cont
   return certifyCandidates(candidates, context).map(({ outcome }) => outcome);
 }
 
-/** The certificates of candidates that this engine has just found prime; their Proth tests are not repeated. */
+/** The certificates of Proth numbers that this engine has just found prime; their Proth tests are not repeated. */
 export function certifyPrimes(primes: readonly Candidate[], context: Context): Certificate[] {
   return primes.map((prime) => {
     const options = { onProgress: progressOf(context), prothTest: () => ({ prime: true }) as const };

@@ -22,7 +22,7 @@ export type AnyTask = (input: never, context: Context) => unknown;
 export async function runTask(
   load: () => AnyTask | Promise<AnyTask>,
   { input, threads, kernel, faultEvery }: Request,
-  surroundings: Pick<Context, 'control' | 'spillTo'>,
+  surroundings: Pick<Context, 'control' | 'spillTo' | 'journalAt'>,
 ): Promise<Reply> {
   const warnings: string[] = [];
   try {

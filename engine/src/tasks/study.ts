@@ -1,4 +1,4 @@
-import type { Candidate } from '@prothgrid/shared/numbers';
+import { type Candidate, hasProthForm } from '@prothgrid/shared/numbers';
 import { fermatDivisors, trueFermatDivisor, twinOf } from '@prothgrid/shared/questions';
 import type { Study, StudyPart } from '../pool/api.js';
 import { type Context, progressOf } from './context.js';
@@ -6,8 +6,10 @@ import { type Context, progressOf } from './context.js';
 export function studyPrime({ part, ...prime }: Candidate & { part?: StudyPart }, context: Context): Study {
   const { arithmetic, threads } = context;
   const options = { onProgress: progressOf(context, 0, part === 'rest' ? 1 : 2), threads };
-  const divides =
-    part === 'first'
+  // Fermat numbers are sought only among k·2^n + 1.
+  const divides = !hasProthForm(prime)
+    ? []
+    : part === 'first'
       ? [trueFermatDivisor(prime, arithmetic, options) ?? []].flat()
       : fermatDivisors(prime, arithmetic, options);
   if (part === 'rest') return { divides };

@@ -1,4 +1,5 @@
 /** Where a thread starts under Node. */
+import { DiskJournal } from '../checkpoints/journal.js';
 import { spillTo } from '../checkpoints/spill.js';
 import { SharedControl } from '../threads/shared-control.js';
 import { type Reply, type Request, runTask } from './run-task.js';
@@ -13,6 +14,7 @@ const TASKS = {
   decideCandidates: async () => (await import('./numbers.js')).decideCandidates,
   certifyCandidates: async () => (await import('./numbers.js')).certifyCandidates,
   certifyPrimes: async () => (await import('./numbers.js')).certifyPrimes,
+  proveHits: async () => (await import('./hits.js')).proveHits,
   answerQuestions: async () => (await import('./answer.js')).answerQuestions,
   checkNumberCertificate: async () => (await import('./numbers.js')).checkNumberCertificate,
   studyPrime: async () => (await import('./study.js')).studyPrime,
@@ -34,5 +36,9 @@ export type Output<Name extends TaskName> = Awaited<ReturnType<Task<Name>>>;
 export type SharedRequest = Request & { readonly control: SharedArrayBuffer };
 
 export default function serve(request: SharedRequest): Promise<Reply> {
-  return runTask(TASKS[request.name], request, { control: new SharedControl(request.control), spillTo });
+  return runTask(TASKS[request.name], request, {
+    control: new SharedControl(request.control),
+    spillTo,
+    journalAt: (place, warn) => new DiskJournal(place, warn),
+  });
 }

@@ -166,12 +166,17 @@ export class Call {
 
   reportProgress(): void {
     if (this.#expected === 0) return;
-    for (const [task, share] of this.#running) {
-      if (share !== undefined) share.fraction = Math.max(share.fraction, task.progress);
+    const mayFall = this.#options.stages === true;
+    for (const [{ progress }, share] of this.#running) {
+      // A task that goes on with a share starts at 0 until its first report.
+      if (share !== undefined && progress > (mayFall ? 0 : share.fraction)) share.fraction = progress;
     }
     let done = this.#done;
     for (const { weight, fraction } of this.#shares) done += weight * fraction;
-    this.#reported = Math.max(this.#reported, Math.min(1, done / Math.max(this.#expected, this.#foreseen)));
+    this.#reported = Math.max(
+      mayFall ? 0 : this.#reported,
+      Math.min(1, done / Math.max(this.#expected, this.#foreseen)),
+    );
     this.#options.onProgress?.(this.#reported);
     this.onReport?.([...this.#running.values()].filter((share) => share !== undefined));
   }

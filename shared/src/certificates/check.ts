@@ -9,7 +9,7 @@ import { checkNeighbours, checkPratt } from './checks/neighbours.js';
 import { checkFixedBases, checkLucasLehmer, checkProth, checkTrialDivision } from './checks/prime.js';
 import {
   CERTIFICATE_FORMAT,
-  CERTIFICATE_VERSION,
+  CERTIFICATE_VERSIONS,
   certificateSchema,
   readNumber,
   verdictOf,
@@ -73,7 +73,7 @@ function parse(json: unknown): z.output<typeof certificateSchema> {
   const version = header.safeParse(json).data?.version;
   demand(version !== undefined, 'this is not a prothgrid certificate');
   demand(
-    version === CERTIFICATE_VERSION,
+    CERTIFICATE_VERSIONS.some((known) => known === version),
     `version ${version} of the format is unknown here; update prothgrid`,
   );
   const parsed = certificateSchema.safeParse(json);
@@ -85,9 +85,10 @@ function parse(json: unknown): z.output<typeof certificateSchema> {
 }
 
 function check(json: unknown, arithmetic: Arithmetic, options: CheckOptions): CertificateCheck {
-  const { number, verdict, proof, lemmas = [] } = parse(json);
-  const value = readNumber(number);
+  const { version, number, verdict, proof, lemmas = [] } = parse(json);
+  const { value, form } = readNumber(number) ?? {};
   demand(value !== undefined && value >= 2n, 'the number is below 2, or has more than 2^27 bits');
+  demand(version > 1 || form === undefined, 'version 1 of the format has no base but 2');
   demand(
     verdictOf(proof) === verdict,
     `a proof of kind ${proof.kind} cannot show that a number is ${verdict}`,
@@ -97,7 +98,11 @@ function check(json: unknown, arithmetic: Arithmetic, options: CheckOptions): Ce
 
   const claimOf = (modulus: bigint, progress: Progress): Claim => ({
     value: modulus,
-    ring: () => arithmetic.ring(modulus, { threads: options.threads ?? 1 }),
+    ring: () =>
+      arithmetic.ring(modulus, {
+        threads: options.threads ?? 1,
+        modulus: modulus === value ? form : undefined,
+      }),
     progress,
   });
   // A proof relies only on numbers smaller than its own, so there is no circle. The set grows as it is read.

@@ -1,8 +1,11 @@
 import { z } from 'zod';
 import { bitLength, splitTwos } from '../math/index.js';
+import { type Candidate, formatCandidate, formOf } from '../numbers/index.js';
+import { type Modulus, modulusOf, sizeOfModulus } from '../ring/index.js';
 
 export const CERTIFICATE_FORMAT = 'prothgrid-certificate';
-export const CERTIFICATE_VERSION = 1;
+/** Version 2 may write its number in a base other than 2, and is written only where it does. */
+export const CERTIFICATE_VERSIONS = [1, 2] as const;
 
 /** No method takes, and no certificate speaks of, a number of more bits than this. */
 export const MAX_BITS = 2 ** 27;
@@ -24,9 +27,9 @@ const integer = z.codec(
 );
 const integers = z.array(integer).min(1).max(MAX_LIST);
 
-const NUMBER = /^([1-9]\d*)(?:\*2\^([1-9]\d{0,8})([+-])1)?$/;
+const NUMBER = /^([1-9]\d*)(?:\*([2-9]|[1-9]\d{1,9})\^([1-9]\d{0,8})([+-])1)?$/;
 /** Stays text until its turn comes: twelve characters can stand for sixteen megabytes. */
-const number = z.string().max(MAX_DIGITS).regex(NUMBER, 'expected decimal digits, k*2^n+1 or k*2^n-1');
+const number = z.string().max(MAX_DIGITS).regex(NUMBER, 'expected decimal digits, k*b^n+1 or k*b^n-1');
 
 const minusSide = { witness: integer, primes: integers };
 const plusSide = { parameter: integer, primes: integers };
@@ -64,7 +67,7 @@ const proof = z.discriminatedUnion('kind', [...primeProofs, ...compositeProofs])
 
 export const certificateSchema = z.strictObject({
   format: z.literal(CERTIFICATE_FORMAT),
-  version: z.literal(CERTIFICATE_VERSION),
+  version: z.literal(CERTIFICATE_VERSIONS),
   number,
   verdict: z.enum(['prime', 'composite']),
   proof,
@@ -92,16 +95,45 @@ export function writeNumber(value: bigint): string {
   return bitLength(odd) <= twos ? `${odd}*2^${twos}${plus ? '+' : '-'}1` : value.toString();
 }
 
-/** The value of a certificate's `number`, unless it is malformed or has more than `MAX_BITS`. */
-export function readNumber(text: string): bigint | undefined {
-  const [, k, n, sign] = NUMBER.exec(text) ?? [];
-  if (k === undefined || Number(n ?? 0) > MAX_BITS) return undefined;
-  const value = n === undefined ? BigInt(k) : (BigInt(k) << BigInt(n)) + (sign === '+' ? 1n : -1n);
-  return value >> BigInt(MAX_BITS) === 0n ? value : undefined;
+/** A certificate's `number` and the form that it states, unless it is malformed or has more than `MAX_BITS`. */
+export function readNumber(text: string): { value: bigint; form?: Modulus | undefined } | undefined {
+  const [, k, b, n, sign] = NUMBER.exec(text) ?? [];
+  if (k === undefined) return undefined;
+  const c = sign === '+' ? 1 : -1;
+  const form: Modulus | undefined =
+    n === undefined ? undefined : { k: BigInt(k), b: Number(b), n: Number(n), c };
+  if (form && sizeOfModulus(form) > MAX_BITS) return undefined;
+  const value = form ? modulusOf(form) : BigInt(k);
+  return value >> BigInt(MAX_BITS) === 0n ? { value, form: form?.b === 2 ? undefined : form } : undefined;
 }
 
-/** Writes a proof down. `supports` are the certificates of the primes that it relies on. */
-export function certify(value: bigint, argument: Proof, supports: readonly Certificate[] = []): Certificate {
+/** A smaller number is as quickly checked with no form, and its decimal digits are few. */
+const LEAST_FORMED = 2n ** 128n;
+
+/** The number as `k*b^n±1`, where its checker needs that to compute quickly. */
+function headingIn(
+  value: bigint,
+  candidate: Candidate | undefined,
+): Pick<Certificate, 'version' | 'number'> | undefined {
+  if (candidate === undefined || formOf(candidate).b === 2 || value < LEAST_FORMED) return undefined;
+  return { version: 2, number: formatCandidate(candidate) };
+}
+
+/** The same certificate of `value`, which is this candidate. */
+export function statedAs(certificate: Certificate, value: bigint, candidate: Candidate): Certificate {
+  return { ...certificate, ...headingIn(value, candidate) };
+}
+
+/**
+ * Writes a proof down. `supports` are the certificates of the primes that it relies on, and `candidate` is the value
+ * as k·b^n ± 1.
+ */
+export function certify(
+  value: bigint,
+  argument: Proof,
+  supports: readonly Certificate[] = [],
+  candidate?: Candidate,
+): Certificate {
   const lemmas = new Map(
     supports
       .flatMap((support) => [{ number: support.number, proof: support.proof }, ...(support.lemmas ?? [])])
@@ -109,8 +141,7 @@ export function certify(value: bigint, argument: Proof, supports: readonly Certi
   );
   return {
     format: CERTIFICATE_FORMAT,
-    version: CERTIFICATE_VERSION,
-    number: writeNumber(value),
+    ...(headingIn(value, candidate) ?? { version: 1, number: writeNumber(value) }),
     verdict: verdictOf(argument),
     proof: z.encode(proof, argument),
     ...(lemmas.size > 0 && { lemmas: [...lemmas.values()] }),

@@ -4,8 +4,9 @@ export {
   certify,
   MAX_BITS,
   MAX_CERTIFICATE_BYTES,
+  statedAs,
   TRIAL_DIVISION_LIMIT,
   type Certificate,
   type Proof,
 } from './format.js';
-export { res64Of } from './residue.js';
+export { low64Of, res64Of } from './residue.js';

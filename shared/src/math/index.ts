@@ -1,4 +1,5 @@
 export * from './integers.js';
+export * from './large-gcd.js';
 export * from './orders.js';
 export * from './primes.js';
 export * from './random.js';

@@ -1,11 +1,12 @@
-import { MAX_BITS } from '../certificates/index.js';
+import { MAX_BITS, statedAs } from '../certificates/index.js';
 import { InputError } from '../errors/index.js';
-import { isProthNumber, valueOf, type Candidate } from '../numbers/index.js';
+import { hasProthForm, isProthNumber, valueOf, type Candidate } from '../numbers/index.js';
 import type { Arithmetic } from '../ring/index.js';
 import { methodNamed, takersOf } from './catalogue.js';
 import { probable, type Decision } from './core/decision.js';
-import { show, taskOf, type DecideOptions } from './core/task.js';
+import { show, taskOf, type DecideOptions, type Task } from './core/task.js';
 import { FULL_EFFORT } from './neighbours/factoring.js';
+import { decideForm, proveForm } from './neighbours/forms.js';
 import { proveByNeighbours } from './neighbours/prover.js';
 import { decideByFixedBases } from './probable/miller-rabin.js';
 import { hybrid } from './proth/hybrid.js';
@@ -39,15 +40,52 @@ export function decide(value: bigint, options: DecideOptions): Decision {
     throw new InputError(`${show(value)} is neither prime nor composite. Give an integer above 1.`);
   if (value >> BigInt(MAX_BITS) !== 0n)
     throw new InputError('The number has more than 2^27 bits. Give a smaller one.');
-  return methodNamed(options.method ?? 'auto').run(taskOf(value, options));
+  const { candidate } = options;
+  if (candidate !== undefined && valueOf(candidate) !== value)
+    throw new InputError('The candidate is another number than the value. Leave it out, or give its value.');
+  return inForm(methodNamed(options.method ?? 'auto').run(taskOf(value, options)), candidate);
 }
 
-/** The hybrid, with no trial division: a proven verdict on any candidate of a grid. */
+/** The decision and its certificate speak of the number as it was given. */
+export function inForm(decision: Decision, candidate: Candidate | undefined): Decision {
+  const { value, certificate } = decision;
+  if (candidate === undefined || hasProthForm(candidate)) return decision;
+  return {
+    ...decision,
+    candidate,
+    ...(certificate && { certificate: statedAs(certificate, value, candidate) }),
+  };
+}
+
+type CandidateOptions = Pick<DecideOptions, 'onProgress' | 'prothTest' | 'fermatTest' | 'random' | 'threads'>;
+
+/** 1·2^1 − 1 is no prime, so it counts as composite. It has no certificate. */
+function decideInForm(
+  method: (task: Task, candidate: Candidate) => Decision,
+  candidate: Candidate,
+  options: DecideOptions,
+): Decision {
+  const value = valueOf(candidate);
+  if (value === 1n) return { value, verdict: 'composite', method: 'trial-division' };
+  return inForm(method(taskOf(value, { ...options, candidate }), candidate), candidate);
+}
+
+/** A proven verdict on a candidate of any form but k·2^n + 1 that has passed Fermat's test. */
+export function proveCandidate(
+  candidate: Candidate,
+  arithmetic: Arithmetic,
+  options: CandidateOptions = {},
+): Decision {
+  return decideInForm(proveForm, candidate, { ...options, arithmetic });
+}
+
+/** A proven verdict on any candidate of a grid, with no trial division: by the hybrid, or by Fermat's test and a proof. */
 export function decideCandidate(
   candidate: Candidate,
   arithmetic: Arithmetic,
-  options: Pick<DecideOptions, 'onProgress' | 'prothTest' | 'random' | 'threads'> = {},
+  options: CandidateOptions = {},
 ): Decision {
+  if (!hasProthForm(candidate)) return decideInForm(decideForm, candidate, { ...options, arithmetic });
   const task = taskOf(valueOf(candidate), { ...options, arithmetic });
   if (isProthNumber(candidate)) return hybrid(task, candidate);
   // A grid's k has at most 63 bits, so rho splits it with a small part of this effort.

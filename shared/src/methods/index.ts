@@ -1,8 +1,9 @@
 export { METHODS, parseMethod, type MethodInfo } from './catalogue.js';
 export type { Decision, MethodName } from './core/decision.js';
-export type { DecideOptions, ProthResult } from './core/task.js';
-export { checkOptions, decide, decideCandidate } from './decide.js';
-export { leastNonResidue, type BaseSearch } from './proth/base.js';
+export type { DecideOptions, FermatResult, ProthResult } from './core/task.js';
+export { checkOptions, decide, decideCandidate, inForm, proveCandidate } from './decide.js';
+export { fermatDecision } from './probable/fermat.js';
+export { baseOf, leastNonResidue, type BaseSearch } from './proth/base.js';
 export { planCandidate, type Approach } from './proth/plan.js';
 export { prothDecision, prothResultOf } from './proth/proth.js';
 export { decisionJson, describeDecision, type DecisionJson } from './report.js';

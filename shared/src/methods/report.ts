@@ -1,5 +1,12 @@
 import { plural } from '../units/index.js';
-import { candidateOf, cullenIndexOf, isProthNumber, MAX_K } from '../numbers/index.js';
+import {
+  type Candidate,
+  candidateOf,
+  cullenIndexOf,
+  formOf,
+  isProthNumber,
+  MAX_K,
+} from '../numbers/index.js';
 import type { Decision } from './core/decision.js';
 import { show } from './core/task.js';
 
@@ -9,6 +16,8 @@ export interface DecisionJson {
   readonly k?: string;
   readonly n?: number;
   readonly cullen?: number;
+  /** Where the number was given as k·b^n ± 1, in a form other than k·2^n + 1. */
+  readonly form?: { readonly k: string; readonly b: number; readonly n: number; readonly c: 1 | -1 };
   readonly verdict: Decision['verdict'];
   readonly method: Decision['method'];
   readonly witness?: string;
@@ -30,11 +39,17 @@ function formFields(input: string, value: bigint): Pick<DecisionJson, 'k' | 'n' 
   return { k: k.toString(), n, ...(cullen !== undefined && { cullen }) };
 }
 
+function formJson(candidate: Candidate): DecisionJson['form'] {
+  const { b, c } = formOf(candidate);
+  return { k: candidate.k.toString(), b, n: candidate.n, c };
+}
+
 export function decisionJson(input: string, decision: Decision): DecisionJson {
   const { verdict, method, witness, lucasParameter, factor, res64, rounds, errorBits, assumes } = decision;
   return {
     input,
     ...formFields(input, decision.value),
+    ...(decision.candidate && { form: formJson(decision.candidate) }),
     verdict,
     method,
     ...(witness !== undefined && { witness: witness.toString() }),

@@ -9,6 +9,7 @@ import {
   primesUpTo,
 } from '../math/index.js';
 import type { Ring } from '../ring/index.js';
+import { runLoop } from './journal.js';
 import { pieceLength, silent, type Progress } from './progress.js';
 
 /** The primes m for which the generalized Proth test works in Z[ζ_m]. */
@@ -66,13 +67,14 @@ export class CyclotomicRing<E> {
   power(a: readonly E[], exponent: bigint, progress: Progress = silent): E[] {
     const bits = exponent.toString(2);
     const piece = Math.ceil(pieceLength(this.#ring.modulus) / this.#m ** 2);
-    let result = this.load([1n]);
-    for (let at = 0; at < bits.length; at++) {
-      result = this.square(result);
-      if (bits[at] === '1') result = this.multiply(result, a);
-      if (at % piece === piece - 1) progress(at / bits.length);
-    }
-    return result;
+    const run = (result: E[], from: number, to: number): E[] => {
+      for (const bit of bits.slice(from, to))
+        result = bit === '1' ? this.multiply(this.square(result), a) : this.square(result);
+      return result;
+    };
+    const inputs = (): bigint[] => [exponent, ...a.map((x) => this.#ring.store(x))];
+    const loop = { name: `cyclotomic ${this.#m}`, inputs, steps: bits.length, piece, run };
+    return runLoop(this.#ring, { ...loop, start: this.load([1n]) }, progress);
   }
 
   /** σ_i(a), where σ_i takes ζ to ζ^i. */

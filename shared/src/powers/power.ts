@@ -1,15 +1,14 @@
 import { bitLength, product, splitTwos } from '../math/index.js';
 import type { Ring } from '../ring/index.js';
+import { runLoop } from './journal.js';
 import { pieceLength, round, silent, stage, type Progress } from './progress.js';
 
 /** x^(2^times), in pieces. */
 export function squarings<E>(ring: Ring<E>, x: E, times: number, progress: Progress): E {
-  const piece = pieceLength(ring.modulus);
-  for (let done = 0; done < times; done += piece) {
-    x = ring.square(x, Math.min(piece, times - done), done === 0 ? undefined : x);
-    progress(Math.min(1, (done + piece) / times));
-  }
-  return x;
+  const run = ([y]: readonly [E], from: number, to: number): [E] => [
+    ring.square(y, to - from, from === 0 ? undefined : y),
+  ];
+  return runLoop(ring, { name: 'squarings', start: [x], steps: times, run }, progress)[0];
 }
 
 const WINDOW_BITS = 8;
@@ -19,16 +18,33 @@ function windowedPower<E>(ring: Ring<E>, x: E, exponent: bigint, progress: Progr
   const powers = new Map<number, E>();
   const hex = exponent.toString(16);
   const digits = hex.length % 2 === 0 ? hex : `0${hex}`;
-  let result = ring.load(1n);
-  for (let at = 0; at < digits.length; at += 2) {
+  const run = ([result]: readonly [E], from: number): [E] => {
+    const at = (2 * from) / WINDOW_BITS;
     const window = Number.parseInt(digits.slice(at, at + 2), 16);
     const power = powers.get(window) ?? ring.power(x, BigInt(window));
     powers.set(window, power);
-    result = ring.square(result, WINDOW_BITS, result);
-    result = ring.multiply(result, power, result);
-    progress((at + 2) / digits.length);
-  }
-  return result;
+    const squared = ring.square(result, WINDOW_BITS, result);
+    return [ring.multiply(squared, power, squared)];
+  };
+  const loop = { name: 'windows', inputs: () => [ring.store(x), exponent], piece: WINDOW_BITS, run };
+  return runLoop(ring, { ...loop, start: [ring.load(1n)], steps: 4 * digits.length }, progress)[0];
+}
+
+/** Below this a ring's `advance` folds the base into its carries. */
+const FOLDED_BASES = 256n;
+
+/** x^exponent for a long odd exponent. A small x costs one squaring for each bit, where the ring can fold it in. */
+function longPower<E>(ring: Ring<E>, x: E, exponent: bigint, progress: Progress): E {
+  const advance = ring.advance?.bind(ring);
+  const base = advance && ring.store(x);
+  if (advance === undefined || !base || base >= FOLDED_BASES)
+    return windowedPower(ring, x, exponent, progress);
+  const steps = bitLength(exponent);
+  const run = ([y]: readonly [E], from: number, to: number): [E] => [
+    advance(y, to - from, Number(base), BigInt.asUintN(to - from, exponent >> BigInt(steps - to)), y),
+  ];
+  const loop = { name: 'folded', inputs: () => [base, exponent], steps, run };
+  return runLoop(ring, { ...loop, start: [ring.load(1n)] }, progress)[0];
 }
 
 /** x^exponent, in pieces. The exponent's factors of 2 cost one squaring each. */
@@ -39,7 +55,7 @@ export function raise<E>(ring: Ring<E>, x: E, exponent: bigint, progress: Progre
   const { odd, twos } = splitTwos(exponent);
   const share = 1 - twos / bits;
   const start =
-    bits - twos <= short ? ring.power(x, odd) : windowedPower(ring, x, odd, stage(progress, 0, share));
+    bits - twos <= short ? ring.power(x, odd) : longPower(ring, x, odd, stage(progress, 0, share));
   return squarings(ring, start, twos, stage(progress, share, 1));
 }
 

@@ -1,4 +1,6 @@
 import { present } from '../errors/index.js';
+import { largeGcd } from '../math/index.js';
+import { valueOf } from '../numbers/index.js';
 import type { LaneRing } from '../ring/index.js';
 import { CHALLENGE_BITS, type DecodedProof, type Proof, tailOf } from './format.js';
 
@@ -51,4 +53,14 @@ export function checkProofs<E>(ring: LaneRing<E>, proofs: readonly DecodedProof[
 /** What each proof gives for base^((N−1)/2), whether or not it holds. */
 export function claimedResidues<E>(ring: LaneRing<E>, proofs: readonly Proof[]): bigint[] {
   return ring.store(ring.square(ring.load(proofs.map(({ result }) => result)), proofs.map(tailOf)));
+}
+
+/**
+ * Whether a residue of the proof has a factor in common with N. No power of the base has. Modulo such a factor
+ * every equation of a proof reads 0 = 0, so whoever knows one factor of N could prove any result.
+ */
+export function sharesFactor({ candidate, result, middles }: Proof): boolean {
+  const modulus = valueOf(candidate);
+  const product = middles.reduce((partial, middle) => (partial * middle) % modulus, result);
+  return largeGcd(modulus, product) !== 1n;
 }

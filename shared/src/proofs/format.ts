@@ -1,7 +1,16 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesOfNumber, fromLatin1, joined, numberOfBytes, toLatin1 } from '../bytes/index.js';
 import { bitLength } from '../math/index.js';
-import { type Candidate, formatCandidate, valueOf } from '../numbers/index.js';
+import {
+  type Candidate,
+  formatCandidate,
+  formOfCode,
+  hasProthForm,
+  isSameCandidate,
+  valueOf,
+  withForm,
+} from '../numbers/index.js';
+import { exactBitsOf } from '../powers/index.js';
 
 /**
  * A Pietrzak proof that (base^k)^(2^T) = result modulo the candidate, where T = segment · 2^depth and the
@@ -19,8 +28,15 @@ export interface Proof {
 export type ProofClaim = Omit<Proof, 'middles'> & { readonly depth: number };
 
 const MAGIC = 'PGPF';
-const VERSION = 1;
-const HEADER_BYTES = 24;
+
+/** Version 1 is a Pietrzak proof. Version 2 is a chain of milestones, and its header goes on with the form. */
+export const PIETRZAK = { version: 1, headerBytes: 24 } as const;
+export const CHAIN = { version: 2, headerBytes: 32, formAt: 24, tailAt: 28 } as const;
+
+/** Each form has one kind of proof. Pietrzak's can be forged for a prime unless all of N − 1 is known. */
+function layoutOf(candidate: Candidate): typeof PIETRZAK | typeof CHAIN {
+  return hasProthForm(candidate) ? PIETRZAK : CHAIN;
+}
 
 /** λ. Like the hash, it is fixed by the version: a proof cannot ask for an easier one. */
 export const CHALLENGE_BITS = 64;
@@ -31,7 +47,7 @@ export const CHALLENGE_BITS = 64;
  */
 export const LEAST_TAIL = 64;
 
-/** The greatest depth bounds a proof's size, and the least the work of checking it. */
+/** For k·2^n + 1. The greatest depth bounds a proof's size, and the least the work of checking it. */
 export function allowedDepths(n: number): { least: number; greatest: number } {
   const greatest = Math.max(1, Math.ceil((32 - Math.clz32(n)) / 2) - 2);
   return { least: Math.max(1, greatest - 5), greatest };
@@ -42,15 +58,16 @@ export function tailOf({ candidate, segment, middles }: Proof): number {
   return candidate.n - 1 - segment * 2 ** middles.length;
 }
 
-export function residueBytes({ k, n }: Candidate): number {
-  return Math.ceil((bitLength(k) + n) / 8);
+export function residueBytes(candidate: Candidate): number {
+  return Math.ceil((bitLength(candidate.k) + exactBitsOf(candidate)) / 8);
 }
 
 export function sizeOfProof(candidate: Candidate, depth: number): number {
-  return HEADER_BYTES + (depth + 1) * residueBytes(candidate);
+  const residues = hasProthForm(candidate) ? depth + 1 : 2 ** depth;
+  return layoutOf(candidate).headerBytes + residues * residueBytes(candidate);
 }
 
-function viewOf(bytes: Uint8Array): DataView {
+export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
@@ -63,11 +80,15 @@ export function encodeResidue(candidate: Candidate, value: bigint): Uint8Array {
   return bytesOfNumber(value, residueBytes(candidate));
 }
 
-function encodeHeader({ candidate, base, segment, depth }: ProofClaim): Uint8Array {
-  const bytes = new Uint8Array(HEADER_BYTES);
+/** Room for the header, with the fields that both versions have. */
+export function encodeHeader(
+  { candidate, base, segment, depth }: Omit<ProofClaim, 'result'>,
+  { version, headerBytes }: typeof PIETRZAK | typeof CHAIN,
+): Uint8Array {
+  const bytes = new Uint8Array(headerBytes);
   const header = viewOf(bytes);
   bytes.set(fromLatin1(MAGIC));
-  header.setUint8(4, VERSION);
+  header.setUint8(4, version);
   header.setUint8(5, depth);
   header.setUint16(6, base);
   header.setBigUint64(8, candidate.k);
@@ -84,7 +105,7 @@ export class Transcript {
 
   constructor(claim: ProofClaim) {
     this.#candidate = claim.candidate;
-    this.#parts = [encodeHeader(claim), encodeResidue(claim.candidate, claim.result)];
+    this.#parts = [encodeHeader(claim, PIETRZAK), encodeResidue(claim.candidate, claim.result)];
     for (const part of this.#parts) this.#hash.update(part);
   }
 
@@ -113,9 +134,43 @@ export function isProof(start: Uint8Array): boolean {
 
 /** The number that a proof's header names, unchecked, or undefined if it has no whole header. */
 export function candidateOfProof(bytes: Uint8Array): Candidate | undefined {
-  if (bytes.length < HEADER_BYTES || !isProof(bytes)) return undefined;
+  const isChain = bytes[4] === CHAIN.version;
+  if (bytes.length < (isChain ? CHAIN : PIETRZAK).headerBytes || !isProof(bytes)) return undefined;
   const header = viewOf(bytes);
-  return { k: header.getBigUint64(8), n: header.getUint32(16) };
+  const form = isChain ? formOfCode(header.getInt32(CHAIN.formAt)) : undefined;
+  return { k: header.getBigUint64(8), n: header.getUint32(16), ...withForm(form) };
+}
+
+/** The fields that both versions have, held to the candidate and to its depths. A string says what is wrong. */
+export function decodeHeader(
+  bytes: Uint8Array,
+  candidate: Candidate,
+  { least, greatest }: { least: number; greatest: number },
+): { depth: number; base: number; segment: number } | string {
+  const data = viewOf(bytes);
+  const named = candidateOfProof(bytes);
+  if (named === undefined) return 'it is not a proof';
+  const [version, wanted] = [data.getUint8(4), layoutOf(candidate).version];
+  if (version !== wanted) return `its version is ${version}, and a number of this form takes only ${wanted}`;
+  if (!isSameCandidate(named, candidate)) return `it is for ${formatCandidate(named)}`;
+  const depth = data.getUint8(5);
+  if (depth < least || depth > greatest) return `its depth is ${depth}, outside ${least}..${greatest}`;
+  const size = sizeOfProof(candidate, depth);
+  if (bytes.length !== size) return `it has ${bytes.length} bytes, not ${size}`;
+  return { depth, base: data.getUint16(6), segment: data.getUint32(20) };
+}
+
+/** What is wrong with leaving the last `tail` squarings of a test of so many `bits` to the checker. */
+export function faultInTail(segment: number, tail: number, bits: number): string | undefined {
+  const fits = segment > 0 && tail >= LEAST_TAIL && (tail - LEAST_TAIL) ** 2 <= 4 * bits;
+  return fits ? undefined : `it leaves ${tail} squarings to the checker, which is out of bounds`;
+}
+
+/** Zero, written as 0 or as N, satisfies every equation. */
+export function faultInResidues(candidate: Candidate, residues: readonly bigint[]): string | undefined {
+  const modulus = valueOf(candidate);
+  const fit = residues.every((value) => value > 0n && value < modulus);
+  return fit ? undefined : 'it holds a residue that is not between 0 and N';
 }
 
 /** A proof that is well formed, with the challenge that follows each middle. */
@@ -125,44 +180,29 @@ export interface DecodedProof extends Proof {
 
 /** Reads a proof for a candidate and holds it to every bound of the format. A string says what is wrong. */
 export function decodeProof(bytes: Uint8Array, candidate: Candidate): DecodedProof | string {
-  const data = viewOf(bytes);
-  const named = candidateOfProof(bytes);
-  if (named === undefined) return 'it is not a proof';
-  if (data.getUint8(4) !== VERSION) return `its version is ${data.getUint8(4)}, and only ${VERSION} is known`;
-  if (named.k !== candidate.k || named.n !== candidate.n) return `it is for ${formatCandidate(named)}`;
-  const depth = data.getUint8(5);
-  const { least, greatest } = allowedDepths(candidate.n);
-  if (depth < least || depth > greatest) return `its depth is ${depth}, outside ${least}..${greatest}`;
-  const size = sizeOfProof(candidate, depth);
-  if (bytes.length !== size) return `it has ${bytes.length} bytes, not ${size}`;
+  if (!hasProthForm(candidate)) return 'a Pietrzak proof is sound only for k*2^n+1';
+  const header = decodeHeader(bytes, candidate, allowedDepths(candidate.n));
+  if (typeof header === 'string') return header;
+  const { depth, base, segment } = header;
 
   const width = residueBytes(candidate);
-  const endOf = (index: number): number => HEADER_BYTES + (index + 1) * width;
+  const endOf = (index: number): number => PIETRZAK.headerBytes + (index + 1) * width;
   const residue = (index: number): bigint => numberOfBytes(bytes.subarray(endOf(index - 1), endOf(index)));
   const hash = sha256.create().update(bytes.subarray(0, endOf(0)));
   const levels = Array.from({ length: depth }, (_, level) => level + 1);
   const proof = {
     candidate,
-    base: data.getUint16(6),
-    segment: data.getUint32(20),
+    base,
+    segment,
     result: residue(0),
     middles: levels.map(residue),
     challenges: levels.map((level) =>
       challengeOf(hash.update(bytes.subarray(endOf(level - 1), endOf(level)))),
     ),
   };
-  return faultIn(proof) ?? proof;
-}
-
-function faultIn(proof: Proof): string | undefined {
-  const tail = tailOf(proof);
-  if (proof.segment === 0 || tail < LEAST_TAIL || (tail - LEAST_TAIL) ** 2 > 4 * proof.candidate.n) {
-    return `it leaves ${tail} squarings to the checker, which is out of bounds`;
-  }
-  const modulus = valueOf(proof.candidate);
-  // Zero, written as 0 or as N, satisfies every equation.
-  if ([proof.result, ...proof.middles].some((value) => value === 0n || value >= modulus)) {
-    return 'it holds a residue that is not between 0 and N';
-  }
-  return undefined;
+  return (
+    faultInTail(segment, tailOf(proof), candidate.n) ??
+    faultInResidues(candidate, [proof.result, ...proof.middles]) ??
+    proof
+  );
 }

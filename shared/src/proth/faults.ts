@@ -16,6 +16,7 @@ export interface Faults {
 /** A seam for tests: the same ring, but its residues are corrupted in the middle of squaring. */
 export function withFaults<E>(ring: LaneRing<E>, faults: Faults): LaneRing<E> {
   let left = faults.next();
+  const spoil = (x: E): E => ring.load(ring.store(x).map((value, lane) => faults.corrupt(value, lane)));
   return {
     forms: ring.forms,
     load: (values) => ring.load(values),
@@ -24,19 +25,28 @@ export function withFaults<E>(ring: LaneRing<E>, faults: Faults): LaneRing<E> {
     subtract: (a, b) => ring.subtract(a, b),
     multiply: (a, b) => ring.multiply(a, b),
     power: (x, exponents) => ring.power(x, exponents),
-    advance: (x, times, base, exponents) => ring.advance(x, times, base, exponents),
     equals: (a, b) => ring.equals(a, b),
     square(x, times) {
       let counts = typeof times === 'number' ? ring.forms.map(() => times) : times;
       while (Math.max(...counts) > left) {
         const healthy = counts.map((count) => Math.min(count, left));
-        const values = ring.store(ring.square(x, healthy));
-        x = ring.load(values.map((value, lane) => faults.corrupt(value, lane)));
+        x = spoil(ring.square(x, healthy));
         counts = counts.map((count) => Math.max(0, count - left));
         left = faults.next();
       }
       left -= Math.max(...counts);
       return ring.square(x, counts);
+    },
+    advance(x, times, base, exponents) {
+      while (times > left) {
+        const rest = times - left;
+        const highs = exponents.map((exponent) => exponent >> BigInt(rest));
+        x = spoil(ring.advance(x, left, base, highs));
+        exponents = exponents.map((exponent) => BigInt.asUintN(rest, exponent));
+        [times, left] = [rest, faults.next()];
+      }
+      left -= times;
+      return ring.advance(x, times, base, exponents);
     },
   };
 }

@@ -1,4 +1,4 @@
-import type { LaneRing } from '../ring/index.js';
+import { checkAdvance, type LaneRing, sizeOfModulus } from '../ring/index.js';
 
 /** Called many times a second with the squarings done since the last call. It may throw to stop the work. */
 export type Tick = (squarings: number) => void;
@@ -10,6 +10,12 @@ const SHORTEST_PIECE_MS = 30;
 const FEW_SQUARINGS = 50;
 const SHORTEST_PIECE_OF_FEW_MS = 125;
 
+/** The power of a small base that a run of squarings takes in, bit by bit. All lanes then have one count. */
+export interface Folded {
+  readonly base: number;
+  readonly exponents: readonly bigint[];
+}
+
 /** A ring whose long runs of squarings are cut into pieces of some tens of milliseconds, with a tick after each. */
 export class PacedRing<E> implements LaneRing<E> {
   readonly #ring: LaneRing<E>;
@@ -19,7 +25,9 @@ export class PacedRing<E> implements LaneRing<E> {
   constructor(ring: LaneRing<E>, tick: Tick) {
     this.#ring = ring;
     this.#tick = tick;
-    this.#piece = Math.ceil(FIRST_PIECE_BITS / ring.forms.reduce((bits, { n }) => bits + n, 0));
+    this.#piece = Math.ceil(
+      FIRST_PIECE_BITS / ring.forms.reduce((bits, form) => bits + sizeOfModulus(form), 0),
+    );
   }
 
   get forms(): LaneRing['forms'] {
@@ -30,24 +38,49 @@ export class PacedRing<E> implements LaneRing<E> {
    * The next piece of `counts` squarings, of which `done` are done. It does not tick. `sampled` is only for
    * squarings that Gerbicz's check covers.
    */
-  squarePiece(x: E, counts: readonly number[], done: number, sampled = false): { x: E; done: number } {
-    const size = Math.min(this.#piece, Math.max(...counts) - done);
+  squarePiece(
+    x: E,
+    counts: readonly number[],
+    done: number,
+    sampled = false,
+    folded?: Folded,
+  ): { x: E; done: number } {
+    const left = Math.max(...counts) - done;
+    const size = Math.min(this.#piece, left);
     const started = performance.now();
-    const times = counts.map((count) => Math.max(0, Math.min(size, count - done)));
     const rounding = sampled ? this.#ring.rounding : undefined;
-    const squared = rounding ? rounding.squareSampled(x, times) : this.#ring.square(x, times);
+    const bits = folded?.exponents.map((exponent) => BigInt.asUintN(size, exponent >> BigInt(left - size)));
+    let squared: E;
+    if (folded !== undefined && bits?.some((part) => part !== 0n) === true) {
+      const { base } = folded;
+      squared = rounding
+        ? rounding.advanceSampled(x, size, base, bits)
+        : this.#ring.advance(x, size, base, bits);
+    } else {
+      const times = counts.map((count) => Math.max(0, Math.min(size, count - done)));
+      squared = rounding ? rounding.squareSampled(x, times) : this.#ring.square(x, times);
+    }
     const shortest = size < FEW_SQUARINGS ? SHORTEST_PIECE_OF_FEW_MS : SHORTEST_PIECE_MS;
     if (size === this.#piece && performance.now() - started < shortest) this.#piece *= 4;
     return { x: squared, done: done + size };
   }
 
   square(x: E, times: number | readonly number[], into?: E): E {
+    return this.#inPieces(x, times, into);
+  }
+
+  advance(x: E, times: number, base: number, exponents: readonly bigint[], into?: E): E {
+    checkAdvance(times, base, exponents);
+    return this.#inPieces(x, times, into, { base, exponents });
+  }
+
+  #inPieces(x: E, times: number | readonly number[], into: E | undefined, folded?: Folded): E {
     const counts = typeof times === 'number' ? this.forms.map(() => times) : times;
     const total = Math.max(...counts);
     let piece = { x, done: 0 };
     do {
       const before = piece;
-      piece = this.squarePiece(before.x, counts, before.done);
+      piece = this.squarePiece(before.x, counts, before.done, false, folded);
       if (before.done > 0) this.release(before.x);
       this.#tick(piece.done - before.done);
     } while (piece.done < total);
@@ -59,10 +92,6 @@ export class PacedRing<E> implements LaneRing<E> {
     const raised = this.#ring.power(x, exponents, into);
     this.#tick(0);
     return raised;
-  }
-
-  advance(x: E, times: number, base: number, exponents: readonly bigint[], into?: E): E {
-    return this.#ring.advance(x, times, base, exponents, into);
   }
 
   load(values: readonly bigint[]): E {

@@ -1,16 +1,24 @@
 import { sha256Of } from '../bytes/index.js';
 import { present } from '../errors/index.js';
-import { formatCandidate, valueOf } from '../numbers/index.js';
-import { buildProofs, checkProofs, type DecodedProof, decodeProof } from '../proofs/index.js';
+import { formatCandidate, hasProthForm } from '../numbers/index.js';
+import { advanceLanes, FERMAT_BASE, residueOfPower, residueOfPrime } from '../powers/index.js';
+import {
+  buildProofs,
+  checkProofs,
+  type DecodedProof,
+  decodeProof,
+  encodeChainProof,
+} from '../proofs/index.js';
 import type { LaneRing, Rounding } from '../ring/index.js';
+import { Course } from './course.js';
 import { HardwareError } from './faults.js';
 import { type Milestone, Milestones, type Spill } from './milestones.js';
 import { PacedRing } from './pacer.js';
-import { blockLengths, type RunPlan } from './plan.js';
+import type { RunPlan } from './plan.js';
 
 /**
- * A point in the chain u₀ = base^k, uⱼ₊₁ = uⱼ^(2^L): `offset` squarings past u at `block`. `product` is
- * the product of the u at which a block has been begun.
+ * A point in the chain u₀ = base^head, uⱼ₊₁ = uⱼ^(2^L)·base^Eⱼ, where Eⱼ is the bits of the exponent in block j, and is
+ * 0 in base 2: `offset` squarings past u at `block`. `product` is the product of the u at which a block has been begun.
  */
 interface Position<Residues = unknown> {
   readonly block: number;
@@ -69,9 +77,9 @@ export interface RunOptions {
 }
 
 export interface TrialResult {
-  /** base^((N−1)/2) mod N. */
+  /** base^((N−1)/2) mod N, or base^(N−1) for the other forms. */
   readonly residue: bigint;
-  /** Where the plan has proofs. A residue of −1 has one only with `primeProofs`. */
+  /** Where the plan has proofs. A Proth prime has one only with `primeProofs`. */
   readonly proof?: Uint8Array;
 }
 
@@ -81,13 +89,14 @@ const MOST_ERRORS_IN_A_ROW = 4;
 const BLOCKS_BETWEEN_CHECKS = 256;
 const BLOCKS_BETWEEN_CHECKS_AFTER_ERROR = 16;
 
-/** A group of Proth tests in lanes, in which every operation is checked. */
+/** A group of tests in lanes, in which every operation is checked: Proth's, or Fermat's for another form. */
 export class ProthRun<E = unknown> {
   readonly #plan: RunPlan;
   readonly #rounding: Rounding<E> | undefined;
   #ring: PacedRing<unknown>;
   readonly #options: RunOptions;
-  readonly #lengths: readonly number[];
+  readonly #isProth: boolean;
+  #course: Course;
   readonly #milestones: Milestones;
   readonly #inherited: number;
   #now: Position | undefined;
@@ -105,7 +114,8 @@ export class ProthRun<E = unknown> {
     this.#rounding = ring.rounding;
     this.#caution = from?.caution;
     this.#ring = this.#paced(this.#caution === 'longer' ? (ring.rounding?.longer() ?? ring) : ring);
-    this.#lengths = blockLengths(plan);
+    this.#isProth = hasProthForm(present(plan.trials[0]).candidate);
+    this.#course = new Course(plan);
     this.#milestones = new Milestones(from?.milestones ?? [], spill);
     this.#inherited = from?.inherited ?? 0;
     this.#now = from && convert(from.now, (values) => this.#ring.load(values));
@@ -161,6 +171,15 @@ export class ProthRun<E = unknown> {
     }
   }
 
+  get #lengths(): readonly number[] {
+    return this.#course.lengths;
+  }
+
+  /** x^(2^count)·base^exponent. Only the forms with Fermat's test have bits to fold in. */
+  #advance(x: unknown, counts: readonly number[], exponents: readonly bigint[], into?: unknown): unknown {
+    return advanceLanes(this.#ring, x, counts, FERMAT_BASE, exponents, into);
+  }
+
   #paced(ring: LaneRing): PacedRing<unknown> {
     return new PacedRing(ring, () => this.#options.tick?.(false));
   }
@@ -186,10 +205,8 @@ export class ProthRun<E = unknown> {
   }
 
   #firstPower(): unknown {
-    const { trials } = this.#plan;
-    const ks = trials.map(({ candidate }) => candidate.k);
-    const bases = this.#ring.load(trials.map(({ base }) => BigInt(base)));
-    return this.#ring.power(bases, ks, bases);
+    const bases = this.#ring.load(this.#plan.trials.map(({ base }) => BigInt(base)));
+    return this.#ring.power(bases, this.#course.heads, bases);
   }
 
   #constant(value: bigint): unknown {
@@ -211,13 +228,20 @@ export class ProthRun<E = unknown> {
 
   #step(now: Position): Position {
     const product = now.offset === 0 ? this.#ring.multiply(now.product, now.x) : now.product;
-    const { x, done } = this.#ring.squarePiece(now.x, this.#lengths, now.offset, this.#caution === undefined);
+    const folded = this.#isProth ? undefined : { base: FERMAT_BASE, exponents: this.#course.bits(now.block) };
+    const sampled = this.#caution === undefined;
+    const { x, done } = this.#ring.squarePiece(now.x, this.#lengths, now.offset, sampled, folded);
     if (done < Math.max(...this.#lengths)) return { block: now.block, offset: done, x, product };
     const block = now.block + 1;
-    if (block % this.#blocksInSegment === 0 && block < this.#plan.blocks) {
-      this.#milestones.put(block / this.#blocksInSegment, this.#ring.store(x));
-    }
-    return { block, offset: 0, x, product };
+    const isMilestone = block % this.#blocksInSegment === 0 && block < this.#plan.blocks;
+    return { block, offset: 0, x: isMilestone ? this.#keep(block / this.#blocksInSegment, x) : x, product };
+  }
+
+  /** Where milestones are the proof itself, the run goes on from the very values, so that the check vouches for them. */
+  #keep(index: number, x: unknown): unknown {
+    const values = this.#isProth ? this.#ring.store(x) : this.#take(x);
+    this.#milestones.put(index, values);
+    return this.#isProth ? x : this.#ring.load(values);
   }
 
   get #blocksInSegment(): number {
@@ -235,15 +259,15 @@ export class ProthRun<E = unknown> {
   }
 
   /**
-   * Gerbicz's check: at the start of a block, product · x = u₀ · product^(2^L). It vouches for the whole
+   * Gerbicz's check, in Li's form: at the start of a block, product · x = u₀ · product^(2^L) · base^(ΣEⱼ). It vouches for the whole
    * chain, and for u₀ too, which is computed afresh. Zero satisfies it, and no power of a unit is zero.
    * Its own squarings watch every word: after a single block they repeat the chain's, and so would their errors.
    */
-  #holds({ x, product }: Position): boolean {
+  #holds({ block, x, product }: Position): boolean {
     const ring = this.#ring;
     const left = ring.multiply(product, x);
     const first = this.#origin();
-    const raised = ring.square(product, this.#lengths);
+    const raised = this.#advance(product, this.#lengths, this.#course.sum(this.#firstBlock, block));
     const right = ring.multiply(first, raised, raised);
     ring.release(first);
     const [lefts, rights] = [this.#take(left), this.#take(right)];
@@ -303,23 +327,39 @@ export class ProthRun<E = unknown> {
    */
   #conclude(end: Position): TrialResult[] | undefined {
     const ring = this.#ring;
-    const { trials, blocks, depth } = this.#plan;
-    const tails = trials.map(
-      ({ candidate }, lane) => candidate.n - 1 - blocks * present(this.#lengths[lane]),
-    );
+    const { trials, depth } = this.#plan;
+    const tail = (x: unknown, into?: unknown): bigint[] =>
+      this.#take(this.#advance(x, this.#course.tails, this.#course.tailBits, into));
     const results = depth === 0 ? undefined : ring.store(end.x);
     const loaded = results && ring.load(results);
-    const residues = this.#take(ring.square(loaded ?? end.x, tails, loaded));
-    if (!this.#holds(end) || !same(residues, this.#take(ring.square(end.x, tails)))) return undefined;
+    const powers = tail(loaded ?? end.x, loaded);
+    // A bit that had flipped in an exponent would satisfy every check that read it there.
+    this.#course = new Course(this.#plan);
+    if (!this.#holds(end) || !same(powers, tail(end.x))) return undefined;
     this.#notePassed();
+    const residues = trials.map(({ candidate }, lane) => residueOfPower(candidate, present(powers[lane])));
     if (results === undefined) return residues.map((residue) => ({ residue }));
 
+    // A number that passes Fermat's test may yet be composite, and then needs its proof.
+    const mayBeBare = this.#isProth && this.#options.primeProofs !== true;
     const bare = trials.map(
-      ({ candidate }, lane) =>
-        this.#options.primeProofs !== true && residues[lane] === valueOf(candidate) - 1n,
+      ({ candidate }, lane) => mayBeBare && residues[lane] === residueOfPrime(candidate),
     );
-    const proofs = bare.every(Boolean) ? [] : this.#prove(results);
+    const proofs = bare.every(Boolean) ? [] : this.#isProth ? this.#prove(results) : this.#chains(results);
     return residues.map((residue, lane) => (bare[lane] ? { residue } : { residue, proof: proofs[lane] }));
+  }
+
+  #chains(results: readonly bigint[]): Uint8Array[] {
+    const { trials, depth } = this.#plan;
+    const kept = Array.from({ length: 2 ** depth - 1 }, (_, index) => this.#milestone(index + 1));
+    return trials.map(({ candidate }, lane) =>
+      encodeChainProof({
+        candidate,
+        segment: this.#blocksInSegment * present(this.#lengths[lane]),
+        tail: present(this.#course.tails[lane]),
+        milestones: [...kept, results].map((values) => present(values[lane])),
+      }),
+    );
   }
 
   #prove(results: readonly bigint[]): Uint8Array[] {
@@ -361,7 +401,8 @@ export class ProthRun<E = unknown> {
     const segments = this.#lengths.map((length) => length * this.#blocksInSegment);
     const compute = (): bigint[] => {
       const start = before ? ring.load(before) : this.#firstPower();
-      return this.#take(ring.square(start, segments, start));
+      const bits = this.#course.bits((index - 1) * this.#blocksInSegment, this.#blocksInSegment);
+      return this.#take(this.#advance(start, segments, bits, start));
     };
     for (;;) {
       const values = compute();

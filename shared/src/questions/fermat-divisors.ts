@@ -1,7 +1,7 @@
 import { present } from '../errors/index.js';
 import { gcd, powerDividing, product } from '../math/index.js';
 import type { DecideOptions } from '../methods/index.js';
-import { formatCandidate, valueOf, type Candidate } from '../numbers/index.js';
+import { candidateOf, formatCandidate, hasProthForm, valueOf, type Candidate } from '../numbers/index.js';
 import { silent } from '../powers/index.js';
 import { modulusOfCandidate, planRun, ProthRun } from '../proth/index.js';
 import type { Arithmetic, Ring } from '../ring/index.js';
@@ -99,12 +99,18 @@ function squaringsToOpposite<E>(ring: Ring<E>, x: E, y: E, limit: number): numbe
   return undefined;
 }
 
+/** The same number as k·2^n + 1, however large that k. */
+function inProthForm(prime: Candidate): Candidate {
+  return hasProthForm(prime) ? prime : candidateOf(valueOf(prime) - 1n, 0);
+}
+
 /** The Fermat number that the prime k·2^n + 1 divides, if any, for the price of one test. */
 export function trueFermatDivisor(
-  candidate: Candidate,
+  prime: Candidate,
   arithmetic: Arithmetic,
   options: Options = {},
 ): FermatNumber | undefined {
+  const candidate = inProthForm(prime);
   const { n } = candidate;
   const skipped = Math.max(0, n - TAIL);
   const ring = arithmetic.ring(valueOf(candidate));
@@ -122,16 +128,17 @@ export function trueFermatDivisor(
  * It does so exactly if a/b has order 2^(m+1), so each pair has one m at most, and m < n.
  */
 export function fermatDivisors(
-  candidate: Candidate,
+  prime: Candidate,
   arithmetic: Arithmetic,
   options: Options = {},
 ): FermatNumber[] {
+  const candidate = inProthForm(prime);
   const { n } = candidate;
   const skipped = Math.max(0, n - TAIL);
   const ring = arithmetic.ring(valueOf(candidate));
   const primePowers = squarePrimeBases(ring, candidate, skipped, arithmetic, options);
   const lastPowers = new Map(
-    [...primePowers].map(([prime, power]) => [prime, ring.square(power, n - skipped)]),
+    [...primePowers].map(([base, power]) => [base, ring.square(power, n - skipped)]),
   );
   const bases = Array.from({ length: GREATEST_BASE }, (_, index) => {
     const base = BigInt(index + 1);

@@ -1,17 +1,30 @@
-import { decide, decideBySmallFactor, type DecideOptions, type Decision } from '../methods/index.js';
-import { valueOf, type Candidate } from '../numbers/index.js';
+import {
+  decide,
+  decideBySmallFactor,
+  decideCandidate,
+  type DecideOptions,
+  type Decision,
+} from '../methods/index.js';
+import { type Candidate, formOf, hasProthForm, valueOf, withForm } from '../numbers/index.js';
 import type { Arithmetic } from '../ring/index.js';
 
 /**
- * Decides k·2^n − 1, the neighbour of a candidate: trial division, then an N+1 proof. The verdict is proven
- * for every k of a grid. The neighbour of 3 is 1, which counts as composite here and has no certificate.
+ * Decides k·b^n − c, the neighbour of the candidate k·b^n + c: trial division, then a proof. The verdict is proven
+ * for every k of a grid. The neighbour of 3 may be 1, which counts as composite here and has no certificate.
  */
 export function twinOf(
   candidate: Candidate,
   arithmetic: Arithmetic,
   options: Pick<DecideOptions, 'onProgress' | 'threads'> = {},
 ): Decision {
-  const value = valueOf(candidate) - 2n;
+  const { b, c } = formOf(candidate);
+  const twin = { k: candidate.k, n: candidate.n, ...withForm({ b, c: c === 1 ? -1 : 1 }) };
+  const value = valueOf(twin);
   if (value === 1n) return { value, verdict: 'composite', method: 'trial-division' };
-  return decideBySmallFactor({ value }) ?? decide(value, { ...options, arithmetic, method: 'n-plus-1' });
+  return (
+    decideBySmallFactor({ value, candidate: twin }) ??
+    (hasProthForm(candidate)
+      ? decide(value, { ...options, arithmetic, method: 'n-plus-1' })
+      : decideCandidate(twin, arithmetic, options))
+  );
 }

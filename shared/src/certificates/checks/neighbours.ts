@@ -1,4 +1,4 @@
-import { gcd, jacobi, lcm, powerDividing } from '../../math/index.js';
+import { jacobi, largeGcd, lcm, powerDividing } from '../../math/index.js';
 import { cofactorPowers, lucasTerm, raise, round, silent, type Raiser } from '../../powers/index.js';
 import type { Ring } from '../../ring/index.js';
 import type { ProofOf } from '../format.js';
@@ -26,7 +26,7 @@ function demandFullOrder(ring: Ring, identity: bigint, powers: unknown[], power:
     'the order of the element does not divide N ± 1',
   );
   const differences = powers.map((x) => ring.subtract(x, neutral)).reduce((a, b) => ring.multiply(a, b));
-  demand(gcd(ring.store(differences), ring.modulus) === 1n, 'the order of the element is too small');
+  demand(largeGcd(ring.modulus, ring.store(differences)) === 1n, 'the order of the element is too small');
 }
 
 /**

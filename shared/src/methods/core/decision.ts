@@ -1,4 +1,5 @@
 import { certify, type Certificate, type Proof } from '../../certificates/index.js';
+import type { Candidate } from '../../numbers/index.js';
 
 export type MethodName =
   | 'auto'
@@ -28,6 +29,8 @@ export type Route = Exclude<MethodName, 'auto'> | 'perfect-power';
 /** The verdict on one number, with its evidence. Plain data: it can cross to another thread. */
 export interface Decision {
   readonly value: bigint;
+  /** The value as k·b^n ± 1, where it was given in a form other than k·2^n + 1. */
+  readonly candidate?: Candidate;
   readonly verdict: 'prime' | 'composite' | 'probable-prime';
   readonly method: Route;
   /** The base that proves the verdict. */
@@ -36,8 +39,10 @@ export interface Decision {
   readonly lucasParameter?: bigint;
   /** A proper factor, not always a prime one. */
   readonly factor?: bigint;
-  /** Of a Proth test to the least non-residue, or of a Lucas–Lehmer test, that a composite failed. */
+  /** Of a Proth test to the least non-residue, a Fermat test to base 3 or a Lucas–Lehmer test that a composite failed. */
   readonly res64?: string;
+  /** The low 64 bits of the power at which a proof from N ± 1 failed. Two faulty computations would not agree on it. */
+  readonly miss?: bigint;
   /** How many bases a probable prime passed. */
   readonly rounds?: number;
   /** A composite passes those rounds with probability at most 2^−errorBits. Only for random bases. */
@@ -53,8 +58,9 @@ export function proven(
   method: Route,
   proof: Proof,
   supports: readonly Certificate[] = [],
+  candidate?: Candidate,
 ): Decision {
-  const certificate = certify(value, proof, supports);
+  const certificate = certify(value, proof, supports, candidate);
   return {
     value,
     verdict: certificate.verdict,

@@ -1,4 +1,4 @@
-import { gcd, isqrt } from '../../math/index.js';
+import { isqrt, largeGcd, mod } from '../../math/index.js';
 import { strongTest } from '../../powers/index.js';
 import { factored, proven, type Decision, type Route } from './decision.js';
 import { randomBase, show, type Task } from './task.js';
@@ -22,7 +22,7 @@ export function decideSquare({ value, explain }: Task): Decision | undefined {
 
 /** Composite by gcd(x, N), if that is a proper factor. */
 export function decideByGcd({ value, explain }: Task, method: Route, x: bigint): Decision | undefined {
-  const factor = gcd(x, value);
+  const factor = largeGcd(value, mod(x, value));
   if (factor === 1n || factor === value) return undefined;
   explain?.(`gcd(${show(x)}, N) = ${show(factor)} is a factor.`);
   return factored(value, method, factor);
@@ -35,7 +35,7 @@ export function decideByStrongTest(task: Task, method: Route, base: bigint): Dec
   if (passes) return undefined;
   if (root === undefined) return proven(task.value, method, { kind: 'witness', witness: base });
   task.explain?.(`The test met ${show(root)}, a square root of 1 other than ±1.`);
-  return { ...factored(task.value, method, gcd(root - 1n, task.value)), witness: base };
+  return { ...factored(task.value, method, largeGcd(task.value, root - 1n)), witness: base };
 }
 
 /** A composite survives this many random strong tests with probability below 2^−128. */

@@ -1,4 +1,4 @@
-import { pieceLength, silent, type Progress } from '../../powers/index.js';
+import { runLoop, silent, type Progress } from '../../powers/index.js';
 import type { Ring } from '../../ring/index.js';
 
 /** u + v·x. */
@@ -24,14 +24,14 @@ export function quadraticRing<E>(ring: Ring<E>, beta: bigint): QuadraticRing<E> 
     square,
     power(a, exponent, progress = silent) {
       const bits = exponent.toString(2);
-      const piece = pieceLength(ring.modulus);
-      let result: Quadratic<E> = bits === '0' ? [ring.load(1n), ring.load(0n)] : a;
-      for (let at = 1; at < bits.length; at++) {
-        result = square(result);
-        if (bits[at] === '1') result = multiply(result, a);
-        if (at % piece === 0) progress(at / bits.length);
-      }
-      return result;
+      const run = (result: Quadratic<E>, from: number, to: number): Quadratic<E> => {
+        for (const bit of bits.slice(from + 1, to + 1))
+          result = bit === '1' ? multiply(square(result), a) : square(result);
+        return result;
+      };
+      const start: Quadratic<E> = bits === '0' ? [ring.load(1n), ring.load(0n)] : a;
+      const loop = { name: 'quadratic', inputs: () => [beta, exponent], start, steps: bits.length - 1, run };
+      return runLoop(ring, loop, progress);
     },
   };
 }

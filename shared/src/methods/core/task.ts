@@ -1,15 +1,20 @@
 import { InputError } from '../../errors/index.js';
 import { bitLength, seededRandom, systemRandom, type Random } from '../../math/index.js';
-import type { Candidate } from '../../numbers/index.js';
-import { silent, type Progress } from '../../powers/index.js';
+import { type Candidate, formOf } from '../../numbers/index.js';
+import { modulusOfCandidate, silent, type Progress } from '../../powers/index.js';
 import type { Arithmetic, Ring } from '../../ring/index.js';
 import type { MethodName } from './decision.js';
 
 /** The end of one Proth test: whether base^((N−1)/2) was −1, and else its residue. */
 export type ProthResult = { readonly prime: true } | { readonly prime: false; readonly res64: string };
 
+/** The end of a Fermat test to base 3: whether 3^(N−1) was 1, and else its low 64 bits. */
+export type FermatResult = { readonly passes: true } | { readonly passes: false; readonly res64: string };
+
 export interface DecideOptions {
   readonly arithmetic: Arithmetic;
+  /** The number as k·b^n ± 1, for quick arithmetic and a proof. Base 2 is found with no help. */
+  readonly candidate?: Candidate | undefined;
   /** Default: `auto`. */
   readonly method?: MethodName | undefined;
   /** How many random bases a probabilistic test tries. */
@@ -30,6 +35,8 @@ export interface DecideOptions {
   readonly random?: Random | undefined;
   /** Runs the Proth test to a small non-residue, in place of the plain loop: with checkpoints, say. */
   readonly prothTest?: ((candidate: Candidate, base: number) => ProthResult) | undefined;
+  /** The same for the Fermat test to base 3 of a number of another form, which is prime to 6 and has k < 2^63. */
+  readonly fermatTest?: ((candidate: Candidate) => FermatResult) | undefined;
 }
 
 /** One number, and all that a method needs to decide it. */
@@ -42,12 +49,13 @@ export interface Task extends DecideOptions {
 }
 
 export function taskOf(value: bigint, options: DecideOptions): Task {
-  const { arithmetic, seed, threads = 1 } = options;
+  const { arithmetic, candidate, seed, threads = 1 } = options;
+  const modulus = candidate && formOf(candidate).b !== 2 ? modulusOfCandidate(candidate) : undefined;
   let ring: Ring | undefined;
   return {
     ...options,
     value,
-    ring: () => (ring ??= arithmetic.ring(value, { threads })),
+    ring: () => (ring ??= arithmetic.ring(value, { threads, modulus })),
     random: options.random ?? (seed === undefined ? systemRandom : seededRandom(seed)),
     progress: options.onProgress ?? silent,
   };

@@ -41,7 +41,8 @@ function findGenerator(
         task.explain(`${group.describe(element, prime)} ≡ ${show(ring.store(powers[index]))} (mod N)`);
       }
     }
-    if (!ring.equals(powers[0], ring.load(-group.identity))) return group.refute(element);
+    if (!ring.equals(powers[0], ring.load(-group.identity)))
+      return { ...group.refute(element), miss: BigInt.asUintN(64, ring.store(powers[0])) };
     const differences = powers.map((x) => ring.subtract(x, identity));
     const all = ring.store(differences.reduce((a, b) => ring.multiply(a, b)));
     if (all !== 0n) return decideByGcd(task, method, all) ?? element;
@@ -58,7 +59,7 @@ export function findWitness(task: Task, method: Route, primes: readonly bigint[]
     identity: 1n,
     power: (x, exponent, progress) => raise(task.ring(), x, exponent, progress),
     symbols: (a) => [[a, -1]],
-    refute: (witness) => proven(task.value, method, { kind: 'witness', witness }),
+    refute: (witness) => proven(task.value, method, { kind: 'witness', witness }, [], task.candidate),
     describe: (a, prime) => `${a}^((N−1)/${show(prime)})`,
   };
   return findGenerator(task, method, units, primes);

@@ -1,6 +1,7 @@
 import type { Certificate, Proof } from '../../certificates/index.js';
 import { present } from '../../errors/index.js';
 import { bitLength, decisiveBases, powerDividing } from '../../math/index.js';
+import { formOf } from '../../numbers/index.js';
 import { proven, type Decision, type Route } from '../core/decision.js';
 import { decideByGcd, decideByStrongTest, decideSquare } from '../core/evidence.js';
 import { show, subtask, type Task } from '../core/task.js';
@@ -51,13 +52,19 @@ class Factorization {
     return (modulusOf(sides) + 1n) ** 2n > this.#task.value;
   }
 
-  /** Takes the small primes, greatest power first and no more of them than the proof needs. */
   addSmallPrimes(): void {
-    const powers = this.sides.flatMap((side) => {
+    this.addPrimes((side) => {
       const { primes, rest } = smallPrimesOf(side.order / side.part);
       this.#rests.set(side, rest);
-      return primes.map((prime) => ({ side, prime, power: powerDividing(prime, side.order) }));
+      return primes;
     });
+  }
+
+  /** Takes new primes of each side, greatest power first and no more of them than the proof needs. */
+  addPrimes(primesOf: (side: Side) => readonly bigint[]): void {
+    const powers = this.sides.flatMap((side) =>
+      primesOf(side).map((prime) => ({ side, prime, power: powerDividing(prime, side.order) })),
+    );
     for (const { side, prime } of powers.sort((a, b) => (a.power < b.power ? 1 : -1))) {
       if (!this.suffices()) this.#add(side, prime);
     }
@@ -122,7 +129,14 @@ function conclude(task: Task, method: Route, sides: readonly Side[], found: Fact
   else if (minus) proof = { kind: 'n-minus-1', ...minus };
   else proof = { kind: 'n-plus-1', ...present(plus) };
   const supports = sides.flatMap(({ primes }) => primes.flatMap((prime) => found.supports.get(prime) ?? []));
-  return proven(value, method, proof, supports);
+  return proven(value, method, proof, supports, task.candidate);
+}
+
+/** Those of b, if N is k·b^n ± 1 and `order` is k·b^n. Trial division splits any b below 2^32. */
+function oddPrimesOfBase({ candidate, value }: Task, order: bigint): bigint[] {
+  if (candidate === undefined) return [];
+  const { b, c } = formOf(candidate);
+  return order + BigInt(c) === value ? smallPrimesOf(BigInt(b)).primes.filter((prime) => prime !== 2n) : [];
 }
 
 /** Decides an odd N > 3 from a partial factorization of N − 1, of N + 1, or of both. */
@@ -130,6 +144,7 @@ export function proveByNeighbours(task: Task, method: Neighbours, effort: Effort
   const square = decideSquare(task);
   if (square) return square;
   const found = new Factorization(task, method);
+  if (!found.suffices()) found.addPrimes(({ order }) => oddPrimesOfBase(task, order));
   // Most numbers are composite, and no factoring should be spent on those.
   const screen = method === 'either' ? 'bpsw' : method;
   if (!found.suffices()) {

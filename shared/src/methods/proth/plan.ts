@@ -13,7 +13,8 @@ export type Approach =
 
 /** What `decide` would do with a candidate, found with no large product, so that Proth tests can be batched. */
 export function planCandidate(candidate: Candidate, method: 'auto' | 'proth' = 'auto'): Approach {
-  const decision = method === 'auto' ? decideBySmallFactor({ value: valueOf(candidate) }) : undefined;
+  const decision =
+    method === 'auto' ? decideBySmallFactor({ value: valueOf(candidate), candidate }) : undefined;
   if (decision) return { kind: 'decided', decision };
   if (!isProthNumber(candidate)) return { kind: 'other' };
   const search = leastNonResidue(candidate, { passOverFactors: true });

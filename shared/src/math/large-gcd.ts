@@ -1,16 +1,4 @@
-import { bitLength, gcd } from '../math/index.js';
-import { valueOf } from '../numbers/index.js';
-import type { Proof } from './format.js';
-
-/**
- * Whether a residue of the proof has a factor in common with N. No power of the base has. Modulo such a factor
- * every equation of a proof reads 0 = 0, so whoever knows one factor of N could prove any result.
- */
-export function sharesFactor({ candidate, result, middles }: Proof): boolean {
-  const modulus = valueOf(candidate);
-  const product = middles.reduce((partial, middle) => (partial * middle) % modulus, result);
-  return largeGcd(modulus, product) !== 1n;
-}
+import { bitLength, gcd } from './integers.js';
 
 /** Up to this many bits, Euclid's own steps are the quickest. */
 const PLAIN_BITS = 512;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { gcd } from '../math/index.js';
-import { largeGcd } from './units.js';
+import { gcd } from './integers.js';
+import { largeGcd } from './large-gcd.js';
 
 it("agrees with Euclid's algorithm, whatever the sizes and the common factor", () => {
   const number = fc

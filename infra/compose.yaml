@@ -63,6 +63,7 @@ services:
       PROTHGRID_TRUST_PROXY: 'true'
       PROTHGRID_WEBHOOK_URL: ${PROTHGRID_WEBHOOK_URL:-}
       PROTHGRID_WEBHOOK_SECRET: ${PROTHGRID_WEBHOOK_SECRET:-}
+      PROTHGRID_WEBHOOK_FORM: ${PROTHGRID_WEBHOOK_FORM:-}
     # For this machine's Prometheus and command line. Everyone else comes through the proxy.
     ports: ['127.0.0.1:8420:8420']
     volumes: [coordinator:/data]

@@ -1,4 +1,5 @@
 import { InputError } from '@prothgrid/shared/errors';
+import { readForm } from '@prothgrid/shared/numbers';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -37,6 +38,8 @@ export type Settings = Readonly<typeof DEFAULTS> & {
   readonly adminToken: string;
   readonly webhookUrl: string | undefined;
   readonly webhookSecret: string | undefined;
+  /** As the API's `form`. */
+  readonly webhookForm: string | undefined;
   /** The SMTP server through which finders are told, and the sender. */
   readonly mail: { readonly url: string; readonly from: string } | undefined;
   /** The address under which others reach the grid, where a proxy stands before it. */
@@ -85,6 +88,9 @@ function numbersOf(env: Environment): typeof DEFAULTS {
 export function readSettings(env: Environment, adminToken: string): Settings {
   const webhookUrl = addressOf(env, 'PROTHGRID_WEBHOOK_URL');
   const webhookSecret = textOf(env, 'PROTHGRID_WEBHOOK_SECRET');
+  const webhookForm = textOf(env, 'PROTHGRID_WEBHOOK_FORM');
+  if (webhookForm !== undefined && webhookForm !== 'all' && readForm(webhookForm) === undefined)
+    throw new InputError('PROTHGRID_WEBHOOK_FORM names no form. Give all, or b,c such as 5,-1.');
   if (webhookUrl !== undefined && webhookSecret === undefined) {
     throw new InputError(
       'A webhook is always signed. Set PROTHGRID_WEBHOOK_SECRET beside PROTHGRID_WEBHOOK_URL.',
@@ -95,6 +101,7 @@ export function readSettings(env: Environment, adminToken: string): Settings {
     adminToken,
     webhookUrl,
     webhookSecret,
+    webhookForm,
     mail: mailOf(env),
     publicUrl: addressOf(env, 'PROTHGRID_PUBLIC_URL')?.replace(/\/+$/, ''),
     downloads: textOf(env, 'PROTHGRID_DOWNLOADS'),

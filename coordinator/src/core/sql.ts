@@ -27,24 +27,27 @@ export function table<Row>(
   return Prisma.sql`unnest(${Prisma.join(arrays)}) AS ${Prisma.raw(`${name}(${Object.keys(columns).join()})`)}`;
 }
 
-/** A table `c(k, n)` of the candidates. */
+/** The columns that name a number, for `table`. */
+export const NUMBER_COLUMNS = {
+  k: ['bigint', ({ k }: Candidate) => k],
+  n: ['int', ({ n }: Candidate) => n],
+  form: ['int', formCode],
+} as const;
+
+/** A table `c(k, n, form)` of the candidates. */
 export function candidateTable(candidates: readonly Candidate[]): Prisma.Sql {
-  return table('c', candidates, { k: ['bigint', ({ k }) => k], n: ['int', ({ n }) => n] });
+  return table('c', candidates, NUMBER_COLUMNS);
 }
 
-/** A condition on the columns `k` and `n`: that the number lies in the range. */
+/** A condition on the columns `k`, `n` and `form`: that the number lies in the range. */
 export function inRange(range: Range): Prisma.Sql {
-  const { nFrom, nTo } = range;
-  if (range.family === 'cullen') {
-    return Prisma.sql`(k <= ${nTo} AND EXISTS (
-      SELECT FROM generate_series(0, 26) AS twos
-      WHERE (k << twos) + twos = n AND (k << twos) BETWEEN ${nFrom} AND ${nTo}))`;
-  }
+  const { fits, k, n } = placeColumns(range);
+  const rows = Prisma.sql`${fits} AND ${n} BETWEEN ${range.nFrom} AND ${range.nTo}`;
+  if (range.family === 'cullen') return Prisma.sql`(k <= ${range.nTo} AND ${rows})`;
   const runs = table('run', range.ks, {
     low: ['bigint', ({ from }) => from],
     high: ['bigint', ({ to }) => to],
   });
-  return Prisma.sql`(n BETWEEN ${nFrom} AND ${nTo}
-    AND k BETWEEN ${range.ks[0]?.from ?? 1n} AND ${range.ks.at(-1)?.to ?? 0n}
-    AND EXISTS (SELECT FROM ${runs} WHERE k BETWEEN low AND high))`;
+  return Prisma.sql`(${rows} AND ${k} BETWEEN ${range.ks[0]?.from ?? 1n} AND ${range.ks.at(-1)?.to ?? 0n}
+    AND EXISTS (SELECT FROM ${runs} WHERE ${k} BETWEEN low AND high))`;
 }

@@ -4,7 +4,7 @@ import { intersectKs, type KSet, kSetOfValues, type Range, subtractKs } from '@p
 /** A sieve leaves a k nothing by chance only if it leaves the others few. With this many each, it was never sieved. */
 const TELLING_COUNT = 16;
 
-/** What a sieve file lists within a range. */
+/** What a sieve file lists within a range, by the range's own k and n. */
 export interface Listed {
   readonly count: number;
   /** None for Cullen numbers. */
@@ -25,10 +25,10 @@ function spansOf({ count, ns }: Listed): { nFrom: number; nTo: number }[] {
   return spans;
 }
 
-function ksOf({ count, ks }: Listed): KSet {
-  const listed = kSetOfValues(ks);
+function ksOf({ count, ks }: Listed, b: number): KSet {
+  const listed = kSetOfValues(ks, b);
   return count < TELLING_COUNT * ks.size
-    ? [{ from: present(listed[0]).from, to: present(listed.at(-1)).to }]
+    ? kSetOf([{ from: present(listed[0]).from, to: present(listed.at(-1)).to }], b)
     : listed;
 }
 
@@ -38,7 +38,7 @@ function ksOf({ count, ks }: Listed): KSet {
  * rows for each of the others. To err this way costs tests; the other way could cost a prime.
  */
 export function reachOfFile(range: Range, listed: Listed): { within: Range[]; beyond: Range[] } {
-  const reached = range.family === 'cullen' ? range : { ...range, ks: intersectKs(range.ks, ksOf(listed)) };
+  const reached = range.family === 'cullen' ? range : { ...range, ks: intersectKs(range.ks, ksOf(listed, formOf(range).b)) };
   const spans = spansOf(listed);
   const gaps = [...spans, { nFrom: range.nTo + 1 }].map(({ nFrom }, index) => ({
     nFrom: (spans[index - 1]?.nTo ?? range.nFrom - 1) + 1,

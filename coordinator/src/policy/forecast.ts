@@ -78,6 +78,7 @@ function survival(weight: number, depth: bigint): number {
 /** The heuristic that N is prime with chance 2·w / ln N, where w is the weight of its k. */
 export class Forecaster {
   readonly #subject: Subject;
+  readonly #form: Form;
   readonly #weights: readonly number[];
   readonly #typicalK: bigint | undefined;
   /** The share of the cells within the bounds that are candidates. */
@@ -92,6 +93,7 @@ export class Forecaster {
     const sievedWeight =
       list !== undefined && list.depth > 2n ? (E_GAMMA * Math.log(Number(list.depth))) / 2 : 1;
     this.#subject = subject;
+    this.#form = formOf(range);
     this.#weights = list === undefined ? weights : [sievedWeight];
     this.#typicalK = typicalK;
     this.#density = list === undefined ? 1 : list.candidates / Number(countCandidates(range));
@@ -158,7 +160,7 @@ export class Forecaster {
     const depth = this.#start;
     const survivors = width * height * this.#density * survival(weight, depth);
     const shape = { width, height, survivors: (survivors * survival(1, USUAL_DEPTH)) / survival(1, depth) };
-    const primesPerSecond = likelySieveRate({ ...shape, k: this.#typicalK });
+    const primesPerSecond = likelySieveRate({ ...shape, k: this.#typicalK, b: this.#form.b });
     const rates = { survivors, depth, primesPerSecond, testSeconds: testSeconds(this.#candidateAt(n)) };
     const horizon = sieveOnly === true ? Infinity : horizonOf(speed, rates.testSeconds, worked + later);
     const target = sieveTo ?? lesser(breakEvenDepth(rates), depthForHorizon(horizon, primesPerSecond));
@@ -172,17 +174,17 @@ export class Forecaster {
 
   #candidateAt(n: number): Candidate {
     const index = Math.round(n);
-    return this.#typicalK === undefined ? cullenCandidate(index | 1) : { k: this.#typicalK, n: index };
+    return candidateOf(this.#typicalK ?? BigInt(index | 1), this.#typicalK === undefined ? index | 1 : index, this.#form);
   }
 
   #logOf(n: number): number {
-    return Math.log(Number(this.#typicalK ?? Math.max(1, n))) + n * Math.LN2;
+    return Math.log(Number(this.#typicalK ?? Math.max(1, n))) + n * Math.log(this.#form.b);
   }
 
   /** The mean weight, where a k counts by its chance of having no prime yet. */
   #weightAt(n: number, firstPrimeFrom?: number): number {
     const growth = firstPrimeFrom === undefined ? 1 : this.#logOf(n) / this.#logOf(firstPrimeFrom - 0.5);
-    const primesSoFar = (2 / Math.LN2) * Math.log(growth) * this.#density;
+    const primesSoFar = (2 / Math.log(this.#form.b)) * Math.log(growth) * this.#density;
     const sum = this.#weights.reduce((total, weight) => total + weight * Math.exp(-weight * primesSoFar), 0);
     return (sum / this.#weights.length) * (this.#typicalK === undefined ? cullenShare(n) : 1);
   }

@@ -28,12 +28,13 @@ export interface SieveShape {
   readonly survivors: number;
   /** One of its k. None for Cullen numbers. */
   readonly k: bigint | undefined;
+  readonly b?: number;
 }
 
 /** The primes a second to expect of a region that has not been timed. */
-export function likelySieveRate({ width, height, survivors, k }: SieveShape): number {
+export function likelySieveRate({ width, height, survivors, k, b = 2 }: SieveShape): number {
   const ns = NANOSECONDS;
-  const byRows = height * (k !== undefined && k < GREATEST_K_BY_DIGITS ? ns.rowByDigits : ns.row);
+  const byRows = height * (b === 2 && k !== undefined && k < GREATEST_K_BY_DIGITS ? ns.rowByDigits : ns.row);
   const byLogarithms = ns.logarithms + ns.rootOfCells * Math.sqrt(width * height);
   const byTerms = ns.term * survivors + ns.rootOfTerms * Math.sqrt(survivors);
   return 1e9 / (ns.prime + (k === undefined ? byTerms : Math.min(byRows, byLogarithms)));

@@ -13,8 +13,8 @@ const JOBS_PER_SECOND = 25;
 const LONGEST_BATCH_SECONDS = 500;
 const JOBS_IN_A_DEADLINE = 10;
 
-/** Up to this n a worker tests one candidate in each vector lane, and the widest vector has eight. */
-const LANES_UP_TO_N = 400_000;
+/** Up to this size a worker tests one candidate in each vector lane, and the widest vector has eight. */
+const LANES_UP_TO_BITS = 400_000;
 const LANES = 8;
 
 const MOST_PROOF_BYTES = 32 * 2 ** 20;
@@ -45,7 +45,7 @@ export function windowFor(threadsOnline: number): number {
 
 /** Seconds on one thread of speed 1. */
 export function testSeconds(candidate: Candidate): number {
-  return (candidate.n * squaringCost({ ...candidate, c: 1 })) / 1e6;
+  return (bitsOf(candidate) * squaringCost(modulusOfCandidate(candidate))) / 1e6;
 }
 
 /** Candidates, in order of n, that are gathered until they are worth a job. */
@@ -72,18 +72,18 @@ export class Batch {
     const { length } = this.candidates;
     if (length === MAX_JOB_CANDIDATES || this.seconds > length * this.#aloneSeconds) return true;
     if (this.seconds < this.#targetSeconds && this.#proofBytes < MOST_PROOF_BYTES) return false;
-    return length % LANES === 0 || (this.candidates.at(-1)?.n ?? 0) > LANES_UP_TO_N;
+    return length % LANES === 0 || bitsOf(present(this.candidates.at(-1))) > LANES_UP_TO_BITS;
   }
 
   get memory(): number {
     const last = this.candidates.at(-1);
-    return last === undefined ? 0 : RESIDUES_IN_A_TEST * memoryFor({ ...last, c: 1 });
+    return last === undefined ? 0 : RESIDUES_IN_A_TEST * memoryFor(modulusOfCandidate(last));
   }
 }
 
 /** How many candidates like this one make a batch. */
 export function batchLength(candidate: Candidate, seconds: number): number {
-  const lanes = candidate.n > LANES_UP_TO_N ? 1 : LANES;
+  const lanes = bitsOf(candidate) > LANES_UP_TO_BITS ? 1 : LANES;
   return Math.min(MAX_JOB_CANDIDATES, lanes * Math.ceil(seconds / testSeconds(candidate) / lanes));
 }
 

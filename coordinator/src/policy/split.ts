@@ -8,6 +8,7 @@ import {
   subtractKs,
   widthOf,
 } from '@prothgrid/shared/regions';
+import { formatCount } from '@prothgrid/shared/units';
 
 /** A region's bitmap travels with each of its sieve jobs; this keeps it to a megabyte. */
 export const REGION_CELLS = 2 ** 23;
@@ -64,13 +65,15 @@ export interface Extension {
 export function widen(range: Range, extension: Extension): { whole: Range; added: Range[] } {
   const nFrom = Math.min(range.nFrom, extension.nFrom ?? Infinity);
   const nTo = Math.max(range.nTo, extension.nTo ?? 0);
+  if (nTo > greatestN(range))
+    throw new InputError(`In base ${formOf(range).b} a search takes n up to ${formatCount(greatestN(range))}. Give a smaller n.`);
   const added = [
     { ...range, nFrom, nTo: range.nFrom - 1 },
     { ...range, nFrom: range.nTo + 1, nTo },
   ].filter((part) => part.nFrom <= part.nTo);
   if (extension.ks === undefined) return { whole: { ...range, nFrom, nTo }, added };
-  if (range.family === 'cullen') throw new InputError('A Cullen search has no k. Extend it with n alone.');
-  const whole = { ...range, nFrom, nTo, ks: kSetOf([...range.ks, ...extension.ks]) };
+  if (range.family === 'cullen') throw new InputError(`A ${nameOfIndices(formOf(range))} search has no k. Extend it with n alone.`);
+  const whole = { ...range, nFrom, nTo, ks: uniteKs(range.ks, extension.ks) };
   const ks = subtractKs(extension.ks, range.ks);
   return { whole, added: ks.length > 0 ? [...added, { ...whole, ks }] : added };
 }

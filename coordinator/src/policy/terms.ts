@@ -43,7 +43,9 @@ export interface Demands {
   readonly searchId: number | null;
   readonly seconds: number;
   readonly memory: number;
-  readonly nTo: number;
+  readonly formCode: number;
+  /** Of b^n, for its largest number. */
+  readonly bits: number;
   readonly deadlineMs: number;
 }
 
@@ -59,9 +61,9 @@ export function suits(job: Demands, { machine, can }: Capacity): boolean {
     job.memory <= machine.memory &&
     1000 * seconds <= job.deadlineMs &&
     seconds <= (can.longestJobSeconds ?? Infinity) &&
-    (job.kind !== 'test' || job.nTo <= (can.largestN ?? Infinity)) &&
+    (job.kind !== 'test' || job.bits <= (can.largestN ?? Infinity)) &&
     can.kinds.includes(job.kind) &&
-    can.forms.includes(PROTH_FORM) &&
+    knowsForm(can, formOfCode(job.formCode)) &&
     (can.searches === undefined || (job.searchId !== null && can.searches.includes(job.searchId)))
   );
 }

@@ -62,7 +62,7 @@ export async function exportCertificate(
   const { db, engine } = grid;
   const search = await findSearch(db, searchId);
   if (search.family === 'cullen' && slice.ks !== undefined)
-    throw new InputError('A Cullen search has no k. Slice it by n alone.');
+    throw new InputError(`A ${nameOfIndices(formOfCode(search.formCode))} search has no k. Slice it by n alone.`);
   const whole = clip(rangeOf(search), slice);
   if (whole === undefined)
     throw new InputError(

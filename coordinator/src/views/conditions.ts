@@ -5,9 +5,8 @@ import { Prisma } from '../generated/client.js';
 
 const { sql, raw } = Prisma;
 
-/** That a column of k is in a set, which is not empty. */
-export function kAmong(column: 'k' | 'p.k', ks: KSet): Prisma.Sql {
-  const k = raw(column);
+/** That a k is in one of these runs, which are not none. */
+export function kAmong(k: Prisma.Sql, ks: KSet): Prisma.Sql {
   if (ks.every(({ from, to }) => from === to))
     return sql`${k} = ANY(${array(
       'bigint',

@@ -34,8 +34,8 @@ function chart(line: Line, held: readonly Span[]): Coverage {
 }
 
 /** A list of candidates covers nothing. */
-export function readCoveringSearches({ db }: Grid, family: Search['family']): Promise<Search[]> {
-  return db.search.findMany({ where: { family, source: { not: 'list' } } });
+export function readCoveringSearches({ db }: Grid, family: Search['family'], form: Form = PROTH): Promise<Search[]> {
+  return db.search.findMany({ where: { family, formCode: formCode({ form }), source: { not: 'list' } } });
 }
 
 /** The coverage of each of these k, which ascend. */
@@ -44,13 +44,14 @@ export async function coverKs(
   searches: readonly Search[],
   holds: readonly Hold[],
   ks: readonly bigint[],
+  form: Form,
 ): Promise<Coverage[]> {
   const lines = await readLines(grid, searches, holds, ks);
   return ks.map((k, at) => ({
     k: `${k}`,
     ...chart(
       present(lines[at]),
-      holds.flatMap(({ range }) => spansOfK(range, k)),
+      holds.flatMap(({ range }) => spansOfK(range, k, { form })),
     ),
   }));
 }
@@ -58,24 +59,25 @@ export async function coverKs(
 /** With no k given, every k that a range or a sieve file has taken in. */
 export async function listCoverage(
   grid: Grid,
-  query: PageQuery & { k?: string | undefined; cullen?: boolean | undefined },
+  query: PageQuery & { form?: string | undefined; k?: string | undefined; cullen?: boolean | undefined },
   viewer: Viewer,
 ): Promise<Page<Coverage>> {
   const holds = await holdsFor(grid, viewer);
-  const searches = await readCoveringSearches(grid, query.cullen === true ? 'cullen' : 'proth');
+  const form = chosenForm(query.form);
+  const searches = await readCoveringSearches(grid, query.cullen === true ? 'cullen' : 'proth', form);
   if (query.cullen === true) {
     if (query.k !== undefined)
-      throw new InputError('Cullen numbers have no k of their own. Give k or cullen.');
-    const held = holds.flatMap(({ range }) => spansOfIndex(range));
+      throw new InputError(`${nameOfIndices(form)} numbers have no k of their own. Give k or cullen.`);
+    const held = holds.flatMap(({ range }) => spansOfIndex(range, { form }));
     return { items: [chart(await readCullenLine(grid, searches), held)], next: null };
   }
-  const wanted = readField('k', query.k, parseKs) ?? kSetOf(searches.flatMap(({ ks }) => readKs(ks)));
-  const seen = kSetOf([{ from: 1n, to: readCursor(query.cursor, cursorK) ?? 0n }]);
+  const wanted = readField('k', query.k, (text) => parseKs(text, form)) ?? kSetOf(searches.flatMap(ksOf), form.b);
+  const seen = kSetOf([{ from: 1n, to: readCursor(query.cursor, cursorK) ?? 0n }], form.b);
   const upcoming = [...listKs(sliceKs(subtractKs(wanted, seen), 0n, BigInt(query.limit + 1)))];
   const { items: ks, next } = cutPage(upcoming, query.limit, String);
-  const items = (await coverKs(grid, searches, holds, ks)).map((coverage, at) => {
-    const covering = coveringSet(present(ks[at]));
-    return { ...coverage, covering: covering && { period: covering.period, primes: [...covering.primes] } };
-  });
+  const items = (await coverKs(grid, searches, holds, ks, form)).map((coverage, at) => ({
+    ...coverage,
+    covering: coveringOf(present(ks[at]), { form }),
+  }));
   return { items, next };
 }

@@ -9,8 +9,8 @@ import { formatCount } from '@prothgrid/shared/units';
 const INLINE_DIGITS = 30_000;
 
 const EXPAND = `
-  const { parentPort, workerData: { k, n } } = require('node:worker_threads');
-  parentPort.postMessage(((k << BigInt(n)) + 1n).toString());`;
+  const { parentPort, workerData: { k, n, b, c } } = require('node:worker_threads');
+  parentPort.postMessage((k * BigInt(b) ** BigInt(n) + BigInt(c)).toString());`;
 
 export function isLongExpansion(candidate: Candidate): boolean {
   return digitsOf(candidate) > INLINE_DIGITS;
@@ -23,7 +23,7 @@ export async function decimalExpansion(candidate: Candidate): Promise<string> {
       `The grid expands up to ${formatCount(MAX_EXPANSION_DIGITS)} digits. For this one, give PARI/GP print(${formatCandidate(candidate)}).`,
     );
   }
-  const thread = new Worker(EXPAND, { eval: true, execArgv: [], workerData: candidate });
+  const thread = new Worker(EXPAND, { eval: true, execArgv: [], workerData: { ...candidate, ...formOf(candidate) } });
   const [expansion] = await once(thread, 'message');
   return String(expansion);
 }

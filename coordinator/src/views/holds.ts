@@ -31,7 +31,7 @@ export function isVisible(alias: 'p' | 'smaller', viewer: Viewer): Prisma.Sql {
 export async function holdsFor({ db }: Grid, viewer: Viewer): Promise<Hold[]> {
   if (viewer === 'operator') return [];
   const searches = await db.$queryRaw<(Bounds & Omit<Hold, 'range'>)[]>`
-    SELECT ks, n_from AS "nFrom", n_to AS "nTo", created_at AS since, hold_hours * 3600000 AS milliseconds,
+    SELECT form AS "formCode", ks, n_from AS "nFrom", n_to AS "nTo", created_at AS since, hold_hours * 3600000 AS milliseconds,
       first_prime AS "firstPrime"
     FROM searches s, LATERAL (SELECT hold_hours * interval '1 hour' + coalesce(
       completed_at, (SELECT min(at) FROM audit WHERE search_id = s.id AND action = 'search.cancelled')) AS until) AS hold
@@ -50,27 +50,42 @@ export function isDelayed(holds: readonly Hold[], fact: Candidate & { at: Date; 
   );
 }
 
-/** The n at which a range holds numbers of this k. */
-export function spansOfK(range: Range, k: bigint): Span[] {
+/** Whether ranges of these two forms may share a number. */
+export function areKindred(one: Formed, other: Formed): boolean {
+  return haveSameForm({ form: rootForm(one) }, { form: rootForm(other) });
+}
+
+/** The n, in another form, at which a range may hold numbers. Which k those have is not worked out. */
+function spansAcross(range: Range, formed: Formed): Span[] {
+  if (!areKindred(range, formed)) return [];
+  const { root, power } = rootOfBase(formOf(range).b);
+  const scale = rootOfBase(formOf(formed).b).power;
+  // An index gives its powers of the root to n.
+  const moved = Math.ceil(Math.log(MAX_N) / Math.log(root));
+  return [{ from: Math.max(1, Math.floor((range.nFrom * power - moved) / scale)), to: Math.ceil((range.nTo * power + moved) / scale) }];
+}
+
+/** The n at which a range holds numbers of this k and form, or a few more. */
+export function spansOfK(range: Range, k: bigint, formed: Formed = {}): Span[] {
+  if (!haveSameForm(range, formed)) return spansAcross(range, formed);
   if (range.family === 'proth') {
     return indexOfK(range.ks, k) === undefined ? [] : [{ from: range.nFrom, to: range.nTo }];
   }
   const spans: Span[] = [];
-  for (let index = Number(k); index <= range.nTo; index *= 2) {
-    const { n } = cullenCandidate(index);
-    if (index >= range.nFrom) spans.push({ from: n, to: n });
-  }
+  for (let moved = 0, index = Number(k); index <= range.nTo; moved++, index *= formOf(range).b)
+    if (index >= range.nFrom) spans.push({ from: index + moved, to: index + moved });
   return spans;
 }
 
-/** The Cullen indices that a range holds, or a few more. */
-export function spansOfIndex(range: Range): Span[] {
+/** The indices of this form that a range holds, or a few more. */
+export function spansOfIndex(range: Range, formed: Formed = {}): Span[] {
+  if (!haveSameForm(range, formed)) return spansAcross(range, formed);
   if (range.family === 'cullen') return [{ from: range.nFrom, to: range.nTo }];
   const spans: Span[] = [];
-  for (let twos = 0, scale = 1; scale <= range.nTo; twos++, scale *= 2) {
+  for (let moved = 0, scale = 1; scale <= range.nTo; moved++, scale *= formOf(range).b) {
     for (const run of range.ks) {
-      const from = Math.max(Number(run.from) * scale, range.nFrom - twos);
-      const to = Math.min(Number(run.to) * scale, range.nTo - twos);
+      const from = Math.max(Number(run.from) * scale, range.nFrom - moved);
+      const to = Math.min(Number(run.to) * scale, range.nTo - moved);
       if (from <= to) spans.push({ from, to });
     }
   }
@@ -78,7 +93,9 @@ export function spansOfIndex(range: Range): Span[] {
 }
 
 function overlap(a: Range, b: Range): boolean {
-  if (a.family === 'cullen') return spansOfIndex(b).some(({ from, to }) => from <= a.nTo && to >= a.nFrom);
+  const reach = (spans: readonly Span[]): boolean => spans.some(({ from, to }) => from <= a.nTo && to >= a.nFrom);
+  if (!haveSameForm(a, b)) return reach(spansAcross(b, a));
+  if (a.family === 'cullen') return reach(spansOfIndex(b, a));
   if (b.family === 'cullen') return overlap(b, a);
   return a.nFrom <= b.nTo && b.nFrom <= a.nTo && intersectKs(a.ks, b.ks).length > 0;
 }

@@ -23,40 +23,43 @@ import { isGrade, type Place, readPlaces } from './account/index.js';
 import { type Hold, holdsFor, isDelayed, type Viewer } from './holds.js';
 import { findPrime } from './primes.js';
 
-type Finding = Omit<NumberReport, 'k' | 'n' | 'cullen' | 'digits' | 'searches'>;
+type Finding = Omit<NumberReport, 'k' | 'n' | 'b' | 'c' | 'cullen' | 'digits' | 'searches'>;
 
 const COMPOSITE = { status: 'composite', verdict: 'composite' } as const;
 
 function withinLimits(candidate: Candidate): Candidate {
-  if (candidate.k <= MAX_K && exponent.safeParse(candidate.n).success) return candidate;
+  const { k, n } = candidate;
+  if (k <= MAX_K && n >= 1 && exponent.safeParse(n - greatestN(candidate) + MAX_N).success) return candidate;
+  const form = formOf(candidate);
   throw new InputError(
-    `A grid holds numbers k*2^n+1 with odd k < 2^63 and n from 1 to ${formatCount(MAX_N)}. "prothgrid test" takes others.`,
+    `A grid holds numbers ${describeForm(form)} with ${form.b === 2 ? 'odd ' : ''}k < 2^63 and n from 1 to ${formatCount(greatestN(candidate))}. "prothgrid test" takes others.`,
   );
 }
 
-/** The number that an address names; an even k gives its twos to n. */
-export function candidateAt(params: { k: string; n: string }): Candidate {
+/** The number that an address names. Powers of the base move from k to n. */
+export function candidateAt(params: { k: string; n: string }, form?: string): Candidate {
   if (BigInt(params.k) === 0n) throw new InputError('k = 0 gives no candidate. Give a k of 1 or more.');
-  return withinLimits(candidateOf(BigInt(params.k), Number(params.n)));
+  return withinLimits(candidateOf(BigInt(params.k), Number(params.n), chosenForm(form)));
 }
 
 async function findComposite(
   { db }: Grid,
-  { k, n }: Candidate,
+  candidate: Candidate,
   holds: readonly Hold[],
 ): Promise<Fact | undefined> {
-  const fact = await db.fact.findUnique({ where: { k_n: { k, n } } });
-  return fact === null || fact.evidence === 'certificate' || isDelayed(holds, fact) ? undefined : fact;
+  const fact = await db.fact.findUnique({ where: { k_n_formCode: keyOf(candidate) } });
+  return fact === null || fact.evidence === 'certificate' || isDelayed(holds, decoded(fact)) ? undefined : fact;
 }
 
 async function describeFact({ db }: Grid, fact: Fact): Promise<Finding> {
-  const { k, n, evidence, value, workerId } = fact;
+  const { evidence, value, workerId } = fact;
+  const where = { k_n_formCode: keyOf(decoded(fact)) };
   const [worker, proof, doubt] = await Promise.all([
     workerId === null
       ? null
       : db.worker.findUnique({ where: { id: workerId }, include: { volunteer: true } }),
-    db.proof.findUnique({ where: { k_n: { k, n } } }),
-    db.doubt.findUnique({ where: { k_n: { k, n } } }),
+    db.proof.findUnique({ where }),
+    db.doubt.findUnique({ where }),
   ]);
   return {
     ...COMPOSITE,
@@ -77,7 +80,7 @@ async function findSmallFactor({ engine }: Grid, candidate: Candidate): Promise<
   if (small?.kind === 'algebraic')
     return { ...COMPOSITE, evidence: 'algebraic', algebraicFactor: small.expression };
   const factor =
-    small?.factor ?? coveringSet(candidate.k)?.primes.find((p) => isProperFactor(BigInt(p), candidate));
+    small?.factor ?? coveringSet(candidate.k, formOf(candidate))?.primes.find((p) => isProperFactor(BigInt(p), candidate));
   return factor === undefined ? undefined : { ...COMPOSITE, evidence: 'factor', factor: `${factor}` };
 }
 
@@ -100,7 +103,7 @@ async function findingOf(
 ): Promise<Finding> {
   const found = await findPrime(grid, candidate, viewer);
   if (found !== undefined) {
-    const doubts = await grid.db.doubt.count({ where: { k: candidate.k, n: candidate.n } });
+    const doubts = await grid.db.doubt.count({ where: keyOf(candidate) });
     const prime = primeSchema.parse(found);
     return {
       status: 'prime',
@@ -125,8 +128,7 @@ export async function describeNumber(
   const holds = await holdsFor(grid, viewer);
   const places = await readPlaces(grid, candidate, holds);
   return {
-    k: `${candidate.k}`,
-    n: candidate.n,
+    ...candidateJson(candidate),
     cullen: cullenIndexOf(candidate),
     digits: digitsOf(candidate),
     ...(await findingOf(grid, candidate, places, holds, viewer)),
@@ -136,7 +138,7 @@ export async function describeNumber(
 
 /** Of a number as people type it, with a note on how the text was read. */
 export async function lookUp(grid: Grid, text: string, viewer: Viewer): Promise<NumberReport> {
-  const { candidate, note } = lookUpCandidate(text);
+  const { candidate, note } = lookUpCandidate(text, { everyForm: true });
   return { ...(await describeNumber(grid, withinLimits(candidate), viewer)), note };
 }
 

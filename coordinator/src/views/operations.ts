@@ -19,14 +19,16 @@ export async function countJobs({ db }: Grid, where: Prisma.JobWhereInput): Prom
 
 export async function listJobs(
   { db, clock }: Grid,
-  query: PageQuery & { state?: Job['state']; search?: number },
+  query: PageQuery & { state?: Job['state']; search?: number; form?: string },
 ): Promise<Page<Job>> {
+  const forms = query.search !== undefined && query.form === undefined ? 'all' : chosenForms(query.form);
   const rows = await db.job.findMany({
-    where: { state: query.state, searchId: query.search, id: { gt: readCursor(query.cursor, z.uuid()) } },
+    where: { state: query.state, searchId: query.search, OR: forms === 'all' ? undefined : [{ search: { formCode: codeOfChoice(forms) } }, { searchId: null, formCode: rootCodeOfChoice(forms) }], id: { gt: readCursor(query.cursor, z.uuid()) } },
     orderBy: { id: 'asc' },
     take: query.limit + 1,
     omit: { candidates: true },
     include: {
+      search: { select: { formCode: true } },
       reservation: { select: { id: true, state: true } },
       leases: { include: { worker: { select: { volunteer: { select: { name: true } } } } } },
     },
@@ -49,11 +51,13 @@ export async function listJobs(
       waitsFor,
       reached,
       checked,
+      ...row
     }) => ({
       id,
       kind,
       state,
       searchId: searchId ?? undefined,
+      ...formJson(formedOf(row.search ?? row)),
       nFrom,
       nTo,
       count,
@@ -110,12 +114,12 @@ export async function describeRecheck({ db }: Grid, id: number): Promise<Recheck
 
 export async function listDisagreements(
   { db }: Grid,
-  query: PageQuery & { recheck?: number },
+  query: PageQuery & { recheck?: number; form?: string },
 ): Promise<Page<Disagreement>> {
-  const rows = await db.disagreement.findMany(newestFirst({ recheckId: query.recheck }, query));
-  const items = rows.map((row) => ({
+  const rows = await db.disagreement.findMany(newestFirst({ recheckId: query.recheck, formCode: rootCodeOfChoice(chosenForms(query.form)) }, query));
+  const items = rows.map(({ formCode, ...row }) => ({
     ...row,
-    k: `${row.k}`,
+    ...candidateJson({ ...row, ...formedOf({ formCode }) }),
     recheckId: row.recheckId ?? undefined,
     workerId: row.workerId ?? undefined,
     at: row.at.toISOString(),

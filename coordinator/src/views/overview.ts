@@ -103,8 +103,10 @@ export async function readBacklog({ db, clock, settings }: Grid): Promise<Overvi
   return { results, limit: settings.backlogLimit, oldestSeconds };
 }
 
-export async function readOverview(grid: Grid, viewer: Viewer): Promise<Overview> {
+export async function readOverview(grid: Grid, viewer: Viewer, form?: 'all'): Promise<Overview> {
   const { db, settings } = grid;
+  const forms = chosenForms(form);
+  const formCode = codeOfChoice(forms);
   const hiddenIds = [...(await hiddenWorkFor(grid, viewer)).searchIds];
   // A search whose progress is hidden shows as running after it is complete.
   const isRunning = {
@@ -127,8 +129,8 @@ export async function readOverview(grid: Grid, viewer: Viewer): Promise<Overview
     heldPrimes,
   ] = await Promise.all([
     db.search.findMany({ where: isRunning, select: { id: true, createdAt: true } }),
-    db.search.findMany({ where: isOpen, ...newest }),
-    db.search.findMany({ where: { NOT: isOpen }, ...newest }),
+    db.search.findMany({ where: { ...isOpen, formCode }, ...newest }),
+    db.search.findMany({ where: { NOT: isOpen, formCode }, ...newest }),
     db.doubt.findFirst({
       select: { recheck: { select: { createdAt: true } } },
       orderBy: { recheckId: 'asc' },
@@ -137,8 +139,8 @@ export async function readOverview(grid: Grid, viewer: Viewer): Promise<Overview
     countJobs(grid, { OR: [{ searchId: null }, { searchId: { notIn: hiddenIds } }, { state: 'failed' }] }),
     readBacklog(grid),
     readActivity(grid, ACTIVITY_MINUTES, hiddenIds),
-    countPrimes(grid, viewer),
-    listPrimes(grid, { sort: 'date', order: 'desc', limit: LATEST_PRIMES }, viewer),
+    countPrimes(grid, viewer, forms),
+    listPrimes(grid, { form, sort: 'date', order: 'desc', limit: LATEST_PRIMES }, viewer),
     db.disagreement.count({ where: { at: { gt: new Date(Date.now() - DISAGREEMENT_MS) } } }),
     viewer === 'operator' ? countHeldPrimes(grid) : 0,
   ]);

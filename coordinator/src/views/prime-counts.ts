@@ -3,7 +3,7 @@ import { Prisma, type Search } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
 import { array } from '../core/sql.js';
 import { isHeld, isVisible, type Viewer } from './holds.js';
-import { isLeastOfItsK } from './primes.js';
+import { isLeastOfItsK } from './prime-filter.js';
 
 const { sql } = Prisma;
 
@@ -40,11 +40,11 @@ function lessHidden(viewer: Viewer, condition: Prisma.Sql): Prisma.Sql {
   return sql`- (SELECT count(*) FROM primes p WHERE ${isHeld('p')} AND ${condition})`;
 }
 
-export async function countPrimes(grid: Grid, viewer: Viewer): Promise<number> {
+export async function countPrimes(grid: Grid, viewer: Viewer, forms: FormChoice = 'all'): Promise<number> {
   const counts = await countEach(
     grid,
     [0],
-    sql`(SELECT count(*) FROM primes) ${lessHidden(viewer, sql`TRUE`)}`,
+    sql`(SELECT count(*) FROM primes p WHERE ${isChosen(forms)}) ${lessHidden(viewer, isChosen(forms))}`,
   );
   return counts.get(0) ?? 0;
 }

@@ -14,18 +14,24 @@ import type { Grid } from '../core/context.js';
 import { findSearch } from '../ledger/rows/search.js';
 import { listCoverage } from './coverage.js';
 import type { Viewer } from './holds.js';
+import { type PrimeScope, readScope } from './prime-filter.js';
 import { describeMatches, eachPrime } from './primes.js';
 
 const CSV_COLUMNS = ['k', 'n', 'cullen', 'digits', 'finder', 'foundAt', 'twin', 'divides'] as const;
+const FORMED_COLUMNS = ['k', 'b', 'n', 'c', ...CSV_COLUMNS.slice(2)] as const;
 
 /** A b-file is one sequence: the n of one k, or the Cullen indices. */
-async function sequenceOf({ db }: Grid, filter: PrimeFilter): Promise<bigint | 'cullen'> {
-  const search = filter.search === undefined ? undefined : await findSearch(db, filter.search);
+function sequenceOf({ search, forms }: PrimeScope, filter: PrimeFilter): bigint | 'cullen' {
   if (filter.cullen === true || (search?.family === 'cullen' && filter.k === undefined)) return 'cullen';
   const text = filter.k ?? search?.ks;
-  const ks = text === undefined ? [] : parseKs(text);
+  const ks = text === undefined ? [] : parseKs(text, oneForm(forms));
   if (countKs(ks) === 1n) return present(ks[0]).from;
   throw new InputError('A b-file holds one sequence. Choose one k, or the Cullen primes.');
+}
+
+function oneForm(forms: FormChoice): Form {
+  if (forms !== 'all') return forms;
+  throw new InputError('A b-file and the classic table hold one form. Choose one, or export CSV.');
 }
 
 const MOST_GAPS_NAMED = 10;
@@ -55,15 +61,16 @@ async function caveatsOfBFile(
   grid: Grid,
   filter: PrimeFilter & { limit?: number | undefined },
   k: bigint | 'cullen',
+  form: Form,
   viewer: Viewer,
 ): Promise<string[]> {
-  const { k: _k, cullen: _cullen, sort: _sort, order: _order, ...rest } = filter;
+  const { k: _k, form: _form, cullen: _cullen, sort: _sort, order: _order, ...rest } = filter;
   const narrowing = Object.entries(k === 'cullen' ? { k: filter.k, ...rest } : rest).flatMap(
     ([name, value]) =>
       value === undefined || value === false ? [] : [value === true ? name : `${name} = ${value}`],
   );
   const sequence = k === 'cullen' ? { cullen: true } : { k: `${k}` };
-  const { items } = await listCoverage(grid, { ...sequence, limit: 1 }, viewer);
+  const { items } = await listCoverage(grid, { ...sequence, form: formatForm(form), limit: 1 }, viewer);
   const matches = await describeMatches(grid, filter, viewer);
   const byStudy = filter.twin === true || filter.divisor === true || filter.fermat === true;
   return [
@@ -86,22 +93,27 @@ export async function* exportPrimes(
     const ordered = sort === undefined ? filter : { ...filter, sort, order: 'asc' as const };
     for await (const prime of eachPrime(grid, ordered, viewer)) yield rowOf(prime);
   }
+  const scope = await readScope(grid, filter);
+  const placeOfPrime = (prime: Prime): { k: bigint; n: number } => present(writtenIn(oneForm(scope.forms), candidateOfJson(prime)));
   switch (format) {
     case 'csv':
       return yield* writeCsv(
-        rows((prime) => ({ ...prime, divides: prime.divides.map(formatDivisibility).join(' ') })),
-        CSV_COLUMNS,
+        rows((prime) => ({ b: 2, c: 1, ...prime, divides: prime.divides.map(formatDivisibility).join(' ') })),
+        scope.forms !== 'all' && hasProthForm({ form: scope.forms }) ? CSV_COLUMNS : FORMED_COLUMNS,
       );
     case 'jsonl':
       return yield* writeJsonLines(rows((prime) => prime));
-    case 'classic':
-      return yield* writeKTable(rows(({ k, n }) => ({ k: BigInt(k), n }), 'k'));
+    case 'classic': {
+      const formed = withForm(oneForm(scope.forms));
+      return yield* writeKTable(rows((prime) => ({ ...placeOfPrime(prime), ...formed }), 'k'));
+    }
     case 'bfile': {
-      const k = await sequenceOf(grid, filter);
+      const [k, form] = [sequenceOf(scope, filter), oneForm(scope.forms)];
       return yield* writeBFile(
-        k === 'cullen' ? rows(({ cullen }) => present(cullen), 'cullen') : rows(({ n }) => n, 'k'),
+        k === 'cullen' ? rows(({ cullen }) => present(cullen), 'cullen') : rows((prime) => placeOfPrime(prime).n, 'k'),
         k,
-        await caveatsOfBFile(grid, filter, k, viewer),
+        await caveatsOfBFile(grid, filter, k, form, viewer),
+        form,
       );
     }
   }

@@ -18,8 +18,10 @@ import { readFindRules } from '../ledger/facts/rules.js';
 import { findSearch } from '../ledger/rows/search.js';
 import { kAmong, nameHolds } from './conditions.js';
 import { readField } from './fields.js';
-import { holdsFor, isHeld, isProvisional, isVisible, type Viewer } from './holds.js';
+import { areKindred, holdsFor, isHeld, isProvisional, isVisible, type Viewer } from './holds.js';
 import { cursorInt, cursorK, cursorText, cutPage, type PageQuery, readCursor } from './paging.js';
+import { conditionOf, type PrimeScope, readScope, scopeOf, searchCondition } from './prime-filter.js';
+import { sortKeysOf } from './prime-order.js';
 
 const { sql, join, raw } = Prisma;
 
@@ -27,7 +29,7 @@ const BATCH_SIZE = 2000;
 /** A count of matches stops here, so that it takes a bounded time. */
 const MOST_COUNTED = 10_000;
 
-interface Row extends Candidate {
+interface Row extends NumberKey {
   readonly cullen: number | null;
   readonly digits: number;
   readonly finder: string | null;
@@ -41,13 +43,14 @@ interface Row extends Candidate {
 }
 
 /** Ids are never shown, not even in a cursor: a gap in them would give a held prime away. */
-const COLUMNS = sql`p.k, p.n, p.cullen, p.digits, p.finder, p.volunteer_id, p.found_at, p.studied, p.partly_studied,
-  p.divides, p.twin, CASE WHEN ${isHeld('p')} THEN p.public_at END AS held_until`;
+function columnsOf({ cullen }: PrimeScope = scopeOf('all')): Prisma.Sql {
+  return sql`p.k, p.n, p.form AS "formCode", ${cullen} AS cullen, p.digits, p.finder, p.volunteer_id, p.found_at, p.studied,
+    p.partly_studied, p.divides, p.twin, CASE WHEN ${isHeld('p')} THEN p.public_at END AS held_until`;
+}
 
 function primeOf(row: Row): Prime {
   return {
-    k: `${row.k}`,
-    n: row.n,
+    ...candidateJson(decoded(row)),
     cullen: row.cullen ?? undefined,
     digits: row.digits,
     finder: row.finder ?? undefined,
@@ -61,119 +64,56 @@ function primeOf(row: Row): Prime {
   };
 }
 
-/** Numbers are ordered by size as by their count of bits, and then by their leading bits. */
-const BITS_OF_K = `ltrim(p.k::bit(64)::text, '0')`;
-
-const KEYS = {
-  k: { column: 'p.k', type: 'bigint', schema: cursorK },
-  n: { column: 'p.n', type: 'int', schema: cursorInt },
-  digits: { column: 'p.digits', type: 'int', schema: cursorInt },
-  bits: { column: `p.n + length(${BITS_OF_K})`, type: 'int', schema: cursorInt },
-  leadingBits: { column: BITS_OF_K, type: 'text', schema: cursorText },
-  foundAt: { column: 'p.found_at', type: 'timestamptz', schema: z.iso.datetime().regex(/^(?!0000)/) },
-  finder: { column: 'p.finder', type: 'text', schema: cursorText.nullable() },
-  cullen: { column: 'p.cullen', type: 'int', schema: cursorInt.nullable() },
-} as const;
-type Key = keyof typeof KEYS;
-
-function keysOf(prime: Prime): Partial<Record<Key, string | number>> {
-  const leadingBits = BigInt(prime.k).toString(2);
-  return { ...prime, bits: prime.n + leadingBits.length, leadingBits };
-}
-
-/** Each begins as an index does. */
-const SORTS: Readonly<Record<PrimeSort, readonly [Key, ...Key[]]>> = {
-  k: ['k', 'n'],
-  n: ['n', 'k'],
-  digits: ['digits', 'bits', 'leadingBits'],
-  date: ['foundAt', 'n', 'k'],
-  finder: ['finder', 'k', 'n'],
-  cullen: ['cullen', 'k', 'n'],
-};
-
-function within(column: string, { from, to }: { from: number; to: number }): Prisma.Sql {
-  return sql`${raw(column)} BETWEEN ${from} AND ${to}`;
-}
-
-/** Results come out of order, so a search for first primes may have met larger ones on its way. */
-export function isLeastOfItsK(searchId: Prisma.Sql, viewer: Viewer): Prisma.Sql {
-  return sql`NOT EXISTS (SELECT FROM primes smaller JOIN search_primes link ON link.prime_id = smaller.id
-    WHERE link.search_id = ${searchId} AND smaller.k = p.k AND smaller.n < p.n AND ${isVisible('smaller', viewer)})`;
-}
-
-function searchCondition({ id, firstPrime }: Search, viewer: Viewer): Prisma.Sql {
-  const isLinked = sql`p.id IN (SELECT prime_id FROM search_primes WHERE search_id = ${id})`;
-  return firstPrime ? sql`${isLinked} AND ${isLeastOfItsK(sql`${id}`, viewer)}` : isLinked;
-}
-
-async function conditionOf(grid: Grid, filter: PrimeFilter, viewer: Viewer): Promise<Prisma.Sql> {
-  const { search, k, n, cullen, digits, finder, volunteer, since, until, twin, divisor, fermat } = filter;
-  const parts = [isVisible('p', viewer)];
-  const condition = (field: string, text: string | undefined, read: (text: string) => Prisma.Sql): unknown =>
-    parts.push(readField(field, text, read) ?? sql`TRUE`);
-  condition('k', k, (text) => kAmong('p.k', parseKs(text)));
-  condition('n', n, (text) => within(cullen === true ? 'p.cullen' : 'p.n', parseSpan(text, 'n')));
-  if (cullen === true) parts.push(sql`p.cullen IS NOT NULL`);
-  condition('digits', digits, (text) => within('p.digits', parseSpan(text, 'digits')));
-  if (finder !== undefined) parts.push(nameHolds('p.finder', finder));
-  if (volunteer !== undefined) parts.push(sql`p.volunteer_id = ${volunteer}`);
-  // Half a millisecond early, since a double holds no whole count of them exactly.
-  const moment = (milliseconds: number): Prisma.Sql =>
-    sql`to_timestamp(${(milliseconds - 0.5) / 1000}::float8)`;
-  condition('since', since, (text) => sql`p.found_at >= ${moment(parsePeriod(text).from)}`);
-  condition('until', until, (text) => sql`p.found_at < ${moment(parsePeriod(text).to)}`);
-  if (fermat === true) parts.push(sql`p.divides @> '[{"a": 2, "b": 1}]'`);
-  if (twin === true) parts.push(sql`p.twin`);
-  if (divisor === true) parts.push(sql`p.divides <> '[]'`);
-  if (search !== undefined) parts.push(searchCondition(await findSearch(grid.db, search), viewer));
-  return join(parts, ' AND ');
-}
-
 export async function listPrimes(
   grid: Grid,
   query: PrimeFilter & PageQuery,
   viewer: Viewer,
 ): Promise<Page<Prime>> {
   const { sort = query.cullen === true ? 'cullen' : 'k', order = 'asc', limit } = query;
-  const keys = SORTS[sort];
+  const scope = await readScope(grid, query);
+  const keys = sortKeysOf(sort, scope);
   const tag = `${sort} ${order}`;
-  const after = readCursor(
-    query.cursor,
-    z.tuple([z.literal(tag), ...keys.map((key) => KEYS[key].schema)]),
-  )?.slice(1);
-  const condition = await conditionOf(grid, query, viewer);
+  const after = readCursor(query.cursor, z.tuple([z.literal(tag), ...keys.map(({ schema }) => schema)]))?.slice(1);
+  const condition = conditionOf(scope, query, viewer);
 
   const isPast = (values: readonly unknown[] | undefined, skip: number): Prisma.Sql => {
     if (values === undefined) return sql`TRUE`;
-    const used = keys.slice(skip).map((key) => KEYS[key]);
+    const used = keys.slice(skip);
     const row = join(used.map(({ type }, at) => sql`${values[at + skip]}::${raw(type)}`));
-    return sql`(${raw(used.map(({ column }) => column).join())}) ${raw(order === 'asc' ? '>' : '<')} (${row})`;
+    return sql`(${join(used.map(({ column }) => column))}) ${raw(order === 'asc' ? '>' : '<')} (${row})`;
   };
-  const select = (part: Prisma.Sql, count: number): Promise<Row[]> => grid.db.$queryRaw`
-    SELECT ${COLUMNS} FROM primes p WHERE ${condition} AND ${part}
-    ORDER BY ${raw(keys.map((key) => `${KEYS[key].column} ${order}`).join())} LIMIT ${count}`;
+  const select = (part: Prisma.Sql, count: number): Promise<(Row & { keys: unknown[] })[]> => grid.db.$queryRaw`
+    SELECT ${columnsOf(scope)}, json_build_array(${join(keys.map(({ column, shown = column }) => shown))}) AS keys
+    FROM primes p WHERE ${condition} AND ${part}
+    ORDER BY ${join(keys.map(({ column }) => sql`${column} ${raw(order)}`))} LIMIT ${count}`;
 
   // Primes that lack the first key come last. They are read apart, so that each part runs along the index.
-  const first = raw(KEYS[keys[0]].column);
+  const first = keys[0].column;
   const isAmongLast = after?.[0] === null;
   const rows = isAmongLast ? [] : await select(sql`${first} IS NOT NULL AND ${isPast(after, 0)}`, limit + 1);
   if (rows.length <= limit && (sort === 'finder' || (sort === 'cullen' && query.cullen !== true))) {
     const past = isPast(isAmongLast ? after : undefined, 1);
     rows.push(...(await select(sql`${first} IS NULL AND ${past}`, limit + 1 - rows.length)));
   }
-  return cutPage(rows.map(primeOf), limit, (prime) => [
-    tag,
-    ...keys.map((key) => keysOf(prime)[key] ?? null),
-  ]);
+  const { items, next } = cutPage(rows, limit, (row) => [tag, ...row.keys]);
+  return { items: items.map(primeOf), next };
 }
 
 /** Whether a hold may keep back a prime that the filter would pass. */
-async function meetsHold(grid: Grid, { search, k, cullen }: PrimeFilter, viewer: Viewer): Promise<boolean> {
+async function meetsHold(
+  grid: Grid,
+  { forms, search }: PrimeScope,
+  { k, cullen }: PrimeFilter,
+  viewer: Viewer,
+): Promise<boolean> {
   const holds = await holdsFor(grid, viewer);
   if (holds.length === 0) return false;
-  if (search !== undefined) return isProvisional(holds, await findSearch(grid.db, search));
-  if (k === undefined && cullen !== true) return true;
-  return isProvisional(holds, { ks: k === undefined ? '' : formatKs(parseKs(k)), nFrom: 1, nTo: MAX_N });
+  if (search !== undefined) return isProvisional(holds, search);
+  if (forms === 'all') return true;
+  const formed = { form: forms };
+  if (k === undefined && cullen !== true) return holds.some(({ range }) => areKindred(range, formed));
+  const ks = k === undefined ? '' : formatKs(parseKs(k, forms));
+  return isProvisional(holds, { formCode: formCode(formed), ks, nFrom: 1, nTo: greatestN(formed) });
 }
 
 /** How many primes pass the filter, and what may yet be added to them. */
@@ -187,9 +127,10 @@ export async function describeMatches(
       SELECT count(*)::int FROM (SELECT FROM primes p WHERE ${condition} LIMIT ${MOST_COUNTED + 1}) AS some_primes`;
     return row?.count ?? 0;
   };
-  const matches = await count(await conditionOf(grid, filter, viewer));
-  const beforeStudy = await conditionOf(
-    grid,
+  const scope = await readScope(grid, filter);
+  const matches = await count(conditionOf(scope, filter, viewer));
+  const beforeStudy = conditionOf(
+    scope,
     { ...filter, twin: false, divisor: false, fermat: false },
     viewer,
   );
@@ -197,7 +138,7 @@ export async function describeMatches(
     matches: Math.min(matches, MOST_COUNTED),
     moreMatches: matches > MOST_COUNTED,
     unstudied: await count(sql`NOT p.studied AND ${beforeStudy}`),
-    provisional: await meetsHold(grid, filter, viewer),
+    provisional: await meetsHold(grid, scope, filter, viewer),
   };
 }
 
@@ -208,11 +149,12 @@ export async function listLargestPrimes(
   limit: number,
   viewer: Viewer,
 ): Promise<(Candidate & { cullen: number | undefined })[]> {
-  const rows = await db.$queryRaw<Pick<Row, 'k' | 'n' | 'cullen'>[]>`
-    SELECT p.k, p.n, p.cullen FROM primes p
+  const { cullen } = scopeOf(formOfCode(search.formCode));
+  const rows = await db.$queryRaw<(NumberKey & Pick<Row, 'cullen'>)[]>`
+    SELECT p.k, p.n, p.form AS "formCode", ${cullen} AS cullen FROM primes p
     WHERE ${isVisible('p', viewer)} AND ${searchCondition(search, viewer)} AND p.n >= ${search.nFrom}
     ORDER BY p.n DESC, p.k DESC LIMIT ${limit}`;
-  return rows.map(({ k, n, cullen }) => ({ k, n, cullen: cullen ?? undefined }));
+  return rows.map((row) => ({ ...decoded(row), cullen: row.cullen ?? undefined }));
 }
 
 /** The primes that pass the filter, up to its limit if it has one. They are read a batch at a time. */
@@ -243,7 +185,7 @@ export async function listSearchPrimes(grid: Grid, id: number): Promise<Prime[]>
 
 export async function findPrime(
   { db }: Grid,
-  { k, n }: Candidate,
+  candidate: Candidate,
   viewer: Viewer,
 ): Promise<PrimeDetail | undefined> {
   const [row] = await db.$queryRaw<
@@ -252,11 +194,12 @@ export async function findPrime(
         'finders'
       >)[]
   >`
-    SELECT ${COLUMNS}, p.certificate, p.twin_certificate,
+    SELECT ${columnsOf()}, p.certificate, p.twin_certificate,
       ARRAY(SELECT search_id FROM search_primes WHERE prime_id = p.id ORDER BY search_id) AS searches,
       (SELECT coalesce(jsonb_agg(jsonb_build_object('volunteerId', v.id, 'name', v.name) ORDER BY v.id), '[]')
         FROM finders f JOIN volunteers v ON v.id = f.volunteer_id WHERE f.prime_id = p.id) AS finders
-    FROM primes p WHERE p.k = ${k} AND p.n = ${n} AND ${isVisible('p', viewer)}`;
+    FROM primes p WHERE p.k = ${candidate.k} AND p.n = ${candidate.n} AND p.form = ${formCode(candidate)}
+      AND ${isVisible('p', viewer)}`;
   if (row === undefined) return undefined;
   const { certificate, twin_certificate, searches, finders } = row;
   const [prime, { study, listedDigits }] = [primeOf(row), await readFindRules(db)];
@@ -290,7 +233,7 @@ export interface News {
 /** The public announcements among those that a query of `announcements` selects, newest first. */
 export async function readNews({ db }: Grid, announcements: Prisma.Sql, limit: number): Promise<News[]> {
   const rows = await db.$queryRaw<(Row & Omit<News, 'prime'>)[]>`
-    SELECT ${COLUMNS}, a.id, a.kind::text, GREATEST(a.at, p.public_at) AS at
+    SELECT ${columnsOf()}, a.id, a.kind::text, GREATEST(a.at, p.public_at) AS at
     FROM (${announcements}) a JOIN primes p ON p.id = a.prime_id
     WHERE ${isVisible('p', 'public')} ORDER BY GREATEST(a.at, p.public_at) DESC, a.id DESC LIMIT ${limit}`;
   return rows.map((row) => ({ id: row.id, kind: row.kind, at: row.at, prime: primeOf(row) }));

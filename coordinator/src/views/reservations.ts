@@ -7,7 +7,7 @@ import { ConflictError } from '../core/errors.js';
 import { greater } from '../core/lists.js';
 import type { Prisma, Volunteer } from '../generated/client.js';
 import { Cells } from '../ledger/account/cells.js';
-import { candidatesOf } from '../ledger/rows/job.js';
+import { candidatesOf, PACKED } from '../ledger/rows/job.js';
 import { rangeOf, WITHOUT_BITMAPS } from '../ledger/rows/region.js';
 import { listClaims } from './finds.js';
 import { hiddenWorkFor, type Viewer } from './holds.js';
@@ -29,7 +29,7 @@ async function readReservations(
 ): Promise<Reservation[]> {
   const rows = await db.reservation.findMany({
     ...query,
-    include: { volunteer: { select: { name: true } }, _count: { select: { jobs: { where: UNANSWERED } } } },
+    include: { volunteer: { select: { name: true } }, search: { select: { formCode: true } }, _count: { select: { jobs: { where: UNANSWERED } } } },
   });
   return rows.map(
     ({ id, searchId, volunteerId, volunteer, state, ks, nFrom, nTo, tests, imported, seconds, ...row }) => {
@@ -42,6 +42,7 @@ async function readReservations(
         volunteerId,
         name: volunteer.name,
         state: isHeld ? 'open' : STATES[state === 'open' ? 'done' : state],
+        ...formJson(formedOf(row.search)),
         k: ks || undefined,
         nFrom,
         nTo,
@@ -80,7 +81,7 @@ export async function writeBlock(
   format: BlockFormat,
 ): Promise<AsyncIterable<string>> {
   const where = { reservation: { id, state: 'open' as const }, ...UNANSWERED };
-  const jobs = await db.job.findMany({ where, select: { regionId: true, candidates: true } });
+  const jobs = await db.job.findMany({ where, select: { regionId: true, ...PACKED } });
   if (jobs[0] === undefined) throw new ConflictError(`Block ${id} has no test left. Take another.`);
   const row = await db.region.findUniqueOrThrow({
     where: { id: present(jobs[0].regionId) },

@@ -42,17 +42,18 @@ function* tilesOf(region: Range, slice: Slice): Generator<Range> {
 }
 
 async function factsIn({ db }: Grid, tile: Range): Promise<Fact[]> {
-  if (tile.family === 'cullen') {
-    const candidates = Array.from({ length: tile.nTo - tile.nFrom + 1 }, (_, at) =>
-      cullenCandidate(tile.nFrom + at),
-    );
+  if (tile.family === 'cullen' || rootOfBase(formOf(tile).b).power > 1) {
+    const candidateAt = cellReader(tile);
+    const candidates = Array.from({ length: Number(countCandidates(tile)) }, (_, cell) => candidateAt(cell));
     return [...(await readFacts(db, candidates)).values()];
   }
   // OFFSET keeps the planner to one stretch of the index for each k.
-  return db.$queryRaw`
+  const facts = await db.$queryRaw<Fact[]>`
     SELECT f.* FROM unnest(${array('bigint', [...listKs(tile.ks)])}) AS c(k), LATERAL (
-      SELECT k, n, evidence::text, value FROM facts WHERE k = c.k AND n BETWEEN ${tile.nFrom} AND ${tile.nTo} OFFSET 0
+      SELECT k, n, evidence::text, value FROM facts
+      WHERE k = c.k AND n BETWEEN ${tile.nFrom} AND ${tile.nTo} AND form = ${formCode(tile)} OFFSET 0
     ) AS f ORDER BY n, f.k`;
+  return facts.map((fact) => ({ ...fact, ...withForm(tile.form) }));
 }
 
 /** A tile at a time. */
@@ -60,7 +61,7 @@ async function* factsOf(grid: Grid, search: Search, slice: Slice): AsyncGenerato
   const regions = await grid.db.region.findMany({
     where: { searchId: search.id, stage: { in: ['sieving', 'testing', 'done'] } },
     orderBy: [{ nFrom: 'asc' }, { kFrom: 'asc' }],
-    select: { id: true, ks: true, nFrom: true, nTo: true },
+    select: { id: true, ...BOUNDS },
   });
   for (const row of regions) {
     const region = rangeOf(row);
@@ -74,19 +75,20 @@ async function* factsOf(grid: Grid, search: Search, slice: Slice): AsyncGenerato
   }
 }
 
-function factorsAmong(facts: readonly Fact[], cullen: boolean): FactorRecord[] {
+function factorsAmong(facts: readonly Fact[], search: Search): FactorRecord[] {
+  const form = formOfCode(search.formCode);
   return facts.flatMap((fact) =>
     fact.evidence !== 'factor' || fact.value === null
       ? []
-      : [{ factor: unsigned(fact.value), candidate: fact, cullen: cullen ? cullenIndexOf(fact) : undefined }],
+      : [{ factor: unsigned(fact.value), candidate: fact, form, cullen: search.family === 'cullen' ? cullenIndexOf(fact, form) : undefined }],
   );
 }
 
 async function readDivides({ db }: Grid, primes: readonly Fact[]): Promise<Map<string, Prime['divides']>> {
   if (primes.length === 0) return new Map();
-  const rows = await db.$queryRaw<{ k: bigint; n: number; divides: Prime['divides'] }[]>`
-    SELECT k, n, divides FROM primes JOIN ${candidateTable(primes)} USING (k, n) WHERE divides <> '[]'`;
-  return new Map(rows.map((row) => [formatCandidate(row), row.divides]));
+  const rows = await db.$queryRaw<(NumberKey & Pick<Prime, 'divides'>)[]>`
+    SELECT k, n, form AS "formCode", divides FROM primes JOIN ${candidateTable(primes)} USING (k, n, form) WHERE divides <> '[]'`;
+  return new Map(rows.map((row) => [formatCandidate(decoded(row)), row.divides]));
 }
 
 async function verdictsAmong(grid: Grid, facts: readonly Fact[]): Promise<ResultRecord[]> {
@@ -94,8 +96,8 @@ async function verdictsAmong(grid: Grid, facts: readonly Fact[]): Promise<Result
     grid,
     facts.filter(({ evidence }) => evidence === 'certificate'),
   );
-  return facts.flatMap(({ k, n, evidence, value }): ResultRecord[] => {
-    const number = { k, n };
+  return facts.flatMap(({ k, n, form, evidence, value }): ResultRecord[] => {
+    const number = { k, n, ...withForm(form) };
     if (evidence === 'factor') return [];
     if (evidence === 'certificate')
       return [{ number, verdict: 'prime', divides: divides.get(formatCandidate(number)) }];
@@ -117,7 +119,7 @@ export async function* exportResults(
   for await (const facts of factsOf(grid, search, slice)) {
     yield '';
     yield* format === 'factors'
-      ? writeFactors(factorsAmong(facts, search.family === 'cullen'))
+      ? writeFactors(factorsAmong(facts, search))
       : writeResults(await verdictsAmong(grid, facts), format);
   }
 }

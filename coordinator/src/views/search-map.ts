@@ -3,6 +3,7 @@ import { present } from '@prothgrid/shared/errors';
 import { countKs, type KRun, type KSet, readKs, sliceKs } from '@prothgrid/shared/regions';
 import type { Grid } from '../core/context.js';
 import type { Search } from '../generated/client.js';
+import { ksOf } from '../ledger/rows/region.js';
 import { findSearch } from '../ledger/rows/search.js';
 import { type Tally, tallyCells } from './account/index.js';
 import { firstPlace } from './collections.js';
@@ -47,7 +48,7 @@ function bandsOfK(ks: KSet): KRun[] {
   return Array.from({ length: Number(bands) }, (_, band) => {
     const start = (BigInt(band) * count) / bands;
     const runs = sliceKs(ks, start, (BigInt(band + 1) * count) / bands - start);
-    return { from: present(runs[0]).from, to: present(runs.at(-1)).to };
+    return { ...present(runs[0]), to: present(runs.at(-1)).to };
   });
 }
 
@@ -67,7 +68,7 @@ function markOf(cell: Tally): MapMark {
 
 export async function mapSearch(grid: Grid, id: number, viewer: Viewer): Promise<SearchMap> {
   const search = await findSearch(grid.db, id);
-  const [ks, ns] = [bandsOfK(readKs(search.ks)), bandsOfN(search)];
+  const [ks, ns] = [bandsOfK(ksOf(search)), bandsOfN(search)];
   const tallies = await tallyCells(grid, search, await holdsFor(grid, viewer), { ks, ns });
   const marked = tallies.map((row) => row.map(markOf));
   const everyCell = tallies.flat();
@@ -79,13 +80,10 @@ export async function mapSearch(grid: Grid, id: number, viewer: Viewer): Promise
     cells: marked.map((row) => row.map((mark) => MAP_STAGES.indexOf(STAGE_OF[mark]))),
     marks: MAP_MARKS.map((mark) => ({ mark, candidates: sumOf(everyCell, (cell) => countOf(cell, mark)) })),
     markedCells: marked.map((row) => row.map((mark) => MAP_MARKS.indexOf(mark))),
-    primes: primes.slice(0, MOST_PRIMES).map(({ k, n, cullen }) => ({
-      k: `${k}`,
-      n,
-      cullen,
-      kBand: bandOf(ks, k),
-      nBand: bandOf(ns, search.family === 'cullen' ? (cullen ?? n) : n),
-    })),
+    primes: primes.slice(0, MOST_PRIMES).map((prime) => {
+      const { k, n } = placeIn(search, prime);
+      return { ...candidateJson(prime), cullen: prime.cullen, kBand: bandOf(ks, k), nBand: bandOf(ns, n) };
+    }),
     morePrimes: primes.length > MOST_PRIMES,
   };
 }

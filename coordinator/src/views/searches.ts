@@ -42,6 +42,7 @@ function countersOf(stored: Row, holds: readonly Hold[]): Counted {
     name: row.name ?? undefined,
     state,
     family,
+    ...formJson(formedOf(row)),
     source: row.source === 'sieve_file' ? 'sieve-file' : row.source,
     k: row.ks || undefined,
     nFrom,
@@ -128,7 +129,7 @@ export async function summarise(
 
 export async function listSearches(
   grid: Grid,
-  query: PageQuery & { state?: SearchState | undefined },
+  query: PageQuery & { state?: SearchState | undefined; form?: string | undefined },
   viewer: Viewer,
 ): Promise<Page<Search>> {
   const { state } = query;
@@ -136,7 +137,7 @@ export async function listSearches(
   const mayDiffer =
     (state === 'running' || state === 'complete') && (await holdsFor(grid, viewer)).length > 0;
   const stored = { state: mayDiffer ? { in: ['running' as const, 'complete' as const] } : state };
-  const rows = await grid.db.search.findMany(newestFirst(stored, query));
+  const rows = await grid.db.search.findMany(newestFirst({ ...stored, formCode: codeOfChoice(chosenForms(query.form)) }, query));
   const { items, next } = pageById(await summarise(grid, rows, viewer), query);
   return { items: items.filter((search) => state === undefined || search.state === state), next };
 }

@@ -1,6 +1,7 @@
 import type { Page, Stop } from '@prothgrid/shared/api';
 import { present } from '@prothgrid/shared/errors';
 import type { Grid } from '../core/context.js';
+import { Prisma } from '../generated/client.js';
 import { findSearch } from '../ledger/rows/search.js';
 import { readLines } from './account/index.js';
 import { coverKs, readCoveringSearches } from './coverage.js';
@@ -25,12 +26,14 @@ export async function listStops(
 ): Promise<Page<Stop>> {
   const search = await findSearch(grid.db, id);
   const holds = await holdsFor(grid, viewer);
+  const form = formOfCode(search.formCode);
+  const place = placeColumns({ family: 'proth', form }, 'p.');
+  const isItsOwn = Prisma.sql`${place.fits} AND ${place.k} = s.k AND ${place.n} >= 1 AND ${isVisible('p', viewer)}`;
   const rows = await grid.db.$queryRaw<Row[]>`
-    SELECT s.k, first.n, s.covering,
-      (SELECT min(p.n) FROM primes p WHERE p.k = s.k AND ${isVisible('p', viewer)}) AS "leastKnown"
+    SELECT s.k, first.n, s.covering, (SELECT min(${place.n}) FROM primes p WHERE ${isItsOwn}) AS "leastKnown"
     FROM stops s, LATERAL (
-      SELECT min(p.n) AS n FROM primes p JOIN search_primes link ON link.prime_id = p.id
-      WHERE link.search_id = s.search_id AND p.k = s.k AND ${isVisible('p', viewer)}) AS first
+      SELECT min(${place.n}) AS n FROM primes p JOIN search_primes link ON link.prime_id = p.id
+      WHERE link.search_id = s.search_id AND ${isItsOwn}) AS first
     WHERE s.search_id = ${id} AND s.k > ${readCursor(query.cursor, cursorK) ?? 0n}
       AND (first.n IS NOT NULL OR s.covering IS NOT NULL)
     ORDER BY s.k LIMIT ${query.limit + 1}`;
@@ -38,9 +41,10 @@ export async function listStops(
   const ks = search.firstPrime ? items.map(({ k }) => k) : [];
   const everywhere = await coverKs(
     grid,
-    ks.length > 0 ? await readCoveringSearches(grid, 'proth') : [],
+    ks.length > 0 ? await readCoveringSearches(grid, 'proth', form) : [],
     holds,
     ks,
+    form,
   );
   const here = await readLines(grid, [search], holds, ks);
   const isHeld = isProvisional(holds, search);

@@ -22,7 +22,7 @@ import type { Grid } from '../core/context.js';
 import { chunksOf, greater, lesser } from '../core/lists.js';
 import type { Search } from '../generated/client.js';
 import { readFacts } from '../ledger/facts/read.js';
-import { LOWEST_FIRST, rangeOf, type RegionRow, WITHOUT_BITMAPS } from '../ledger/rows/region.js';
+import { droppedKsOf, LOWEST_FIRST, rangeOf, type RegionRow, WITHOUT_BITMAPS } from '../ledger/rows/region.js';
 import { regionsOf } from '../policy/split.js';
 import { readMembers } from './account/index.js';
 import type { Slice } from './certificate.js';
@@ -46,7 +46,7 @@ function partOf(row: RegionRow, search: Search, slice: Slice): Part[] {
       : {
           ...whole,
           ...ns,
-          ks: subtractKs(intersectKs(whole.ks, slice.ks ?? whole.ks), readKs(search.dropped)),
+          ks: subtractKs(intersectKs(whole.ks, slice.ks ?? whole.ks), droppedKsOf(search)),
         };
   return ns.nFrom <= ns.nTo && countCandidates(range) > 0n ? [{ row, range }] : [];
 }

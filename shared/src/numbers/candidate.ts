@@ -71,6 +71,12 @@ export function cullenIndexOf(candidate: Candidate, form: Form = formOf(candidat
   return undefined;
 }
 
+/** k·b^n − c, which is two away. */
+export function neighbourOf(candidate: Candidate): Candidate {
+  const { b, c } = formOf(candidate);
+  return { k: candidate.k, n: candidate.n, ...withForm({ b, c: c === 1 ? -1 : 1 }) };
+}
+
 /** b^n. */
 function powerOf(candidate: Candidate): bigint {
   const { b } = formOf(candidate);

@@ -1,21 +1,11 @@
-import { coveringSet } from '@prothgrid/shared/sieving';
+import type { Stop } from '@prothgrid/shared/api';
 import type { Grid } from '../../core/context.js';
 
-export interface Covering {
-  readonly k: string;
-  readonly period: number;
-  readonly primes: readonly number[];
-}
+export type Covering = NonNullable<Stop['covering']> & { readonly k: string };
 
 /** The k of a search that were settled by a covering set, with their sets. */
 export async function listCoverings({ db }: Grid, searchId: number): Promise<Covering[]> {
-  const stops = await db.stop.findMany({
-    where: { searchId, n: null },
-    orderBy: { k: 'asc' },
-    select: { k: true },
-  });
-  return stops.flatMap(({ k }) => {
-    const set = coveringSet(k);
-    return set === undefined ? [] : [{ k: `${k}`, ...set }];
-  });
+  const stops = await db.$queryRaw<{ k: string; covering: NonNullable<Stop['covering']> }[]>`
+    SELECT k::text, covering FROM stops s WHERE search_id = ${searchId} AND n IS NULL ORDER BY s.k`;
+  return stops.map(({ k, covering: { period, primes, ...rest } }) => ({ k, period, primes, ...rest }));
 }

@@ -18,7 +18,7 @@ const CLAIM_MS = 6 * DELIVERY_MS;
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 3_600_000;
 
-/** Returns whether it delivered something. */
+/** Returns whether it dealt with one. That of a form which the webhook has not asked for is passed over. */
 async function announceNext(grid: Grid, webhook: Webhook, signal: AbortSignal): Promise<boolean> {
   const { log, settings } = grid;
   const claimed = await claimAnnouncement(grid, isVisible('p', 'public'), CLAIM_MS);
@@ -26,6 +26,11 @@ async function announceNext(grid: Grid, webhook: Webhook, signal: AbortSignal): 
   const { id, attempts } = claimed;
   const [news] = await readNews(grid, Prisma.sql`SELECT * FROM announcements WHERE id = ${id}`, 1);
   if (news === undefined) return false;
+  const forms = chosenForms(settings.webhookForm);
+  if (forms !== 'all' && !haveSameForm({ form: rootForm({ form: forms }) }, formedOfJson(news.prime))) {
+    await markDelivered(grid, id);
+    return true;
+  }
   const { path, ...headline } = headlineOf(news);
   const url = settings.publicUrl === undefined ? undefined : settings.publicUrl + path;
   const fault = await deliver(webhook, { ...headline, kind: news.kind, url, prime: news.prime }, signal);

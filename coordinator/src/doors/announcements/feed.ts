@@ -29,17 +29,19 @@ function entryOf(news: News, base: string): string {
 }
 
 /** The newest announcements, and those of the primes that came out of their hold last. */
-const LATEST = Prisma.sql`
-  (SELECT a.* FROM announcements a JOIN primes p ON p.id = a.prime_id
-    WHERE ${isVisible('p', 'public')} ORDER BY a.id DESC LIMIT ${ENTRIES})
-  UNION
-  SELECT a.* FROM announcements a WHERE a.prime_id IN (
-    SELECT id FROM primes p WHERE ${isVisible('p', 'public')} ORDER BY public_at DESC LIMIT ${ENTRIES})`;
+function latestOf(forms: FormChoice): Prisma.Sql {
+  const isShown = Prisma.sql`${isVisible('p', 'public')} AND ${isChosen(forms)}`;
+  return Prisma.sql`
+    (SELECT a.* FROM announcements a JOIN primes p ON p.id = a.prime_id WHERE ${isShown} ORDER BY a.id DESC LIMIT ${ENTRIES})
+    UNION
+    SELECT a.* FROM announcements a WHERE a.prime_id IN (
+      SELECT id FROM primes p WHERE ${isShown} ORDER BY public_at DESC LIMIT ${ENTRIES})`;
+}
 
 /** An Atom document. `base` is the grid's address. */
-export async function writeFeed(grid: Grid, base: string): Promise<string> {
-  const news = await readNews(grid, LATEST, ENTRIES);
-  const self = escape(base + addressOf('feed'));
+export async function writeFeed(grid: Grid, base: string, form?: string): Promise<string> {
+  const news = await readNews(grid, latestOf(chosenForms(form)), ENTRIES);
+  const self = escape(base + addressOf('feed', { query: { form } }));
   return `<?xml version="1.0" encoding="utf-8"?>
 <feed xmlns="http://www.w3.org/2005/Atom">
   <id>${self}</id>

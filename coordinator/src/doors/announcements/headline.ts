@@ -15,17 +15,19 @@ export interface Headline {
 
 export function headlineOf({ kind, prime }: News): Headline {
   const { k, n, cullen, digits, finder, divides } = prime;
-  const number = formatCandidate({ k: BigInt(k), n });
+  const candidate = candidateOfJson(prime);
+  const [number, form] = [formatCandidate(candidate), formOf(candidate)];
+  const indexed = form.b === 2 ? `${nameOfIndices(form)} number ${form.c === 1 ? 'C' : 'W'}${cullen}` : `${nameOfIndices(form)} number of index ${cullen}`;
   const title = {
-    prime: cullen === undefined ? `${number} is prime` : `${number}, the Cullen number C${cullen}, is prime`,
+    prime: cullen === undefined ? `${number} is prime` : `${number}, the ${indexed}, is prime`,
     divisor: `${number} ${summariseDivides(divides)}`,
-    twin: `${number} and ${k}*2^${n}-1 are twin primes`,
+    twin: `${number} and ${formatCandidate(neighbourOf(candidate))} are twin primes`,
   }[kind];
   const size = plural(digits, 'digit');
   return {
-    id: `urn:prothgrid:${kind}:${k}:${n}`,
+    id: `urn:prothgrid:${kind}:${k}:${n}${hasProthForm(candidate) ? '' : `:${formatForm(form)}`}`,
     title,
     text: `${title} (${size})${finder === undefined ? '' : `, found by ${finder}`}`,
-    path: `/primes/${k}/${n}`,
+    path: primePath(prime),
   };
 }

@@ -16,22 +16,22 @@ export interface Surroundings {
 }
 
 export function entryOf(find: Find, listedDigits: number | undefined): PrimeDetail['primePages'] {
-  return primePagesEntry({ ...find, k: `${find.k}`, cullen: find.cullen ?? undefined }, listedDigits);
+  return primePagesEntry({ ...find, ...candidateJson(find), cullen: find.cullen ?? undefined }, listedDigits);
 }
 
 function paragraphOn(find: Find, { publicUrl, listedDigits }: Surroundings): string {
-  const { k, n, digits, divides, twin, publicAt } = find;
+  const { digits, divides, twin, publicAt } = find;
   const entry = entryOf(find, listedDigits);
   const isWorthSubmitting = entry.listed !== false || entry.comment !== undefined;
   const lines = [
     `${formatCandidate(find)} is prime (${plural(digits, 'digit')}). The grid has verified it.`,
     divides.length > 0 && `It divides ${divides.map(formatDivisibility).join(', ')}.`,
-    twin && `Its twin ${k}*2^${n}-1 is prime too.`,
+    twin && `Its twin ${formatCandidate(neighbourOf(find))} is prime too.`,
     publicAt > new Date() &&
       `It is held back until ${formatDate(publicAt, 'minute')}, so that you can report it first.`,
     isWorthSubmitting && describeListing(entry),
     isWorthSubmitting && `The line to submit at ${PRIME_PAGES_URL} is:\n\n    ${submissionOf(entry)}\n`,
-    publicUrl !== undefined && `${publicUrl}/primes/${k}/${n}`,
+    publicUrl !== undefined && `${publicUrl}${primePath(candidateJson(find))}`,
   ];
   return lines.filter((line) => line !== false).join('\n');
 }

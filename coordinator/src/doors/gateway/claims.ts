@@ -24,11 +24,12 @@ export function startClaimNotices(grid: Grid, roster: Roster): Stoppable {
     });
     const finderIds = new Set(all.flatMap(({ finders }) => finders.map(({ volunteerId }) => volunteerId)));
     for (const id of new Set([...following, ...finderIds])) {
-      const claims = all
+      const own = all
         .filter(({ finders }) => finders.some(({ volunteerId }) => volunteerId === id))
-        .map(({ k, n, digits, fraction }) => ({ k, n, digits, fraction }));
-      const text = JSON.stringify(claims);
+        .map(({ k, n, b, c, digits, fraction }) => ({ k, n, b, c, digits, fraction }));
       for (const session of roster.ofVolunteer(id)) {
+        const claims = own.filter((claim) => knowsForm(session.can, formOf(formedOfJson(claim))));
+        const text = JSON.stringify(claims);
         if ((told.get(session) ?? NO_CLAIMS) === text) continue;
         told.set(session, text);
         session.connection.send({ type: 'claims', claims });

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { submissionOf } from '@prothgrid/shared/api';
+import { PROTH_FORM } from '@prothgrid/shared/protocol';
 import type { Grid } from '../../core/context.js';
 import { startLoop, type Stoppable } from '../../core/loop.js';
 import type { LeaseKey } from '../../core/news.js';
@@ -53,14 +54,17 @@ async function tellCredit(grid: Grid, roster: Roster, volunteerIds: readonly num
 /** A finder who was away when a prime was confirmed is told on coming back. Returns whether there may be more. */
 async function tellFinders(grid: Grid, roster: Roster): Promise<boolean> {
   const { listedDigits } = await readFindRules(grid.db);
-  const finds = await takeFinds(grid, roster.volunteerIds, FINDS_IN_A_ROUND);
+  const prothOnly = roster.volunteerIds.filter((id) =>
+    [...roster.ofVolunteer(id)].every(({ can }) => can.forms.every((form) => form === PROTH_FORM)),
+  );
+  const finds = await takeFinds(grid, roster.volunteerIds, FINDS_IN_A_ROUND, prothOnly);
   for (const find of finds) {
-    const { k, n, digits, volunteerId, publicAt } = find;
+    const { digits, volunteerId, publicAt } = find;
     const entry = entryOf(find, listedDigits);
     const [submission, listed] = [submissionOf(entry), entry.listed];
     const heldUntil = publicAt > new Date() ? publicAt.toISOString() : undefined;
-    for (const { connection } of roster.ofVolunteer(volunteerId))
-      connection.send({ type: 'prime', k: `${k}`, n, digits, submission, listed, heldUntil });
+    for (const { connection, can } of roster.ofVolunteer(volunteerId))
+      if (knowsForm(can, formOf(find))) connection.send({ type: 'prime', ...candidateJson(find), digits, submission, listed, heldUntil });
   }
   const divisors = await takeDivisors(grid, roster.volunteerIds, FINDS_IN_A_ROUND);
   for (const find of divisors) {

@@ -3,6 +3,7 @@ import type { Duplex } from 'node:stream';
 import { LIVE_HEARTBEAT_SECONDS, type LiveMessage, type Overview } from '@prothgrid/shared/api';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { Grid } from '../../core/context.js';
+import { groupBy } from '../../core/lists.js';
 import { startLoop, type Stoppable } from '../../core/loop.js';
 import { clientAddress } from '../client-address.js';
 import { refuseSocket } from './problems.js';
@@ -31,6 +32,8 @@ const REST_FACTOR = 50;
 
 interface Client {
   readonly address: string;
+  /** As in `overviewQuery`. */
+  readonly form: 'all' | undefined;
   missedPings: number;
   frames: number;
   /** The last overview that it was sent. */
@@ -53,7 +56,7 @@ function send(socket: WebSocket, message: Buffer): void {
 /** Pushes the overview to dashboards whenever it changes. In an outage it falls silent, which they show. */
 export function startLive(
   grid: Pick<Grid, 'log' | 'news' | 'settings'>,
-  readOverview: () => Promise<Overview>,
+  readOverview: (form?: 'all') => Promise<Overview>,
   limits = LIVE_LIMITS,
 ): Live {
   const server = new WebSocketServer({
@@ -63,23 +66,32 @@ export function startLive(
     maxPayload: 128,
   });
   const clients = new Map<WebSocket, Client>();
-  let latest: Buffer = Buffer.alloc(0);
+  const latest = new Map<Client['form'], { readonly overview: Overview; readonly message: Buffer }>();
   let beatAt = performance.now();
   let restUntil = 0;
-  let encoded: Overview | undefined;
   let stopped = false;
 
+  /** The same buffer for as long as it says the same. */
+  function messageOf(form: Client['form'], overview: Overview): Buffer {
+    const last = latest.get(form);
+    if (last?.overview === overview) return last.message;
+    const fresh = encode({ type: 'overview', overview });
+    const message = last?.message.equals(fresh) === true ? last.message : fresh;
+    latest.set(form, { overview, message });
+    return message;
+  }
+
+  /** Returns the milliseconds that sending took. */
   async function push(to: Iterable<[WebSocket, Client]>): Promise<number> {
-    const overview = await readOverview();
-    const start = performance.now();
-    if (overview !== encoded) {
-      const message = encode({ type: 'overview', overview: (encoded = overview) });
-      if (!message.equals(latest)) latest = message;
+    let spent = 0;
+    for (const [form, alike] of groupBy(to, ([, client]) => client.form)) {
+      const overview = await readOverview(form);
+      const start = performance.now();
+      const message = messageOf(form, overview);
+      for (const [socket, client] of alike) if (client.shown !== message) send(socket, (client.shown = message));
+      spent += performance.now() - start;
     }
-    for (const [socket, client] of to) {
-      if (client.shown !== latest) send(socket, (client.shown = latest));
-    }
-    return performance.now() - start;
+    return spent;
   }
 
   function beat(): void {
@@ -92,8 +104,8 @@ export function startLive(
     }
   }
 
-  function accept(socket: WebSocket, address: string): void {
-    const client: Client = { address, missedPings: 0, frames: 0 };
+  function accept(socket: WebSocket, address: string, form: Client['form']): void {
+    const client: Client = { address, form, missedPings: 0, frames: 0 };
     clients.set(socket, client);
     socket
       .on('pong', () => (++client.frames > MOST_FRAMES ? socket.terminate() : (client.missedPings = 0)))
@@ -128,7 +140,8 @@ export function startLive(
           `One address may keep ${limits.clientsPerAddress} live dashboards open. Close some.`,
         );
       } else {
-        server.handleUpgrade(request, socket, head, (accepted) => accept(accepted, address));
+        const form = new URLSearchParams(request.url?.split('?')[1]).get('form') === 'all' ? 'all' : undefined;
+        server.handleUpgrade(request, socket, head, (accepted) => accept(accepted, address, form));
       }
     },
     async stop() {

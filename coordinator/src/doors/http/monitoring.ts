@@ -72,7 +72,7 @@ async function readGauges(grid: Grid, overview: SharedOverview): Promise<Registr
   addGauge(registry, 'build_info', 'The version of this coordinator.', [[{ version: VERSION }, 1]]);
   if (!parts.database) return registry;
   try {
-    addOverview(registry, await overview.read());
+    addOverview(registry, await overview.read('all'));
     addGauge(
       registry,
       'webhook_undelivered',

@@ -118,7 +118,7 @@ export async function createHttpServer(grid: Grid, dashboard = dashboardFolder()
   await serveBuilds(app, grid);
   await serveDashboard(app, dashboard);
 
-  const live = startLive(grid, () => overview.read());
+  const live = startLive(grid, (form) => overview.read(form));
   app.addHook('preClose', () => live.stop());
   routeUpgrades(app.server, live, share);
   return app;

@@ -9,25 +9,25 @@ const MOST_FRESH_MS = 5000;
 
 /** The public overview, read once for all who ask at about the same time. */
 export class SharedOverview {
-  #reading: Promise<Overview> | undefined;
-  #freshUntil = 0;
+  readonly #readings = new Map<'all' | undefined, { readonly overview: Promise<Overview>; freshUntil: number }>();
 
   constructor(private readonly grid: Grid) {}
 
-  read(): Promise<Overview> {
-    if (this.#reading !== undefined && performance.now() < this.#freshUntil) return this.#reading;
+  read(form?: 'all'): Promise<Overview> {
+    const kept = this.#readings.get(form);
+    if (kept !== undefined && performance.now() < kept.freshUntil) return kept.overview;
     const start = performance.now();
-    const reading: Promise<Overview> = readOverview(this.grid, 'public').finally(() => {
+    const overview = readOverview(this.grid, 'public', form).finally(() => {
       const now = performance.now();
-      const freshMs = Math.min(MOST_FRESH_MS, Math.max(LEAST_FRESH_MS, FRESH_FACTOR * (now - start)));
-      if (this.#reading === reading) this.#freshUntil = now + freshMs;
+      reading.freshUntil = now + Math.min(MOST_FRESH_MS, Math.max(LEAST_FRESH_MS, FRESH_FACTOR * (now - start)));
     });
-    this.#freshUntil = Infinity;
-    return (this.#reading = reading);
+    const reading = { overview, freshUntil: Infinity };
+    this.#readings.set(form, reading);
+    return overview;
   }
 
   /** After a write, so that whoever made it sees it. */
   forget(): void {
-    this.#reading = undefined;
+    this.#readings.clear();
   }
 }

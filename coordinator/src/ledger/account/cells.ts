@@ -18,13 +18,18 @@ export class Cells {
 
   /** For a candidate of the region. */
   cellOf(candidate: Candidate): number {
-    if (this.#columns === undefined) return present(cullenIndexOf(candidate)) - this.region.nFrom;
-    return (candidate.n - this.region.nFrom) * this.width + present(this.#columns.columnOf(candidate.k));
+    const { k, n } = present(placeOf(this.region, candidate));
+    return (n - this.region.nFrom) * this.width + (this.#columns === undefined ? 0 : present(this.#columns.columnOf(k)));
   }
 
   /** The n of a cell, or its Cullen index. */
   rowOf(cell: number): number {
     return this.region.nFrom + Math.floor(cell / this.width);
+  }
+
+  /** The k of a cell, as the region writes it. */
+  kOf(cell: number): bigint {
+    return present(this.#columns).kAt(cell % this.width);
   }
 
   /** Says whether a cell has one of these k. */

@@ -11,12 +11,12 @@ const STAGES = { dropped: 'skipped', stopped: 'skipped', sieved: 'covered' } as 
 export async function addIdleRegion(
   tx: Tx,
   searchId: number,
-  { nFrom, nTo }: Pick<Range, 'nFrom' | 'nTo'>,
+  { nFrom, nTo, form }: Range,
   ks: KSet,
   state: keyof typeof STAGES,
 ): Promise<number> {
   if (ks.length === 0) return 0;
-  const range = { family: 'proth', ks, nFrom, nTo } as const;
+  const range = { family: 'proth', ks, nFrom, nTo, form } as const;
   const count = Number(countCandidates(range));
   const settled = { stage: STAGES[state], doneThrough: nTo, dropped: state === 'dropped' ? count : 0 };
   await tx.region.createMany({ data: [{ ...waitingRegion(searchId, range), ...settled }] });

@@ -9,7 +9,7 @@ import {
 import { groupBy } from '../../core/lists.js';
 import { Prisma, type Search } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
-import { LOWEST_FIRST, rangeOf, type RegionRow, WITHOUT_BITMAPS } from '../rows/region.js';
+import { droppedKsOf, LOWEST_FIRST, rangeOf, type RegionRow, WITHOUT_BITMAPS } from '../rows/region.js';
 import { Cells } from './cells.js';
 import { pageOf } from './page.js';
 import { readPages } from './pages.js';
@@ -60,7 +60,7 @@ async function readLaggards(tx: Tx, row: RegionRow): Promise<Front[]> {
   return Array.from(
     groupBy(firstOpen.values(), (cell) => cells.rowOf(cell)),
     ([n, open]) => ({
-      ks: kSetOfValues(open.map((cell) => cells.candidateAt(cell).k)),
+      ks: kSetOfValues(open.map((cell) => cells.kOf(cell)), baseOfRow(row)),
       through: n - 1,
     }),
   );
@@ -97,7 +97,7 @@ export async function readTracts(
   searches: readonly Search[],
   near?: { readonly kFrom: bigint; readonly kTo: bigint },
 ): Promise<Tract[]> {
-  const droppedKs = new Map(searches.map(({ id, dropped }) => [id, readKs(dropped)]));
+  const droppedKs = new Map(searches.map((search) => [search.id, droppedKsOf(search)]));
   const regions = await tx.region.findMany({
     where: { searchId: { in: [...droppedKs.keys()] }, kFrom: { lte: near?.kTo }, kTo: { gte: near?.kFrom } },
     orderBy: LOWEST_FIRST,

@@ -1,7 +1,7 @@
 import type { Candidate } from '@prothgrid/shared/numbers';
 import { idsOf } from '../../core/lists.js';
 import type { Prisma } from '../../generated/client.js';
-import { candidatesOf, deleteJobs, lockJobs } from '../rows/job.js';
+import { candidatesOf, deleteJobs, lockJobs, PACKED } from '../rows/job.js';
 import type { Transition } from '../transition.js';
 import type { Account } from './account.js';
 import type { CellState } from './states.js';
@@ -21,7 +21,7 @@ export async function withdrawJobs(
 ): Promise<void> {
   const jobs = await t.tx.job.findMany({
     where: { ...among, regionId: account.region.id, kind: 'test', results: { none: {} } },
-    select: { id: true, candidates: true },
+    select: { id: true, ...PACKED },
   });
   const stateFor = await ruleFor(jobs.flatMap(candidatesOf));
   const needless = jobs.filter((job) =>

@@ -18,6 +18,7 @@ import type { Tx } from '../../storage/index.js';
 import { type CellState, UNSETTLED } from '../account/states.js';
 import { type KnownFact, readFacts } from '../facts/read.js';
 import { unsigned } from '../facts/value.js';
+import { droppedKsOf, ksOf } from '../rows/region.js';
 import { stopRule } from '../rows/stops.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -31,16 +32,16 @@ export interface Findings {
 
 /** A region that needed no work must have a reason for each of its k. */
 async function checkIdle(tx: Tx, { row, search }: Snapshot): Promise<string[]> {
-  const ks = readKs(row.ks);
+  const ks = ksOf(row);
   if (row.stage === 'covered')
     return [...listKs(ks)]
-      .filter((k) => coveringSet(k) === undefined)
+      .filter((k) => coveringOf(k, formedOf(row)) === undefined)
       .map((k) => `k = ${k} has no covering set`);
   const stops = await tx.stop.findMany({
     where: { searchId: search.id, k: { gte: row.kFrom, lte: row.kTo }, n: { lt: row.nFrom } },
     select: { k: true },
   });
-  const excused = row.dropped > 0 ? readKs(search.dropped) : kSetOfValues(stops.map(({ k }) => k));
+  const excused = row.dropped > 0 ? droppedKsOf(search) : kSetOfValues(stops.map(({ k }) => k), baseOfRow(row));
   return countKs(intersectKs(ks, excused)) === countKs(ks)
     ? []
     : ['it is skipped, though it has a k that is still wanted'];
@@ -64,9 +65,11 @@ function faultOf(
 
 async function unlistedAmong(tx: Tx, searchId: number, primes: readonly Candidate[]): Promise<Candidate[]> {
   if (primes.length === 0) return [];
-  return tx.$queryRaw`
-    SELECT k, n FROM ${candidateTable(primes)} WHERE NOT EXISTS (
-      SELECT FROM primes p JOIN search_primes ON prime_id = p.id WHERE p.k = c.k AND p.n = c.n AND search_id = ${searchId})`;
+  const rows = await tx.$queryRaw<NumberKey[]>`
+    SELECT k, n, form AS "formCode" FROM ${candidateTable(primes)} WHERE NOT EXISTS (
+      SELECT FROM primes p JOIN search_primes ON prime_id = p.id
+      WHERE p.k = c.k AND p.n = c.n AND p.form = c.form AND search_id = ${searchId})`;
+  return rows.map(decoded);
 }
 
 /**

@@ -3,6 +3,7 @@ import type { Tx } from '../../storage/index.js';
 import { IS_OUT } from '../rows/job.js';
 
 const EXAMPLES = 5;
+const NUMBER = Prisma.sql`k || '*' || abs(form) || '^' || n || CASE WHEN form < 0 THEN '-1' ELSE '+1' END`;
 
 /** What no single row can refuse. Each query names the rows that break its rule, from one snapshot. */
 const RULES: readonly (readonly [fault: string, rows: Prisma.Sql])[] = [
@@ -33,6 +34,11 @@ const RULES: readonly (readonly [fault: string, rows: Prisma.Sql])[] = [
       HAVING count(*) > coalesce((SELECT imported FROM regions WHERE id = d.region_id), 0)`,
   ],
   [
+    'A job is not of the form of its region',
+    Prisma.sql`SELECT j.id::text AS name FROM jobs j JOIN regions r ON r.id = j.region_id
+      WHERE CASE kind WHEN 'sieve' THEN j.form <> r.form ELSE r.form % j.form <> 0 OR sign(j.form) <> sign(r.form) END`,
+  ],
+  [
     'A job belongs to a search or a region that has ended',
     Prisma.sql`SELECT j.id::text AS name FROM jobs j JOIN regions r ON r.id = j.region_id JOIN searches s ON s.id = r.search_id
       WHERE s.id <> j.search_id OR s.state IN ('complete', 'cancelled') OR r.stage NOT IN ('sieving', 'testing')`,
@@ -44,13 +50,13 @@ const RULES: readonly (readonly [fault: string, rows: Prisma.Sql])[] = [
   ],
   [
     'A prime lacks its fact, or a fact that says prime lacks its certificate',
-    Prisma.sql`SELECT k || '*2^' || n || '+1' AS name
-      FROM primes p FULL JOIN (SELECT k, n, true AS stated FROM facts WHERE evidence = 'certificate') f USING (k, n)
+    Prisma.sql`SELECT ${NUMBER} AS name
+      FROM primes p FULL JOIN (SELECT k, n, form, true AS stated FROM facts WHERE evidence = 'certificate') f USING (k, n, form)
       WHERE p.id IS NULL OR f.stated IS NULL`,
   ],
   [
     'A prime lacks the volunteer who found it among its finders, or has finders though a file named it',
-    Prisma.sql`SELECT k || '*2^' || n || '+1' AS name FROM primes p WHERE CASE
+    Prisma.sql`SELECT ${NUMBER} AS name FROM primes p WHERE CASE
       WHEN volunteer_id IS NULL THEN EXISTS (SELECT FROM finders WHERE prime_id = p.id)
       ELSE NOT EXISTS (SELECT FROM finders f WHERE f.prime_id = p.id AND f.volunteer_id = p.volunteer_id) END`,
   ],
@@ -60,16 +66,20 @@ const RULES: readonly (readonly [fault: string, rows: Prisma.Sql])[] = [
   ],
   [
     'A search has stopped a k at a number that is not among its primes',
-    Prisma.sql`SELECT k || '*2^' || n || '+1 in search ' || search_id AS name FROM stops s WHERE n IS NOT NULL AND NOT EXISTS (
-      SELECT FROM primes p JOIN search_primes link ON link.prime_id = p.id
-      WHERE p.k = s.k AND p.n = s.n AND link.search_id = s.search_id)`,
+    Prisma.sql`SELECT ${NUMBER} || ' in search ' || search_id AS name FROM stops s JOIN searches ON id = search_id
+      WHERE n IS NOT NULL AND NOT EXISTS (
+        SELECT FROM primes p JOIN search_primes link ON link.prime_id = p.id
+        WHERE p.k = s.k AND p.n = s.n AND p.form = searches.form AND link.search_id = s.search_id
+      ) AND NOT EXISTS (
+        SELECT FROM primes p JOIN search_primes link ON link.prime_id = p.id, LATERAL ${stepOfN(Prisma.sql`s.search_id`, 'p.form')} AS step(n)
+        WHERE link.search_id = s.search_id AND p.n / step.n = s.n AND p.k * abs(p.form)::numeric ^ (p.n % step.n) = s.k)`,
   ],
   [
     'A fact rests on the word of a volunteer who is no longer trusted, and is not being checked again',
-    Prisma.sql`SELECT k || '*2^' || n || '+1' AS name FROM facts f
+    Prisma.sql`SELECT ${NUMBER} AS name FROM facts f
       WHERE evidence = 'trusted' AND NOT EXISTS (SELECT FROM rechecks WHERE scan_k IS NOT NULL)
         AND worker_id IN (SELECT w.id FROM workers w JOIN volunteers v ON v.id = w.volunteer_id WHERE NOT v.trusted)
-        AND NOT EXISTS (SELECT FROM doubts WHERE k = f.k AND n = f.n)`,
+        AND NOT EXISTS (SELECT FROM doubts WHERE k = f.k AND n = f.n AND form = f.form)`,
   ],
 ];
 

@@ -11,7 +11,7 @@ import { findSearch, holdsDoubts } from '../rows/search.js';
 function isWithin(part: Range, whole: Range): boolean {
   const hasOwnKs =
     part.family === 'proth' && whole.family === 'proth' && subtractKs(part.ks, whole.ks).length > 0;
-  return part.family === whole.family && !hasOwnKs && part.nFrom >= whole.nFrom && part.nTo <= whole.nTo;
+  return part.family === whole.family && haveSameForm(part, whole) && !hasOwnKs && part.nFrom >= whole.nFrom && part.nTo <= whole.nTo;
 }
 
 /** Regions that lie within the range, never overlap, and have as many cells as it has, tile it. */

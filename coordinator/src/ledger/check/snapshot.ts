@@ -6,7 +6,7 @@ import type { Tx } from '../../storage/index.js';
 import { Cells } from '../account/cells.js';
 import { readPages } from '../account/pages.js';
 import { type CellState, UNSETTLED } from '../account/states.js';
-import { candidatesOf } from '../rows/job.js';
+import { candidatesOf, PACKED } from '../rows/job.js';
 import { rangeOf, type RegionRow } from '../rows/region.js';
 
 /** A region's account at one moment. */
@@ -44,7 +44,7 @@ export async function readSnapshot(tx: Tx, id: number): Promise<Snapshot | undef
       faults.push(`its pages have ${count} cells ${state}, and it counts ${own}`);
   }
 
-  const jobs = await tx.job.findMany({ where: { regionId: id, kind: 'test' }, select: { candidates: true } });
+  const jobs = await tx.job.findMany({ where: { regionId: id, kind: 'test' }, select: { ...PACKED } });
   const inJobs = jobs.flatMap(candidatesOf).map((candidate) => cells.cellOf(candidate));
   if (
     inJobs.length !== row.out ||

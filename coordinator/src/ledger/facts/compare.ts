@@ -34,7 +34,7 @@ export async function recordDisagreements(
     }
     for (const { before, recheckId, workerId } of claims) {
       if (before === null || agree(before, after)) continue;
-      data.push({ k: fact.k, n: fact.n, before, after, workerId, recheckId });
+      data.push({ ...keyOf(fact), before, after, workerId, recheckId });
       t.lines.push(['warn', `Results disagree on ${name}: it was ${before}, and is now ${after}.`]);
     }
   }

@@ -28,16 +28,15 @@ export async function recordFinders(
   tx: Tx,
   primes: readonly (Candidate & { readonly finderIds: readonly number[] })[],
 ): Promise<void> {
-  const shares = primes.flatMap(({ k, n, finderIds }) => finderIds.map((id) => ({ k, n, id })));
+  const shares = primes.flatMap((prime) => prime.finderIds.map((id) => ({ ...prime, id })));
   if (shares.length === 0) return;
   const rows = table('f', shares, {
-    k: ['bigint', ({ k }) => k],
-    n: ['int', ({ n }) => n],
+    ...NUMBER_COLUMNS,
     volunteer_id: ['int', ({ id }) => id],
   });
   await tx.$executeRaw`
     INSERT INTO finders (prime_id, volunteer_id, unmailed)
-    SELECT p.id, f.volunteer_id, ${LETTERS_OWED} FROM ${rows} JOIN primes p USING (k, n) ON CONFLICT DO NOTHING`;
+    SELECT p.id, f.volunteer_id, ${LETTERS_OWED} FROM ${rows} JOIN primes p USING (k, n, form) ON CONFLICT DO NOTHING`;
 }
 
 /** A prime, for one of its finders. */
@@ -50,27 +49,38 @@ export interface Find extends Candidate {
   readonly volunteerId: number;
 }
 
-/** The columns of a `Find`, from `primes p` and `finders f`. */
-export const FIND_COLUMNS = Prisma.sql`p.k, p.n, p.digits, p.cullen, p.divides, p.twin, p.public_at AS "publicAt",
+/** The columns of a `Find`, from `primes p` and `finders f`. They are still to be `decoded`. */
+export const FIND_COLUMNS = Prisma.sql`p.k, p.n, p.form AS "formCode", p.digits, p.cullen, p.divides, p.twin, p.public_at AS "publicAt",
   f.volunteer_id AS "volunteerId"`;
 
-function take(
+async function take(
   { db }: Grid,
   [owed, paid]: readonly [Prisma.Sql, Prisma.Sql],
   volunteerIds: readonly number[],
   most: number,
 ): Promise<Find[]> {
-  return db.$queryRaw`
+  const finds = await db.$queryRaw<(Find & Coded)[]>`
     UPDATE finders f SET ${paid} FROM primes p WHERE p.id = f.prime_id AND (f.prime_id, f.volunteer_id) IN (
       SELECT prime_id, volunteer_id FROM finders
       WHERE ${owed} AND volunteer_id IN (SELECT unnest(${array('int', volunteerIds)}))
       LIMIT ${most} FOR NO KEY UPDATE SKIP LOCKED
     ) RETURNING ${FIND_COLUMNS}`;
+  return finds.map(decoded);
 }
 
-/** Up to `most` primes of which these volunteers have not been told. From now on they count as told. */
-export function takeFinds(grid: Grid, volunteerIds: readonly number[], most: number): Promise<Find[]> {
-  return take(grid, [Prisma.sql`NOT told`, Prisma.sql`told = true`], volunteerIds, most);
+/**
+ * Up to `most` primes of which these volunteers have not been told. From now on they count as told. Those in
+ * `prothOnly` have no worker here that knows another form, so such primes wait.
+ */
+export function takeFinds(
+  grid: Grid,
+  volunteerIds: readonly number[],
+  most: number,
+  prothOnly: readonly number[] = [],
+): Promise<Find[]> {
+  const owed = Prisma.sql`NOT told AND (volunteer_id NOT IN (SELECT unnest(${array('int', prothOnly)}))
+    OR (SELECT form FROM primes WHERE id = prime_id) = ${formCode({})})`;
+  return take(grid, [owed, Prisma.sql`told = true`], volunteerIds, most);
 }
 
 /** The same for what their primes divide, which they hear only after they have heard of the prime. */

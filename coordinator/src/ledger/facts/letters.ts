@@ -42,10 +42,10 @@ export async function claimLetter({ db, clock }: Grid, forMs: number): Promise<L
       ORDER BY p.digits DESC LIMIT 1 FOR NO KEY UPDATE OF m SKIP LOCKED)
     RETURNING volunteer_id AS "volunteerId", name, address, attempts`;
   if (mailbox === undefined) return undefined;
-  const finds = await db.$queryRaw<Letter['finds']>`
+  const finds = await db.$queryRaw<(Letter['finds'][number] & Coded)[]>`
     SELECT ${FIND_COLUMNS}, p.id AS "primeId", f.unmailed FROM finders f JOIN primes p ON p.id = f.prime_id
-    WHERE f.volunteer_id = ${mailbox.volunteerId} AND f.unmailed > 0 ORDER BY p.n DESC, p.k DESC LIMIT ${FINDS_IN_A_LETTER}`;
-  return finds.length === 0 ? undefined : { ...mailbox, finds };
+    WHERE f.volunteer_id = ${mailbox.volunteerId} AND f.unmailed > 0 ORDER BY p.digits DESC, p.n DESC, p.k DESC LIMIT ${FINDS_IN_A_LETTER}`;
+  return finds.length === 0 ? undefined : { ...mailbox, finds: finds.map(decoded) };
 }
 
 /** The letter has been taken, or refused for good. */

@@ -2,8 +2,9 @@ import { type Candidate, cullenIndexOf, digitsOf, formatCandidate } from '@proth
 import { hasCell, kSetOfValues, positionOf } from '@prothgrid/shared/regions';
 import { plural } from '@prothgrid/shared/units';
 import { unpackBitmap } from '../../core/bitmaps.js';
+import { greater, groupBy, lesser } from '../../core/lists.js';
 import { table } from '../../core/sql.js';
-import type { Search } from '../../generated/client.js';
+import type { Prisma, Search } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
 import { nameOf } from '../rows/audit.js';
 import { rangeOf, WITHOUT_BITMAPS } from '../rows/region.js';
@@ -38,22 +39,28 @@ async function listedAmong(tx: Tx, searchId: number, primes: readonly ProvedPrim
   return listed;
 }
 
+/** Conditions of which a search meets one if it has any of these primes, which are of one form. */
+function mayHold(primes: readonly Candidate[]): Prisma.SearchWhereInput[] {
+  const [own, ...powers] = kindredCodes(present(primes[0]));
+  const ns = primes.map(({ n }) => n).toSorted((a, b) => a - b);
+  const ks = primes.map(({ k }) => k);
+  const reaching = {
+    kFrom: { lte: ks.reduce(greater) },
+    kTo: { gte: ks.reduce(lesser) },
+    nFrom: { lte: ns.at(-1) },
+    nTo: { gte: ns[0] },
+  };
+  return [{ formCode: own, OR: [{ family: 'cullen' }, { regions: { some: reaching } }] }, { formCode: { in: powers } }];
+}
+
 /** Every search that has any of these primes among its candidates, with those. `own` is known to have them all. */
 async function searchesWith(
   tx: Tx,
   primes: readonly ProvedPrime[],
   own?: Search,
 ): Promise<Map<Search, readonly ProvedPrime[]>> {
-  const ns = primes.map(({ n }) => n).toSorted((a, b) => a - b);
-  const ks = kSetOfValues(primes.map(({ k }) => k));
-  const reaching = {
-    kFrom: { lte: ks.at(-1)?.to },
-    kTo: { gte: ks[0]?.from },
-    nFrom: { lte: ns.at(-1) },
-    nTo: { gte: ns[0] },
-  };
   const near = await tx.search.findMany({
-    where: { id: { not: own?.id }, OR: [{ family: 'cullen' }, { regions: { some: reaching } }] },
+    where: { id: { not: own?.id }, OR: [...groupBy(primes, formCode).values()].flatMap(mayHold) },
     orderBy: { id: 'asc' },
   });
   const searches = new Map<Search, readonly ProvedPrime[]>(own && [[own, primes]]);
@@ -74,10 +81,9 @@ async function insertPrimes(
 ): Promise<Set<string>> {
   const now = Date.now();
   const rows = table('p', primes, {
-    k: ['bigint', ({ k }) => k],
-    n: ['int', ({ n }) => n],
+    ...NUMBER_COLUMNS,
     digits: ['int', digitsOf],
-    cullen: ['int', cullenIndexOf],
+    cullen: ['int', (prime) => cullenIndexOf(prime)],
     certificate: ['text', ({ certificate }) => JSON.stringify(certificate)],
     volunteer_id: ['int', ({ volunteer, imported }) => (imported === undefined ? volunteer.id : null)],
     finder: [
@@ -87,16 +93,16 @@ async function insertPrimes(
     found_at: ['text', ({ imported }) => new Date(imported?.foundAt ?? now).toISOString()],
     public_at: ['text', (prime) => new Date(now + (holdHours.get(prime) ?? 0) * HOUR_MS).toISOString()],
   });
-  const added = await tx.$queryRaw<Candidate[]>`
+  const added = await tx.$queryRaw<NumberKey[]>`
     WITH added AS (
-      INSERT INTO primes (k, n, digits, cullen, certificate, volunteer_id, finder, found_at, public_at)
-      SELECT k, n, digits, cullen, certificate::jsonb, volunteer_id, finder, found_at::timestamptz, public_at::timestamptz
-      FROM ${rows} ORDER BY n, k ON CONFLICT DO NOTHING RETURNING id, k, n, volunteer_id
+      INSERT INTO primes (k, n, form, digits, cullen, certificate, volunteer_id, finder, found_at, public_at)
+      SELECT k, n, form, digits, cullen, certificate::jsonb, volunteer_id, finder, found_at::timestamptz, public_at::timestamptz
+      FROM ${rows} ORDER BY n, k ON CONFLICT DO NOTHING RETURNING id, k, n, form, volunteer_id
     ), announced AS (
       INSERT INTO announcements (prime_id, kind) SELECT id, 'prime' FROM added WHERE volunteer_id IS NOT NULL ORDER BY id
     )
-    SELECT k, n FROM added`;
-  return new Set(added.map(formatCandidate));
+    SELECT k, n, form AS "formCode" FROM added`;
+  return new Set(added.map(decoded).map(formatCandidate));
 }
 
 /**

@@ -12,11 +12,12 @@ export interface KnownFact extends Candidate {
 /** The facts that exist for these candidates, keyed by `formatCandidate`. */
 export async function readFacts(tx: Tx, candidates: readonly Candidate[]): Promise<Map<string, KnownFact>> {
   // LIMIT keeps the planner to one index probe for each candidate, whatever its statistics say.
-  const facts = await tx.$queryRaw<KnownFact[]>`
+  const facts = await tx.$queryRaw<(KnownFact & Coded)[]>`
     SELECT f.* FROM ${candidateTable(candidates)}, LATERAL (
-      SELECT k, n, evidence::text, value, worker_id AS "workerId" FROM facts WHERE k = c.k AND n = c.n LIMIT 1
+      SELECT k, n, form AS "formCode", evidence::text, value, worker_id AS "workerId" FROM facts
+      WHERE k = c.k AND n = c.n AND form = c.form LIMIT 1
     ) AS f`;
-  return new Map(facts.map((fact) => [formatCandidate(fact), fact]));
+  return new Map(facts.map(decoded).map((fact) => [formatCandidate(fact), fact]));
 }
 
 export interface KeptProof extends Candidate {
@@ -31,10 +32,10 @@ export async function locateProofs(
   tx: Tx,
   candidates: readonly Candidate[],
 ): Promise<Map<string, KeptProof>> {
-  const proofs = await tx.$queryRaw<KeptProof[]>`
+  const proofs = await tx.$queryRaw<(KeptProof & Coded)[]>`
     SELECT p.* FROM ${candidateTable(candidates)}, LATERAL (
-      SELECT k, n, bundle_key AS "bundleKey", "offset", length, sha256 FROM proofs
-      WHERE k = c.k AND n = c.n LIMIT 1
+      SELECT k, n, form AS "formCode", bundle_key AS "bundleKey", "offset", length, sha256 FROM proofs
+      WHERE k = c.k AND n = c.n AND form = c.form LIMIT 1
     ) AS p`;
-  return new Map(proofs.map((proof) => [formatCandidate(proof), proof]));
+  return new Map(proofs.map(decoded).map((proof) => [formatCandidate(proof), proof]));
 }

@@ -9,8 +9,8 @@ import { transact } from '../transition.js';
 import { LETTERS_OWED } from './finders.js';
 
 const BATCH_PRIMES = 128;
-/** A prime above this n is studied alone, so that its answer is not lost with a batch, and in two parts. */
-export const BATCHED_UP_TO_N = 20_000;
+/** A prime of more bits than this is studied alone, so that its answer is not lost with a batch, and in two parts. */
+export const BATCHED_BITS = 20_000;
 
 export interface UnstudiedPrime extends Candidate {
   readonly id: number;
@@ -23,16 +23,17 @@ const AWAITED = Prisma.sql`id IN (SELECT prime_id FROM search_primes WHERE searc
   WHERE state = 'running' AND NOT EXISTS (SELECT FROM regions r WHERE r.search_id = s.id AND ${IS_UNFINISHED})
   ORDER BY tested + reused, id LIMIT 1))`;
 
-function claim({ db, clock }: Grid, part: StudyPart, among: Prisma.Sql): Promise<UnstudiedPrime[]> {
-  return db.$queryRaw`
+async function claim({ db, clock }: Grid, part: StudyPart, among: Prisma.Sql): Promise<UnstudiedPrime[]> {
+  const primes = await db.$queryRaw<(UnstudiedPrime & Coded)[]>`
     WITH open AS (
-      SELECT id, n FROM primes
+      SELECT id, ${bitsIn('n', 'form')} AS bits FROM primes
       WHERE NOT studied AND partly_studied = ${part === 'rest'} AND study_tick < ${clock.now()} AND ${among}
       ORDER BY n LIMIT ${BATCH_PRIMES} FOR NO KEY UPDATE SKIP LOCKED
     )
     UPDATE primes SET study_tick = ${clock.now() + CLAIM_MS}
-    WHERE id IN (SELECT id FROM open WHERE n <= ${BATCHED_UP_TO_N} UNION (SELECT id FROM open ORDER BY n LIMIT 1))
-    RETURNING id, k, n, volunteer_id IS NULL AS imported`;
+    WHERE id IN (SELECT id FROM open WHERE round(bits) <= ${BATCHED_BITS} UNION (SELECT id FROM open ORDER BY bits LIMIT 1))
+    RETURNING id, k, n, form AS "formCode", volunteer_id IS NULL AS imported`;
+  return primes.map(decoded);
 }
 
 /** Primes whose study has come to this part. */

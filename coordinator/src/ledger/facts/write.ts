@@ -26,8 +26,7 @@ export async function writeFacts(tx: Tx, facts: readonly NewFact[]): Promise<voi
   if (facts.length === 0) return;
   const strengths = array('text', WEAKEST_FIRST);
   const rows = table('fact', facts, {
-    k: ['bigint', ({ k }) => k],
-    n: ['int', ({ n }) => n],
+    ...NUMBER_COLUMNS,
     evidence: ['text', ({ evidence }) => evidence],
     value: ['bigint', ({ value }) => (value === null ? null : BigInt.asIntN(64, value))],
     base: ['int', ({ base }) => base],
@@ -35,9 +34,9 @@ export async function writeFacts(tx: Tx, facts: readonly NewFact[]): Promise<voi
     build_id: ['int', ({ buildId }) => buildId],
   });
   await tx.$executeRaw`
-    INSERT INTO facts (k, n, evidence, value, base, worker_id, build_id)
-    SELECT k, n, evidence::"Evidence", value, base, worker_id, build_id FROM ${rows} ORDER BY k, n
-    ON CONFLICT (k, n) DO UPDATE SET evidence = EXCLUDED.evidence, value = EXCLUDED.value, base = EXCLUDED.base,
+    INSERT INTO facts (k, n, form, evidence, value, base, worker_id, build_id)
+    SELECT k, n, form, evidence::"Evidence", value, base, worker_id, build_id FROM ${rows} ORDER BY k, n, form
+    ON CONFLICT (k, n, form) DO UPDATE SET evidence = EXCLUDED.evidence, value = EXCLUDED.value, base = EXCLUDED.base,
       worker_id = EXCLUDED.worker_id, build_id = EXCLUDED.build_id, at = EXCLUDED.at
     WHERE array_position(${strengths}, EXCLUDED.evidence::text) >= array_position(${strengths}, facts.evidence::text)`;
 }
@@ -46,8 +45,7 @@ export async function writeFacts(tx: Tx, facts: readonly NewFact[]): Promise<voi
 export async function keepProofs(tx: Tx, proofs: readonly KeptProof[]): Promise<void> {
   if (proofs.length === 0) return;
   const rows = table('p', proofs, {
-    k: ['bigint', ({ k }) => k],
-    n: ['int', ({ n }) => n],
+    ...NUMBER_COLUMNS,
     start: ['int', ({ offset }) => offset],
     length: ['int', ({ length }) => length],
     bundle_key: ['text', ({ bundleKey }) => bundleKey],
@@ -56,7 +54,7 @@ export async function keepProofs(tx: Tx, proofs: readonly KeptProof[]): Promise<
   const keys = [...new Set(proofs.map(({ bundleKey }) => bundleKey))];
   await tx.bundle.updateMany({ where: { key: { in: keys } }, data: { kept: true } });
   await tx.$executeRaw`
-    INSERT INTO proofs (k, n, "offset", length, bundle_key, sha256) SELECT * FROM ${rows} ORDER BY k, n
-    ON CONFLICT (k, n) DO UPDATE SET "offset" = EXCLUDED."offset", length = EXCLUDED.length,
+    INSERT INTO proofs (k, n, form, "offset", length, bundle_key, sha256) SELECT * FROM ${rows} ORDER BY k, n, form
+    ON CONFLICT (k, n, form) DO UPDATE SET "offset" = EXCLUDED."offset", length = EXCLUDED.length,
       bundle_key = EXCLUDED.bundle_key, sha256 = EXCLUDED.sha256`;
 }

@@ -41,19 +41,20 @@ export function cutSieveJobs(
   target: bigint,
   { leastSeconds, most, threads }: { leastSeconds: number; most: number; threads: number },
 ): NewJob[] {
-  const { id: regionId, searchId, nFrom, nTo, sieveRate, sievable, ready, out } = account.region;
+  const { id: regionId, searchId, nFrom, nTo, formCode, sieveRate, sievable, ready, out } = account.region;
   const fitting = sieveJobSeconds(target, sieveRate, threads, testSeconds(middleOf(account.cells.region)));
   const jobSeconds = Math.max(
     leastSeconds,
     Math.min(fitting, longestJobWithin(account.search.deadlineSeconds)),
   );
+  const bounds = { nFrom, nTo, formCode, bits: bitsOf({ ...account.cells.region, n: nTo }) };
   const jobs: NewJob[] = [];
   let cut = account.region.sieveCut;
   while (cut < target && jobs.length < most) {
     const progress = { cut, target, survivors: sievable || ready + out, primesPerSecond: sieveRate };
     const { from: pFrom, to: pTo, seconds, factors } = nextSieveInterval(progress, jobSeconds);
     const size = { sizeClass: sizeClassOf(seconds), seconds, memory: SIEVE_JOB_MEMORY, count: factors };
-    jobs.push({ id: randomUUID(), kind: 'sieve', searchId, regionId, nFrom, nTo, pFrom, pTo, ...size });
+    jobs.push({ id: randomUUID(), kind: 'sieve', searchId, regionId, ...bounds, pFrom, pTo, ...size });
     cut = pTo;
   }
   account.set({ sieveCut: cut });

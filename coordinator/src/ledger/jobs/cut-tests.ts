@@ -1,6 +1,7 @@
 import { present } from '@prothgrid/shared/errors';
 import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
 import { RERUN_MAX_N } from '@prothgrid/shared/outcomes';
+import { takesProof } from '@prothgrid/shared/proofs';
 import { hasCell } from '@prothgrid/shared/regions';
 import type { Search } from '../../generated/client.js';
 import { Batch, batchLength } from '../../policy/sizing.js';
@@ -21,9 +22,10 @@ async function usableFacts(tx: Tx, search: Search, candidates: Candidate[]): Pro
   const facts = await readFacts(tx, candidates);
   if (!search.proofs || facts.size === 0) return facts;
   const proofs = await locateProofs(tx, [...facts.values()]);
-  for (const [name, { evidence, n, value }] of facts) {
+  for (const [name, fact] of facts) {
+    const { evidence, value } = fact;
     const standsAlone =
-      evidence === 'factor' || evidence === 'certificate' || n <= RERUN_MAX_N || value === null;
+      evidence === 'factor' || evidence === 'certificate' || !takesProof(fact) || value === null;
     if (evidence === 'imported' || !(standsAlone || proofs.has(name))) facts.delete(name);
   }
   return facts;
@@ -105,11 +107,11 @@ export async function cutTestJobs(
     const isStopped = await stopRule(tx, search, candidates);
     const facts = await usableFacts(tx, search, candidates);
     const verdictOf = (cell: number, candidate: Candidate): CellState | undefined => {
-      if (isStopped(candidate) || (search.firstPrime && found.has(candidate.k))) return 'stopped';
+      if (isStopped(candidate) || (search.firstPrime && found.has(cells.kOf(cell)))) return 'stopped';
       const evidence = facts.get(formatCandidate(candidate))?.evidence;
       if (evidence === 'certificate') {
         primes.push(candidate);
-        found.add(candidate.k);
+        if (search.firstPrime) found.add(cells.kOf(cell));
       }
       if (evidence !== undefined) return evidence === 'imported' ? 'imported' : 'reused';
       return listed === undefined || hasCell(listed, cell) ? undefined : 'assumed';

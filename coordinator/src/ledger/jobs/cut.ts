@@ -71,8 +71,12 @@ export function cutJobs(
 /** Makes up to `most` jobs of numbers in doubt. They want proofs, so that no doubt is settled on a worker's word. */
 export function cutDoubtJobs(grid: Grid, seconds: number, most: number): Promise<boolean> {
   return transact(grid, async (t) => {
-    const doubts = await t.tx.$queryRaw<{ k: bigint; n: number }[]>`
-      SELECT k, n FROM doubts WHERE job_id IS NULL ORDER BY n, k LIMIT ${MAX_JOB_CANDIDATES} FOR UPDATE SKIP LOCKED`;
+    // A job has one form, so each call takes the doubts of one.
+    const rows = await t.tx.$queryRaw<NumberKey[]>`
+      SELECT k, n, form AS "formCode" FROM doubts
+      WHERE job_id IS NULL AND form = (SELECT form FROM doubts WHERE job_id IS NULL ORDER BY n, k LIMIT 1)
+      ORDER BY n, k LIMIT ${MAX_JOB_CANDIDATES} FOR UPDATE SKIP LOCKED`;
+    const doubts = rows.map(decoded);
     for (let [next, made] = [0, 0]; next < doubts.length && made < most; made++) {
       const batch = new Batch(seconds, grid.settings.handoverSeconds);
       for (const doubt of doubts.slice(next)) if (!batch.full) batch.add(doubt);
@@ -81,7 +85,7 @@ export function cutDoubtJobs(grid: Grid, seconds: number, most: number): Promise
       await insertJobs(t, [job]);
       await t.tx.$executeRaw`
         UPDATE doubts SET job_id = ${job.id}::uuid FROM ${candidateTable(batch.candidates)}
-        WHERE doubts.k = c.k AND doubts.n = c.n`;
+        WHERE doubts.k = c.k AND doubts.n = c.n AND doubts.form = c.form`;
     }
     return doubts.length > 0;
   });

@@ -17,11 +17,11 @@ export type Shelf = Stock & JobSort & Demands;
 /** All the jobs that want a worker. Those that settle doubts come first, and then those of the least served search. */
 export function readStock({ db }: Grid): Promise<Shelf[]> {
   return db.$queryRaw`
-    SELECT j.search_id AS "searchId", j.kind::text, j.size_class AS "sizeClass", j.declined, count(*)::int,
-      min(j.seconds) AS seconds, min(j.memory) AS memory, min(j.n_to) AS "nTo",
+    SELECT j.search_id AS "searchId", j.kind::text, j.size_class AS "sizeClass", j.declined, j.form AS "formCode", count(*)::int,
+      min(j.seconds) AS seconds, min(j.memory) AS memory, min(j.bits) AS bits,
       max(${DEADLINE_MS})::float8 AS "deadlineMs"
     FROM ${JOBS} WHERE ${WANTS_A_WORKER}
-    GROUP BY 1, 2, 3, 4 ORDER BY min(s.served) NULLS FIRST, min(j.created_tick)`;
+    GROUP BY 1, 2, 3, 4, 5 ORDER BY min(s.served) NULLS FIRST, min(j.created_tick)`;
 }
 
 export type OpenJob = Lot &
@@ -32,7 +32,8 @@ export type OpenJob = Lot &
 export function readOpenJobs({ db, clock }: Grid, ids: readonly string[]): Promise<OpenJob[]> {
   return db.$queryRaw`
     SELECT ${OFFER_COLUMNS}, j.region_id AS "regionId", j.candidates, j.p_from AS "pFrom", j.p_to AS "pTo", j.proofs,
-      j.reached, j.checked, j.checked > 0 AND NOT j.declined AS "wantsHeir", j.declined, j.seconds, j.memory, j.n_to AS "nTo", ${DEADLINE_MS}::float8 AS "deadlineMs",
+      j.reached, j.checked, j.checked > 0 AND NOT j.declined AS "wantsHeir", j.declined, j.seconds, j.memory, j.bits,
+      j.form AS "formCode", ${DEADLINE_MS}::float8 AS "deadlineMs",
       ARRAY(SELECT worker_id FROM leases WHERE job_id = j.id AND (state = 'active' OR barred_tick > ${clock.now()})
         UNION SELECT worker_id FROM results WHERE job_id = j.id) AS barred
     FROM ${JOBS} JOIN unnest(${array('uuid', ids)}) WITH ORDINALITY AS drawn(id, place) ON drawn.id = j.id
@@ -63,9 +64,10 @@ export function declineJobs(grid: Grid, ids: readonly string[]): Promise<void> {
   return decline(grid, Prisma.sql`id = ANY(${array('uuid', ids)})`);
 }
 
-export function declineShelf(grid: Grid, { searchId, kind, sizeClass }: JobSort): Promise<void> {
+export function declineShelf(grid: Grid, { searchId, kind, sizeClass, formCode }: JobSort & Coded): Promise<void> {
   return decline(
     grid,
-    Prisma.sql`COALESCE(search_id, 0) = ${searchId ?? 0} AND kind::text = ${kind} AND size_class = ${sizeClass}`,
+    Prisma.sql`COALESCE(search_id, 0) = ${searchId ?? 0} AND kind::text = ${kind} AND size_class = ${sizeClass}
+      AND form = ${formCode}`,
   );
 }

@@ -7,14 +7,14 @@ import type { Job } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
 import { Account } from '../account/account.js';
 import { withdrawJobs } from '../account/withdraw.js';
-import { candidatesOf } from '../rows/job.js';
+import { candidatesOf, type Packed } from '../rows/job.js';
 import { IS_UNFINISHED, type RegionRow } from '../rows/region.js';
 import { transact } from '../transition.js';
 
 /** "OVER" in ASCII. */
 const OVERLAP_LOCK = 0x4f564552;
-/** A Cullen number's n is above its index by the factors of 2 in that index. */
-const MOST_TWOS = 26;
+/** A number's b^n has more bits than its region says, by the powers of its base in an index, or in a k of a power's. */
+const MOST_MOVED_BITS = 28;
 
 /**
  * Gives the id of the job in which another search has a candidate of this region, if one has. From here to its
@@ -24,19 +24,22 @@ export async function rivalRule(
   tx: Tx,
   region: RegionRow,
 ): Promise<(candidate: Candidate) => string | undefined> {
-  const { searchId, ks, kFrom, kTo, nFrom, nTo } = region;
+  const { searchId, formCode, ks, kFrom, kTo, nFrom, nTo } = region;
+  const formed = formedOf(region);
+  const [least, most] = [bitsOf({ ...formed, n: nFrom }) - MOST_MOVED_BITS, bitsOf({ ...formed, n: nTo }) + MOST_MOVED_BITS];
   const near = await tx.$queryRaw<{ id: number }[]>`
     SELECT r.id FROM regions r JOIN searches s ON s.id = r.search_id
     WHERE s.id <> ${searchId} AND s.state IN ('running', 'paused') AND ${IS_UNFINISHED}
-      AND r.n_from <= ${nTo + MOST_TWOS} AND r.n_to >= ${nFrom - MOST_TWOS}
-      AND (${ks === ''} OR r.ks = '' OR (r.k_from <= ${kTo} AND r.k_to >= ${kFrom}))`;
+      AND r.form = ANY(${array('int', kindredCodes(formed))})
+      AND ${bitsIn('r.n_from', 'r.form')} <= ${most} AND ${bitsIn('r.n_to', 'r.form')} >= ${least}
+      AND (${ks === ''} OR r.ks = '' OR r.form <> ${formCode} OR (r.k_from <= ${kTo} AND r.k_to >= ${kFrom}))`;
   if (near.length === 0) return () => undefined;
   await tx.$executeRaw`SELECT pg_advisory_xact_lock(${OVERLAP_LOCK}::int)`;
   // By search, since a region that was waiting may have been cut up and opened meanwhile.
-  const jobs = await tx.$queryRaw<Pick<Job, 'id' | 'candidates'>[]>`
-    SELECT id::text, candidates FROM jobs
-    WHERE search_id IN (SELECT search_id FROM regions WHERE id = ANY(${array('int', idsOf(near))}))
-      AND kind = 'test' AND waits_for IS NULL AND n_from <= ${nTo + MOST_TWOS} AND n_to >= ${nFrom - MOST_TWOS}`;
+  const jobs = await tx.$queryRaw<(Packed & { id: string })[]>`
+    SELECT j.id::text, j.candidates, j.form AS "formCode" FROM jobs j JOIN searches s ON s.id = j.search_id
+    WHERE s.id IN (SELECT search_id FROM regions WHERE id = ANY(${array('int', idsOf(near))}))
+      AND kind = 'test' AND waits_for IS NULL AND ${bitsIn('j.n_from', 's.form')} <= ${most} AND j.bits >= ${least}`;
   const holders = new Map(
     jobs.flatMap((job) => candidatesOf(job).map((each) => [formatCandidate(each), job.id])),
   );

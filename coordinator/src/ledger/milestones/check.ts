@@ -2,12 +2,12 @@ import type { Grid } from '../../core/context.js';
 import type { Job, Milestone } from '../../generated/client.js';
 import type { Offence } from '../../policy/strikes.js';
 import { CLAIM_MS } from '../../policy/terms.js';
-import { lockJobs, restateJobs } from '../rows/job.js';
+import { lockJobs, PACKED, restateJobs } from '../rows/job.js';
 import { transact, type Transition } from '../transition.js';
 import { transactAndJudge } from '../volunteers/strikes.js';
 import { dropMilestones } from '../rows/milestones.js';
 
-export type ChainedJob = Pick<Job, 'id' | 'searchId' | 'candidates' | 'checked' | 'rerun'> & {
+export type ChainedJob = Pick<Job, 'id' | 'searchId' | 'candidates' | 'formCode' | 'checked' | 'rerun'> & {
   readonly milestones: readonly Milestone[];
 };
 
@@ -17,7 +17,7 @@ export function readChain({ db }: Grid, id: string): Promise<ChainedJob | null> 
     select: {
       id: true,
       searchId: true,
-      candidates: true,
+      ...PACKED,
       checked: true,
       rerun: true,
       milestones: { orderBy: { number: 'asc' } },

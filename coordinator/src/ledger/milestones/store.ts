@@ -1,7 +1,7 @@
 import type { Grid } from '../../core/context.js';
 import type { LeaseKey } from '../../core/news.js';
 import type { Job, Milestone } from '../../generated/client.js';
-import { lockJobs } from '../rows/job.js';
+import { lockJobs, PACKED, type Packed } from '../rows/job.js';
 import type { Taker } from '../rows/lease.js';
 import { transact } from '../transition.js';
 
@@ -20,11 +20,11 @@ export interface Offer extends LeaseKey {
 export async function weighMilestone(
   { db }: Grid,
   { jobId, workerId, number, sha256 }: Offer,
-): Promise<Pick<Job, 'candidates'> & { standing: Standing }> {
+): Promise<Packed & { standing: Standing }> {
   const mine = { jobId, workerId, state: 'active', misled: false, inherited: { not: null } } as const;
   const lease = await db.lease.findFirst({
     where: mine,
-    select: { reached: true, job: { select: { candidates: true, milestones: { where: { number } } } } },
+    select: { reached: true, job: { select: { ...PACKED, milestones: { where: { number } } } } },
   });
   const { candidates = null, milestones: [stored] = [] } = lease?.job ?? {};
   const answer = (standing: Standing) => ({ standing, candidates });
@@ -66,14 +66,14 @@ export async function findInherited(
   { db }: Grid,
   { jobId, workerId }: LeaseKey,
   number: number,
-): Promise<(Milestone & { job: Pick<Job, 'candidates'> }) | null> {
+): Promise<(Milestone & { job: Packed }) | null> {
   const milestone = await db.milestone.findFirst({
     where: {
       jobId,
       number,
       job: { leases: { some: { workerId, misled: false, inherited: { gte: number } } } },
     },
-    include: { job: { select: { candidates: true } } },
+    include: { job: { select: { ...PACKED } } },
   });
   // Prisma reads the job in a second query, by when it may be gone.
   return milestone?.job ? milestone : null;

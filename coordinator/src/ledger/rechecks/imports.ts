@@ -1,4 +1,4 @@
-import type { Candidate } from '@prothgrid/shared/numbers';
+import { type Candidate, type CandidateJson } from '@prothgrid/shared/numbers';
 import type { Grid } from '../../core/context.js';
 import { table } from '../../core/sql.js';
 import { distinct, writeFacts } from '../facts/write.js';
@@ -17,7 +17,7 @@ interface DoubtedRow {
 }
 
 /** What a row of a file comes to: a fact, or a doubt. Its numbers are decimal, since it is staged as JSON. */
-export type StagedRow = { readonly k: string; readonly n: number } & (
+export type StagedRow = CandidateJson & (
   DoubtedRow | { readonly evidence: 'factor' | 'imported'; readonly value: string | null }
 );
 
@@ -70,22 +70,20 @@ async function storeDoubts(
   recheckId: number,
 ): Promise<void> {
   const claims = table('c', distinct(rows), {
-    k: ['bigint', ({ k }) => k],
-    n: ['int', ({ n }) => n],
+    ...NUMBER_COLUMNS,
     claim: ['text', ({ claim }) => claim],
     finder: ['text', ({ finder }) => finder],
     found_at: ['text', ({ date }) => (date === undefined ? null : new Date(date).toISOString())],
   });
   const everyClaim = table('c', rows, {
-    k: ['bigint', ({ k }) => k],
-    n: ['int', ({ n }) => n],
+    ...NUMBER_COLUMNS,
     claim: ['text', ({ claim }) => claim],
   });
   await t.tx.$executeRaw`
     WITH written AS (
-      INSERT INTO doubts AS d (k, n, recheck_id, claim, finder, found_at)
-      SELECT k, n, ${recheckId}, claim, finder, found_at::timestamptz FROM ${claims}
-      ON CONFLICT (k, n) DO UPDATE
+      INSERT INTO doubts AS d (k, n, form, recheck_id, claim, finder, found_at)
+      SELECT k, n, form, ${recheckId}, claim, finder, found_at::timestamptz FROM ${claims}
+      ON CONFLICT (k, n, form) DO UPDATE
         SET finder = coalesce(EXCLUDED.finder, d.finder), found_at = coalesce(EXCLUDED.found_at, d.found_at)
       RETURNING xmax = 0 AS fresh
     )
@@ -93,8 +91,8 @@ async function storeDoubts(
   // A doubt holds the first claim on its number. Any other is kept beside it, under its own file.
   await t.tx.$executeRaw`
     WITH written AS (
-      INSERT INTO claims (k, n, recheck_id, claim)
-      SELECT k, n, ${recheckId}, c.claim FROM ${everyClaim} JOIN doubts d USING (k, n)
+      INSERT INTO claims (k, n, form, recheck_id, claim)
+      SELECT k, n, form, ${recheckId}, c.claim FROM ${everyClaim} JOIN doubts d USING (k, n, form)
       WHERE (d.recheck_id, d.claim) IS DISTINCT FROM (${recheckId}::int, c.claim)
       ON CONFLICT DO NOTHING RETURNING k
     )
@@ -115,7 +113,7 @@ export function storeImport(grid: Grid, id: number): Promise<boolean> {
       await tx.import.deleteMany({ where: { id, accepted: true } });
       return false;
     }
-    const rows = (JSON.parse(batch.rows) as StagedRow[]).map((row) => ({ ...row, k: BigInt(row.k) }));
+    const rows = (JSON.parse(batch.rows) as StagedRow[]).map((row) => ({ ...row, ...candidateOfJson(row) }));
     const facts = rows.flatMap((row) =>
       'evidence' in row ? [{ ...row, value: row.value === null ? null : BigInt(row.value) }] : [],
     );

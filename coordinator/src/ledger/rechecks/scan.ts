@@ -8,7 +8,8 @@ import { transactAlone } from '../transition.js';
 
 /** Which tests to do again: those that meet all that is given. A recheck keeps it as JSON. */
 export type Criteria = {
-  readonly ranges: readonly Pick<Bounds, keyof Bounds>[];
+  /** Those ordered before forms were kept have none. */
+  readonly ranges: readonly (Omit<Bounds, 'formCode'> & { readonly formCode?: number })[];
   readonly workerId?: number | undefined;
   readonly volunteerId?: number | undefined;
   readonly version?: string | undefined;
@@ -31,7 +32,7 @@ const STEPS_AT_ONCE = 10;
 function conditionOf({ ranges, workerId, volunteerId, version, onWord }: Criteria): Prisma.Sql {
   // A factor is left alone: it was checked when it came, and anyone can check it.
   const all = [onWord === true ? Prisma.sql`evidence = 'trusted'` : Prisma.sql`evidence <> 'factor'`];
-  all.push(...ranges.map((bounds) => inRange(rangeOf(bounds))));
+  all.push(...ranges.map((bounds) => inRange(rangeOf({ formCode: formCode({}), ...bounds }))));
   if (workerId !== undefined) all.push(Prisma.sql`worker_id = ${workerId}`);
   if (volunteerId !== undefined)
     all.push(Prisma.sql`worker_id IN (SELECT id FROM workers WHERE volunteer_id = ${volunteerId})`);
@@ -57,7 +58,7 @@ function scanFurther(grid: Grid, id: number): Promise<Recheck | null> {
     const upTo =
       last === undefined ? Prisma.empty : Prisma.sql`AND (k, n) <= (${last.k}::bigint, ${last.n}::int)`;
     const increment = await tx.$executeRaw`
-      INSERT INTO doubts (k, n, recheck_id) SELECT k, n, ${id} FROM facts
+      INSERT INTO doubts (k, n, form, recheck_id) SELECT k, n, form, ${id} FROM facts
       WHERE ${after} ${upTo} AND ${conditionOf(recheck.criteria as unknown as Criteria)} ON CONFLICT DO NOTHING`;
     if (increment > 0) await reopenDoubtedSearches(t);
     if (last === undefined) t.wake('finish');

@@ -18,13 +18,15 @@ import { CLAIM_MS } from '../../policy/terms.js';
 import type { Tx } from '../../storage/index.js';
 import { addToCounters } from '../account/counters.js';
 import { addIdleRegion } from '../account/idle.js';
-import { nextWaitingRegion, rangeOf, type RegionRow, waitingRegion } from '../rows/region.js';
+import { droppedKsOf, nextWaitingRegion, rangeOf, type RegionRow, waitingRegion } from '../rows/region.js';
 import { transact, type Transition } from '../transition.js';
 
 /** Covering sets are looked for among at most this many k at a time. The sieve empties such a k anyway. */
 const MOST_KS_TO_COVER = 4096n;
-/** Below this n, one thread tests the largest region within its first horizon. */
-const LEAST_PLANNED_N = 20_000;
+/** One prime divides every term of a great share of all k, such as each odd k in an odd base. Only a few are worth naming. */
+const MOST_KS_WITH_PLAIN_COVERS = 16n;
+/** Below this size, one thread tests the largest region within its first horizon. */
+const LEAST_PLANNED_BITS = 20_000;
 
 export type ClaimedRegion = Omit<Region, 'survivors'> & { readonly search: Search };
 
@@ -33,19 +35,19 @@ async function stoppedKs(tx: Tx, row: RegionRow): Promise<KSet> {
     where: { searchId: row.searchId, k: { gte: row.kFrom, lte: row.kTo }, n: { lt: row.nFrom } },
     select: { k: true },
   });
-  return kSetOfValues(stops.map(({ k }) => k));
+  return kSetOfValues(stops.map(({ k }) => k), baseOfRow(row));
 }
 
-async function coveredKs(tx: Tx, searchId: number, ks: KSet): Promise<KSet> {
+async function coveredKs(tx: Tx, search: Search, ks: KSet): Promise<KSet> {
   if (countKs(ks) > MOST_KS_TO_COVER) return [];
+  const isWide = countKs(ksOf(search)) > MOST_KS_WITH_PLAIN_COVERS;
   const stops = [...listKs(ks)].flatMap((k) => {
-    const set = coveringSet(k);
-    return set === undefined
-      ? []
-      : [{ searchId, k, covering: { period: set.period, primes: [...set.primes] } }];
+    const covering = coveringOf(k, formedOf(search));
+    const isPlain = covering?.period === 1 && covering.algebraic === undefined;
+    return covering === undefined || (isPlain && isWide) ? [] : [{ searchId: search.id, k, covering }];
   });
   if (stops.length > 0) await tx.stop.createMany({ data: stops, skipDuplicates: true });
-  return kSetOfValues(stops.map(({ k }) => k));
+  return kSetOfValues(stops.map(({ k }) => k), baseOfRow(search));
 }
 
 /** Settles the k that need no work, each kind as a region of its own, and returns what is left. */
@@ -54,9 +56,9 @@ async function setIdleKsAside(tx: Tx, row: ClaimedRegion): Promise<Range | undef
   const range = rangeOf(row);
   if (range.family === 'cullen') return range;
   const stopped = search.firstPrime ? intersectKs(range.ks, await stoppedKs(tx, row)) : [];
-  const dropped = intersectKs(subtractKs(range.ks, stopped), readKs(search.dropped));
+  const dropped = intersectKs(subtractKs(range.ks, stopped), droppedKsOf(search));
   const wanted = subtractKs(subtractKs(range.ks, stopped), dropped);
-  const covered = await coveredKs(tx, search.id, wanted);
+  const covered = await coveredKs(tx, search, wanted);
   if (stopped.length + dropped.length + covered.length === 0) return range;
   await addToCounters(tx, search.id, {
     stopped: await addIdleRegion(tx, search.id, range, stopped, 'stopped'),
@@ -73,7 +75,7 @@ async function carve(t: Transition, row: ClaimedRegion, { speed }: Strength): Pr
   if (range === undefined) return undefined;
   const { firstPrime, sieveOnly, sieveTo, worked } = row.search;
   const subject = { range, sieveTo: sieveTo ?? undefined, sieveOnly, speed, worked };
-  const height = range.nTo > LEAST_PLANNED_N ? new Forecaster(subject).heightAt(range.nFrom) : undefined;
+  const height = bitsOf({ ...range, n: range.nTo }) > LEAST_PLANNED_BITS ? new Forecaster(subject).heightAt(range.nFrom) : undefined;
   const { head, rest } = splitRange(range, firstPrime, height);
   const { searchId, statedDepth } = row;
   if (rest.length > 0)

@@ -9,7 +9,7 @@ import { Account } from '../account/account.js';
 import { removeFactored } from '../account/factored.js';
 import type { Entry } from '../account/page.js';
 import { audit } from '../rows/audit.js';
-import type { Bounds } from '../rows/region.js';
+import { type Bounds, droppedKsOf } from '../rows/region.js';
 import { transact, type Transition } from '../transition.js';
 
 const MOST_NAMED = 5;
@@ -59,7 +59,7 @@ export function openRegion(grid: Grid, opening: Opening): Promise<void> {
     const { stage, ks, nTo } = account.region;
     if (stage !== 'waiting' || ks !== opening.ks || nTo !== opening.nTo) return;
     if (account.region.statedDepth > statedDepth) return;
-    const isDropped = account.cells.among(readKs(account.search.dropped));
+    const isDropped = account.cells.among(droppedKsOf(account.search));
     account.begin(entriesOf(survivors, isDropped));
     account.count('sieved', opening.candidates - countCells(survivors));
     const sieveTarget = greater(depth, account.search.sieveTo ?? sieveLimit);

@@ -19,7 +19,7 @@ import { addIdleRegion } from '../account/idle.js';
 import type { Entry } from '../account/page.js';
 import type { CellState } from '../account/states.js';
 import { readFacts } from '../facts/read.js';
-import { candidatesOf } from '../rows/job.js';
+import { candidatesOf, PACKED } from '../rows/job.js';
 import { rangeOf } from '../rows/region.js';
 import { stopRule } from '../rows/stops.js';
 import { transactAlone, type Transition } from '../transition.js';
@@ -31,8 +31,8 @@ async function partIdleRegion({ tx }: Transition, row: Region, { dropped }: Unpa
   const ks = readKs(row.ks);
   const given = intersectKs(ks, readKs(dropped));
   await tx.region.deleteMany({ where: { id: row.id } });
-  await addIdleRegion(tx, row.searchId, row, subtractKs(ks, given), 'stopped');
-  const count = await addIdleRegion(tx, row.searchId, row, given, 'dropped');
+  await addIdleRegion(tx, row.searchId, rangeOf(row), subtractKs(ks, given), 'stopped');
+  const count = await addIdleRegion(tx, row.searchId, rangeOf(row), given, 'dropped');
   await addToCounters(tx, row.searchId, { stopped: -count, dropped: count });
 }
 
@@ -73,7 +73,7 @@ async function writePages(t: Transition, unpaged: UnpagedRegion, survivors: Bitm
   const { id, stage } = account.region;
   const jobs = await t.tx.job.findMany({
     where: { regionId: id, kind: 'test' },
-    select: { candidates: true },
+    select: { ...PACKED },
   });
   const out = new Set(jobs.flatMap(candidatesOf).map((candidate) => account.cells.cellOf(candidate)));
   // A cancelled search has lost its jobs and its bitmap, so nothing is known past the n that it had finished.

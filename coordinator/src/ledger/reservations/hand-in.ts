@@ -103,9 +103,9 @@ export function importBlockResults(
       },
     });
     await tx.$executeRaw`
-      INSERT INTO doubts AS d (k, n, recheck_id, region_id)
-      SELECT k, n, ${recheck.id}, ${account.region.id} FROM ${candidateTable(composites)}
-      ON CONFLICT (k, n) DO UPDATE SET region_id = coalesce(d.region_id, EXCLUDED.region_id)`;
+      INSERT INTO doubts AS d (k, n, form, recheck_id, region_id)
+      SELECT k, n, form, ${recheck.id}, ${account.region.id} FROM ${candidateTable(composites)}
+      ON CONFLICT (k, n, form) DO UPDATE SET region_id = coalesce(d.region_id, EXCLUDED.region_id)`;
     await tx.reservation.updateMany({ where: { id }, data: { imported: { increment: composites.length } } });
     await reopenDoubtedSearches(t);
     return taken;

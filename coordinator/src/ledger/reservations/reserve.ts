@@ -13,7 +13,7 @@ import { Account } from '../account/account.js';
 import { withdrawJobs } from '../account/withdraw.js';
 import { cutTestJobs } from '../jobs/cut-tests.js';
 import { audit, nameOf } from '../rows/audit.js';
-import { candidatesOf, insertJobs, type NewJob, testJobOf } from '../rows/job.js';
+import { candidatesOf, insertJobs, type NewJob, type Packed, testJobOf } from '../rows/job.js';
 import { findSearch } from '../rows/search.js';
 import { transact, type Transition } from '../transition.js';
 
@@ -55,7 +55,7 @@ async function lockRegion(t: Transition, searchId: number, tests: number): Promi
 }
 
 /** Up to `most` jobs of one test each, so that results may come back in any order and at any time. */
-async function cutSingly(t: Transition, account: Account, most: number): Promise<NewJob[]> {
+async function cutSingly(t: Transition, account: Account, most: number): Promise<(NewJob & Packed)[]> {
   const { cells, region } = account;
   if (region.ready === 0) return [];
   const batches = Math.ceil(most / batchLength(cells.candidateAt(region.cursor), LEAST_SECONDS));
@@ -68,8 +68,8 @@ async function cutSingly(t: Transition, account: Account, most: number): Promise
     t,
     cut.filter(({ waitsFor }) => waitsFor !== undefined),
   );
-  const candidates = cut.flatMap(({ waitsFor, candidates }) =>
-    waitsFor === undefined ? candidatesOf({ candidates: present(candidates) }) : [],
+  const candidates = cut.flatMap(({ waitsFor, candidates, formCode }) =>
+    waitsFor === undefined ? candidatesOf({ candidates: present(candidates), formCode }) : [],
   );
   for (const spare of candidates.splice(most)) account.move(cells.cellOf(spare), ['out'], 'ready');
   return candidates.map((candidate) => {
@@ -111,12 +111,12 @@ export function reserveBlock(grid: Grid, volunteerId: number, order: NewReservat
         `Search ${searchId} has no test to give out just now: it is still being sieved, or others hold what is left. Try again later.`,
       );
 
-    const ks = jobs.map(({ candidates }) => present(candidatesOf({ candidates: present(candidates) })[0]).k);
+    const ks = jobs.flatMap(candidatesOf).map((candidate) => placeIn(account.search, candidate).k);
     const reservation = await tx.reservation.create({
       data: {
         searchId,
         volunteerId,
-        ks: account.search.family === 'cullen' ? '' : formatKs(kSetOfValues(ks)),
+        ks: account.search.family === 'cullen' ? '' : formatKs(kSetOfValues(ks, baseOfRow(account.search))),
         nFrom: present(jobs[0]).nFrom,
         nTo: present(jobs.at(-1)).nTo,
         tests: jobs.length,

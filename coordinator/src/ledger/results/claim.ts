@@ -20,7 +20,7 @@ export interface ClaimedResult extends Pick<
   readonly trusted: boolean;
   readonly job: Pick<
     Job,
-    'searchId' | 'regionId' | 'seconds' | 'count' | 'candidates' | 'pFrom' | 'pTo' | 'proofs' | 'attempts'
+    'searchId' | 'regionId' | 'seconds' | 'count' | 'candidates' | 'formCode' | 'pFrom' | 'pTo' | 'proofs' | 'attempts'
   >;
 }
 
@@ -36,15 +36,15 @@ export async function claimResults({ db, clock }: Grid, ids: readonly string[]):
     SELECT r.id::text, r.job_id::text AS "jobId", r.worker_id AS "workerId", r.volunteer_id AS "volunteerId",
       r.build_id AS "buildId", r.bundle_key AS "bundleKey", r.check_kind::text AS "checkKind", r.body, r.inherited, r.fault,
       b.sha256 AS "bundleHash", v.name, v.trusted, j.search_id AS "searchId", j.region_id AS "regionId", j.seconds,
-      j.count, j.candidates, j.p_from AS "pFrom", j.p_to AS "pTo", j.proofs, j.attempts
+      j.count, j.candidates, j.form AS "formCode", j.p_from AS "pFrom", j.p_to AS "pTo", j.proofs, j.attempts
     FROM claimed r JOIN jobs j ON j.id = r.job_id JOIN volunteers v ON v.id = r.volunteer_id
       LEFT JOIN bundles b ON b.key = r.bundle_key
     ORDER BY r.turn, r.created_tick`;
   return rows.map(
-    ({ searchId, regionId, seconds, count, candidates, pFrom, pTo, proofs, attempts, ...result }) => ({
+    ({ searchId, regionId, seconds, count, candidates, formCode, pFrom, pTo, proofs, attempts, ...result }) => ({
       ...result,
       body: jobResultSchema.parse(result.body),
-      job: { searchId, regionId, seconds, count, candidates, pFrom, pTo, proofs, attempts },
+      job: { searchId, regionId, seconds, count, candidates, formCode, pFrom, pTo, proofs, attempts },
     }),
   );
 }

@@ -165,15 +165,15 @@ export function settleDoubts(grid: Grid, passed: readonly PassedTests[]): Promis
       accounts.push(await Account.lock(t, id));
     const counted = await closeTestJobs(t, passed);
     if (counted.length === 0) return;
-    await record(t, counted, { doubts: new Map(doubts.map((doubt) => [formatCandidate(doubt), doubt])) });
+    await record(t, counted, { doubts: new Map(doubts.map((doubt) => [formatCandidate(decoded(doubt)), doubt])) });
     const settled = counted.flatMap(({ verdicts }) => verdicts.map(({ candidate }) => candidate));
-    const ended = await t.tx.$queryRaw<(Candidate & { regionId: number | null })[]>`
-      DELETE FROM doubts d USING ${candidateTable(settled)} WHERE d.k = c.k AND d.n = c.n
-      RETURNING d.k, d.n, d.region_id AS "regionId"`;
+    const ended = await t.tx.$queryRaw<(NumberKey & { regionId: number | null })[]>`
+      DELETE FROM doubts d USING ${candidateTable(settled)} WHERE d.k = c.k AND d.n = c.n AND d.form = c.form
+      RETURNING d.k, d.n, d.form AS "formCode", d.region_id AS "regionId"`;
     for (const account of accounts)
       await confirmImported(
         account,
-        ended.filter(({ regionId }) => regionId === account.region.id),
+        ended.filter(({ regionId }) => regionId === account.region.id).map(decoded),
       );
     t.wake('finish');
   });

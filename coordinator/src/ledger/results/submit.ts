@@ -12,7 +12,7 @@ import { roomForResults } from '../rows/terms.js';
 import { transact } from '../transition.js';
 
 /** What a worker was asked to do. */
-export interface Assignment extends Pick<Job, 'kind' | 'searchId' | 'candidates'> {
+export interface Assignment extends Pick<Job, 'kind' | 'searchId' | 'candidates' | 'formCode'> {
   /** Null, like the other two, if the job was never its own. */
   readonly state: LeaseState | null;
   readonly proofs: boolean | null;
@@ -30,7 +30,7 @@ export async function readAssignments(
 ): Promise<Map<string, Assignment>> {
   const rows = await db.$queryRaw<(Assignment & LeaseKey)[]>`
     SELECT h.job_id::text AS "jobId", h.worker_id AS "workerId", j.kind::text, j.search_id AS "searchId", j.candidates,
-      l.state::text, l.proofs, l.build_id AS "buildId", l.misled,
+      j.form AS "formCode", l.state::text, l.proofs, l.build_id AS "buildId", l.misled,
       CASE WHEN l.state IN ('silent', 'ended')
         THEN (SELECT NOT trusted AND ${roomForResults(settings.maxLeases)} <= 0 FROM volunteers v WHERE id = l.volunteer_id)
         ELSE false END AS "mustWait"

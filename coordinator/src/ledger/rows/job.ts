@@ -13,7 +13,7 @@ const CANDIDATE_BYTES = 12;
 
 export type NewJob = Pick<
   Job,
-  'id' | 'kind' | 'searchId' | 'regionId' | 'sizeClass' | 'seconds' | 'memory' | 'nFrom' | 'nTo' | 'count'
+  'id' | 'kind' | 'searchId' | 'regionId' | 'sizeClass' | 'seconds' | 'memory' | 'nFrom' | 'nTo' | 'count' | 'formCode' | 'bits'
 > &
   Partial<Pick<Job, 'candidates' | 'pFrom' | 'pTo' | 'proofs' | 'reservationId'>> & {
     readonly waitsFor?: string | undefined;
@@ -25,12 +25,19 @@ export const WANTS_A_WORKER = Prisma.sql`(j.offered AND (s.id IS NULL OR s.state
 /** The columns of a `JobOffer`, from `jobs j`. */
 export const OFFER_COLUMNS = Prisma.sql`j.id::text, j.kind::text, j.size_class AS "sizeClass", j.search_id AS "searchId"`;
 
-export function candidatesOf({ candidates }: Pick<Job, 'candidates'>): Candidate[] {
+/** The columns in which a test job keeps its candidates, which are all of one form. */
+export const PACKED = { candidates: true, formCode: true } as const;
+export type Packed = Pick<Job, keyof typeof PACKED>;
+
+export function candidatesOf(job: Packed): Candidate[] {
+  const { candidates } = job;
   if (candidates === null) return [];
   const view = new DataView(candidates.buffer, candidates.byteOffset, candidates.byteLength);
+  const formed = formedOf(job);
   return Array.from({ length: candidates.length / CANDIDATE_BYTES }, (_, index) => ({
     k: view.getBigUint64(index * CANDIDATE_BYTES, true),
     n: view.getUint32(index * CANDIDATE_BYTES + 8, true),
+    ...formed,
   }));
 }
 
@@ -39,14 +46,14 @@ export function claimedPrimesOf({
   job,
   body,
 }: {
-  job: Pick<Job, 'candidates'>;
+  job: Packed;
   body: JobResult;
 }): Candidate[] {
   return candidatesOf(job).filter((_, at) => body.kind === 'test' && body.outcomes[at]?.kind === 'prime');
 }
 
 /** Ids are random, so that a result from before a restored backup never meets another job of its name. */
-export function testJobOf({ candidates, seconds, memory }: Batch): NewJob {
+export function testJobOf({ candidates, seconds, memory }: Batch): NewJob & Packed {
   const view = new DataView(new ArrayBuffer(candidates.length * CANDIDATE_BYTES));
   candidates.forEach(({ k, n }, index) => {
     view.setBigUint64(index * CANDIDATE_BYTES, k, true);
@@ -62,6 +69,8 @@ export function testJobOf({ candidates, seconds, memory }: Batch): NewJob {
     memory,
     nFrom: candidates[0]?.n ?? 0,
     nTo: candidates.at(-1)?.n ?? 0,
+    formCode: formCode(candidates[0] ?? {}),
+    bits: Math.max(0, ...candidates.map(bitsOf)),
     count: candidates.length,
     candidates: new Uint8Array(view.buffer),
   };
@@ -80,6 +89,8 @@ export async function insertJobs(t: Transition, jobs: readonly NewJob[]): Promis
     memory: ['float8', (job) => job.memory],
     n_from: ['int', (job) => job.nFrom],
     n_to: ['int', (job) => job.nTo],
+    form: ['int', (job) => job.formCode],
+    bits: ['int', (job) => job.bits],
     count: ['int', (job) => job.count],
     candidates: ['bytea', (job) => job.candidates],
     p_from: ['bigint', (job) => job.pFrom],
@@ -89,8 +100,8 @@ export async function insertJobs(t: Transition, jobs: readonly NewJob[]): Promis
     reservation_id: ['int', (job) => job.reservationId],
     offered: ['bool', isOffered],
   });
-  const columns = Prisma.sql`id, search_id, region_id, size_class, seconds, memory, n_from, n_to, count, candidates,
-    p_from, p_to, proofs, waits_for, reservation_id, offered`;
+  const columns = Prisma.sql`id, search_id, region_id, size_class, seconds, memory, n_from, n_to, form, bits, count,
+    candidates, p_from, p_to, proofs, waits_for, reservation_id, offered`;
   await t.tx.$executeRaw`
     INSERT INTO jobs (kind, state, created_tick, ${columns})
     SELECT kind::"JobKind", (CASE WHEN offered THEN 'queued' ELSE 'out' END)::"JobState", ${t.now}, ${columns}

@@ -2,18 +2,31 @@ import { formatKs, type Range, readKs } from '@prothgrid/shared/regions';
 import { Prisma, type Region } from '../../generated/client.js';
 
 /** The columns in which a search or a region keeps its bounds. */
-export interface Bounds {
+export interface Bounds extends Coded {
   readonly ks: string;
   readonly nFrom: number;
   readonly nTo: number;
 }
 
-export function rangeOf({ ks, nFrom, nTo }: Bounds): Range {
-  return ks === '' ? { family: 'cullen', nFrom, nTo } : { family: 'proth', ks: readKs(ks), nFrom, nTo };
+/** Their names in a `select`. */
+export const BOUNDS = { formCode: true, ks: true, nFrom: true, nTo: true } as const;
+
+export function ksOf(row: Pick<Bounds, 'formCode' | 'ks'>): KSet {
+  return readKs(row.ks, baseOfRow(row));
+}
+
+export function droppedKsOf(search: Coded & { readonly dropped: string }): KSet {
+  return readKs(search.dropped, baseOfRow(search));
+}
+
+export function rangeOf(row: Bounds): Range {
+  const rows = { nFrom: row.nFrom, nTo: row.nTo, ...formedOf(row) };
+  return row.ks === '' ? { family: 'cullen', ...rows } : { family: 'proth', ks: ksOf(row), ...rows };
 }
 
 export function boundsOf(range: Range): Bounds {
-  return { ks: range.family === 'cullen' ? '' : formatKs(range.ks), nFrom: range.nFrom, nTo: range.nTo };
+  const ks = range.family === 'cullen' ? '' : formatKs(range.ks);
+  return { formCode: formCode(range), ks, nFrom: range.nFrom, nTo: range.nTo };
 }
 
 /** The row of a region on which nothing has been done. */

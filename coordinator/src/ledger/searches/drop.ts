@@ -13,20 +13,19 @@ import { ConflictError } from '../../core/errors.js';
 import type { Search } from '../../generated/client.js';
 import { Account } from '../account/account.js';
 import { withdrawJobs } from '../account/withdraw.js';
+import { droppedKsOf, ksOf } from '../rows/region.js';
 import type { Transition } from '../transition.js';
 import { hasNoKLeft } from './pause.js';
 import { OPEN, steer } from './steer.js';
 
 async function dropFromRegion(t: Transition, regionId: number, dropped: KSet): Promise<void> {
   const account = await Account.lock(t, regionId);
+  const isDropped = account.cells.among(dropped);
   await withdrawJobs(
     t,
     account,
-    () =>
-      ({ k }) =>
-        indexOfK(dropped, k) === undefined ? undefined : 'dropped',
+    () => (candidate) => (isDropped(account.cells.cellOf(candidate)) ? 'dropped' : undefined),
   );
-  const isDropped = account.cells.among(dropped);
   for (const cell of await account.find('ready'))
     if (isDropped(cell)) account.move(cell, ['ready'], 'dropped');
   account.renewSieveBitmap();
@@ -39,21 +38,21 @@ async function dropFromRegion(t: Transition, regionId: number, dropped: KSet): P
  */
 export function dropKs(grid: Grid, id: number, ks: KSet): Promise<Search> {
   return steer(grid, id, 'narrowed', OPEN, async (t, search) => {
-    const own = intersectKs(readKs(search.ks), ks);
+    const own = intersectKs(ksOf(search), ks);
     if (own.length === 0)
       throw new InputError(
         `Search ${id} holds none of those k. \`prothgrid search show ${id}\` gives its range.`,
       );
-    const fresh = subtractKs(own, readKs(search.dropped));
+    const fresh = subtractKs(own, droppedKsOf(search));
     if (fresh.length === 0) throw new ConflictError(`Search ${id} has dropped k = ${formatKs(own)} already.`);
-    const dropped = kSetOf([...readKs(search.dropped), ...fresh]);
+    const dropped = uniteKs(droppedKsOf(search), fresh);
     const near = { kFrom: { lte: present(fresh.at(-1)).to }, kTo: { gte: present(fresh[0]).from } };
     const regions = await t.tx.region.findMany({
       where: { searchId: id, stage: { in: ['sieving', 'testing'] }, ...near },
       select: { id: true },
     });
     for (const region of regions) await dropFromRegion(t, region.id, dropped);
-    const isEmpty = hasNoKLeft({ ks: search.ks, dropped: formatKs(dropped) });
+    const isEmpty = hasNoKLeft({ ...search, dropped: formatKs(dropped) });
     return {
       data: { dropped: formatKs(dropped), key: null, ...(isEmpty && { state: 'paused' }) },
       detail: `k = ${formatKs(fresh)} is dropped.${isEmpty ? ' No k is left, so the search is paused.' : ''}`,

@@ -12,7 +12,8 @@ import { linkPrimes } from '../rows/stops.js';
 export async function stopAtEarlierPrimes(tx: Tx, search: Search): Promise<void> {
   if (!search.firstPrime || search.source === 'list') return;
   const below = { ...rangeOf(search), nFrom: 1, nTo: search.nFrom - 1 };
-  const primes = await tx.$queryRaw<Candidate[]>`
-    SELECT k, min(n) AS n FROM primes WHERE ${inRange(below)} AND (public_at <= now() OR public_at <= found_at) GROUP BY k`;
-  await linkPrimes(tx, search, primes);
+  const primes = await tx.$queryRaw<NumberKey[]>`
+    SELECT k, min(n) AS n, form AS "formCode" FROM primes
+    WHERE ${inRange(below)} AND (public_at <= now() OR public_at <= found_at) GROUP BY k, form, ${placeColumns(below).k}`;
+  await linkPrimes(tx, search, primes.map(decoded));
 }

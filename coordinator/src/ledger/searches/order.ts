@@ -51,6 +51,6 @@ export function countSelection(selection: Selection): number {
 /** Refuses settings that do not go together. */
 export function checkOrder({ selection, firstPrime }: SearchOrder): void {
   if (firstPrime === true && selection.range.family === 'cullen') {
-    throw new InputError('Cullen numbers have no k to stop at its first prime. Leave out --first-prime.');
+    throw new InputError(`${nameOfIndices(formOf(selection.range))} numbers have no k to stop at its first prime. Leave out --first-prime.`);
   }
 }

@@ -10,8 +10,8 @@ export function pauseSearch(grid: Grid, id: number): Promise<Search> {
   return steer(grid, id, 'paused', OPEN, () => ({ data: { state: 'paused' } }));
 }
 
-export function hasNoKLeft({ ks, dropped }: Pick<Search, 'ks' | 'dropped'>): boolean {
-  return ks !== '' && subtractKs(readKs(ks), readKs(dropped)).length === 0;
+export function hasNoKLeft(search: Search): boolean {
+  return search.ks !== '' && subtractKs(ksOf(search), droppedKsOf(search)).length === 0;
 }
 
 export function resumeSearch(grid: Grid, id: number): Promise<Search> {

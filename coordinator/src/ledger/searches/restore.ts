@@ -5,7 +5,7 @@ import type { Search } from '../../generated/client.js';
 import { Account } from '../account/account.js';
 import { addToCounters } from '../account/counters.js';
 import { addIdleRegion } from '../account/idle.js';
-import { type RegionRow, waitingRegion, WITHOUT_BITMAPS } from '../rows/region.js';
+import { droppedKsOf, ksOf, type RegionRow, waitingRegion, WITHOUT_BITMAPS } from '../rows/region.js';
 import { runningAgain } from '../rows/search.js';
 import type { Transition } from '../transition.js';
 import { hasNoKLeft } from './pause.js';
@@ -13,11 +13,12 @@ import { OPEN, steer } from './steer.js';
 
 /** A region that was never opened: its restored k wait again. */
 async function reviveIdleRegion({ tx }: Transition, row: RegionRow, restored: KSet): Promise<void> {
-  const { id, searchId, nFrom, nTo } = row;
-  const ks = intersectKs(readKs(row.ks), restored);
+  const { id, searchId } = row;
+  const range = rangeOf(row);
+  const ks = intersectKs(ksOf(row), restored);
   await tx.region.deleteMany({ where: { id } });
-  await tx.region.createMany({ data: [waitingRegion(searchId, { family: 'proth', ks, nFrom, nTo })] });
-  const left = await addIdleRegion(tx, searchId, row, subtractKs(readKs(row.ks), ks), 'dropped');
+  await tx.region.createMany({ data: [waitingRegion(searchId, { ...range, family: 'proth', ks })] });
+  const left = await addIdleRegion(tx, searchId, range, subtractKs(ksOf(row), ks), 'dropped');
   await addToCounters(tx, searchId, { dropped: left - row.dropped });
 }
 
@@ -33,7 +34,7 @@ async function reviveCells(t: Transition, regionId: number, restored: KSet): Pro
 /** Undoes a drop: these k go on from where they stood, and a search that had nothing left to do runs again. */
 export function restoreKs(grid: Grid, id: number, ks: KSet): Promise<Search> {
   return steer(grid, id, 'restored', [...OPEN, 'complete'], async (t, search) => {
-    const restored = intersectKs(readKs(search.dropped), ks);
+    const restored = intersectKs(droppedKsOf(search), ks);
     if (restored.length === 0) {
       const dropped = search.dropped === '' ? 'none' : `k = ${search.dropped}`;
       throw new InputError(`Search ${id} has not dropped any of those k. It has dropped ${dropped}.`);
@@ -42,13 +43,13 @@ export function restoreKs(grid: Grid, id: number, ks: KSet): Promise<Search> {
       where: { searchId: id, dropped: { gt: 0 } },
       omit: WITHOUT_BITMAPS,
     })) {
-      if (intersectKs(readKs(row.ks), restored).length === 0) continue;
+      if (intersectKs(ksOf(row), restored).length === 0) continue;
       await (row.stage === 'skipped' ? reviveIdleRegion(t, row, restored) : reviveCells(t, row.id, restored));
     }
     const goesOn = search.state === 'complete' || hasNoKLeft(search);
     return {
       data: {
-        dropped: formatKs(subtractKs(readKs(search.dropped), restored)),
+        dropped: formatKs(subtractKs(droppedKsOf(search), restored)),
         ...(goesOn && (await runningAgain(t.tx))),
       },
       detail: `k = ${formatKs(restored)} is searched again.`,

@@ -17,6 +17,8 @@ export type Line = Record<CoverageGrade, Span[]>;
 
 const emptyLine = (): Line => ({ verified: [], imported: [], 'sieve-file': [] });
 
+const formOfSearches = ([first]: readonly Search[]): Form => (first === undefined ? PROTH : formOfCode(first.formCode));
+
 /** Plots come by n, so most of them only lengthen the span before. */
 function draw(line: Line, { status, range: { nFrom: from, nTo: to } }: Plot): void {
   const grade = status === 'covered' ? 'verified' : status;
@@ -41,25 +43,25 @@ function holesOf(ns: readonly number[], last: number): Span[] {
   return ns.map((n, at) => ({ from: n, to: at === MOST_HOLES - 1 ? last : n }));
 }
 
-async function readHoles({ db }: Grid, ks: readonly bigint[]): Promise<Map<bigint, Span[]>> {
+async function readHoles({ db }: Grid, form: Form, ks: readonly bigint[]): Promise<Map<bigint, Span[]>> {
+  const { fits, k, n } = placeColumns({ family: 'proth', form });
+  const doubts = Prisma.sql`SELECT ${n} AS at FROM doubts WHERE ${fits} AND ${k} = c.own`;
   const rows = await db.$queryRaw<{ k: bigint; ns: number[]; last: number }[]>`
-    SELECT c.k, ARRAY(SELECT n FROM doubts WHERE k = c.k ORDER BY n LIMIT ${MOST_HOLES}) AS ns, greatest.n AS last
-    FROM unnest(${array('bigint', ks)}) AS c(k),
-      LATERAL (SELECT n FROM doubts WHERE k = c.k ORDER BY n DESC LIMIT 1) AS greatest`;
-  return new Map(rows.map(({ k, ns, last }) => [k, holesOf(ns, last)]));
+    SELECT c.own AS k, ARRAY(${doubts} ORDER BY n LIMIT ${MOST_HOLES}) AS ns, greatest.at AS last
+    FROM unnest(${array('bigint', ks)}) AS c(own), LATERAL (${doubts} ORDER BY n DESC LIMIT 1) AS greatest`;
+  return new Map(rows.map((row) => [row.k, holesOf(row.ns, row.last)]));
 }
 
-async function readCullenHoles({ db }: Grid): Promise<Span[]> {
-  const isCullen = inRange({ family: 'cullen', nFrom: 1, nTo: MAX_N });
-  const indices = async (order: 'ASC' | 'DESC', limit: number): Promise<number[]> => {
-    const rows = await db.$queryRaw<{ k: bigint; n: number }[]>`
-      SELECT k, n FROM doubts WHERE ${isCullen} ORDER BY n - log(2, (n / k)::numeric) ${Prisma.raw(order)} LIMIT ${limit}`;
-    return rows.map((row) => present(cullenIndexOf(row)));
-  };
-  return holesOf(await indices('ASC', MOST_HOLES), (await indices('DESC', 1))[0] ?? 0);
+async function readCullenHoles({ db }: Grid, form: Form): Promise<Span[]> {
+  const { fits, n } = placeColumns({ family: 'cullen', form });
+  const doubts = Prisma.sql`SELECT ${n} AS at FROM doubts WHERE ${fits}`;
+  const [row] = await db.$queryRaw<{ ns: number[]; last: number | null }[]>`
+    WITH indices AS (SELECT at FROM (${doubts}) AS doubt WHERE at IS NOT NULL)
+    SELECT ARRAY(SELECT at FROM indices ORDER BY at LIMIT ${MOST_HOLES}) AS ns, (SELECT max(at) FROM indices) AS last`;
+  return holesOf(row?.ns ?? [], row?.last ?? 0);
 }
 
-/** The line of each of these k, which ascend. The line of a list speaks only of the numbers that it lists. */
+/** The line of each of these k, which ascend, by searches of one form. That of a list speaks only of what it lists. */
 export async function readLines(
   grid: Grid,
   searches: readonly Search[],
@@ -68,7 +70,7 @@ export async function readLines(
 ): Promise<Line[]> {
   if (ks.length === 0) return [];
   const plots = await readPlots(grid, searches, holds, { kFrom: present(ks[0]), kTo: present(ks.at(-1)) });
-  const holes = await readHoles(grid, ks);
+  const holes = await readHoles(grid, formOfSearches(searches), ks);
   const lines = ks.map((k) => ({ k, line: emptyLine() }));
   for (const plot of plots) {
     if (plot.range.family === 'cullen') continue;
@@ -77,9 +79,9 @@ export async function readLines(
   return lines.map(({ k, line }) => lessHoles(line, holes.get(k)));
 }
 
-/** The line of the Cullen indices. */
+/** The line of the indices, by searches of one form. */
 export async function readCullenLine(grid: Grid, searches: readonly Search[]): Promise<Line> {
   const line = emptyLine();
   for (const plot of await readPlots(grid, searches, [])) draw(line, plot);
-  return lessHoles(line, await readCullenHoles(grid));
+  return lessHoles(line, await readCullenHoles(grid, formOfSearches(searches)));
 }

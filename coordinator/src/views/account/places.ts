@@ -1,10 +1,11 @@
 import type { Candidate } from '@prothgrid/shared/numbers';
 import { hasCell, positionOf } from '@prothgrid/shared/regions';
 import type { Grid } from '../../core/context.js';
+import { groupBy } from '../../core/lists.js';
 import type { Search } from '../../generated/client.js';
 import { rangeOf } from '../../ledger/rows/region.js';
 import type { Hold } from '../holds.js';
-import { readPlots, type Status } from './plots.js';
+import { type Plot, readPlots, type Status } from './plots.js';
 import { readMembers } from './settled.js';
 
 /** Where one number stands in one search. */
@@ -22,18 +23,23 @@ async function isListed(grid: Grid, regionId: number, candidate: Candidate): Pro
 
 /** The places of a number in all the searches that hold it, oldest first. */
 export async function readPlaces(grid: Grid, candidate: Candidate, holds: readonly Hold[]): Promise<Place[]> {
-  const { k, n } = candidate;
+  const { n } = candidate;
+  const [own, ...powers] = kindredCodes(candidate);
   const around = await grid.db.search.findMany({
-    where: { OR: [{ family: 'cullen' }, { nFrom: { lte: n }, nTo: { gte: n } }] },
+    where: {
+      OR: [
+        { formCode: own, OR: [{ family: 'cullen' }, { nFrom: { lte: n }, nTo: { gte: n } }] },
+        { formCode: { in: powers } },
+      ],
+    },
     orderBy: { id: 'asc' },
   });
   const searches = around.filter((search) => positionOf(rangeOf(search), candidate) !== undefined);
-  const ofFamily = (family: Search['family']): Search[] =>
-    searches.filter((search) => search.family === family);
-  const plots = [
-    ...(await readPlots(grid, ofFamily('proth'), holds, { kFrom: k, kTo: k })),
-    ...(await readPlots(grid, ofFamily('cullen'), holds)),
-  ].filter(({ range }) => positionOf(range, candidate) !== undefined);
+  const plots: Plot[] = [];
+  for (const [k, alike] of groupBy(searches, (search) => placeIn(search, candidate).k)) {
+    const near = await readPlots(grid, alike, holds, { kFrom: k, kTo: k });
+    plots.push(...near.filter(({ range }) => positionOf(range, candidate) !== undefined));
+  }
   const places: Place[] = [];
   for (const search of searches) {
     const plot = plots.find(({ searchId }) => searchId === search.id);

@@ -61,12 +61,18 @@ function spreadSurvivors(tracts: readonly Tract[]): Tract[] {
   });
 }
 
+/** A prime by the k and n that its search gives it. */
+export interface FirstPrime {
+  readonly k: bigint;
+  readonly n: number;
+}
+
 /** The first primes of each search, by k. There may be millions, and Prisma is slow over so many rows. */
 export async function readFirstPrimes(
   { db }: Grid,
   searches: readonly Search[],
   near?: Near,
-): Promise<Map<number, Candidate[]>> {
+): Promise<Map<number, FirstPrime[]>> {
   const ids = searches.filter(({ firstPrime }) => firstPrime).map(({ id }) => id);
   if (ids.length === 0) return new Map();
   const rows = await db.$queryRaw<{ id: number; pairs: string }[]>`
@@ -74,15 +80,15 @@ export async function readFirstPrimes(
     WHERE search_id = ANY(${array('int', ids)}) AND n IS NOT NULL
       AND k >= ${near?.kFrom ?? 0n} AND k <= coalesce(${near?.kTo ?? null}::bigint, k)
     GROUP BY search_id`;
-  const candidateOf = (pair: string): Candidate => {
+  const primeOf = (pair: string): FirstPrime => {
     const [k = '', n] = pair.split(' ');
     return { k: BigInt(k), n: Number(n) };
   };
-  return new Map(rows.map(({ id, pairs }) => [id, pairs.split(',').map(candidateOf)]));
+  return new Map(rows.map(({ id, pairs }) => [id, pairs.split(',').map(primeOf)]));
 }
 
 /** Takes all that lies past a first prime out of a plot. `firstPrimes` ascend by k. */
-function cutAtStops(plot: Plot, firstPrimes: readonly Candidate[]): Plot[] {
+function cutAtStops(plot: Plot, firstPrimes: readonly FirstPrime[]): Plot[] {
   const { range, status, survivors } = plot;
   if (range.family === 'cullen' || status === 'stopped' || firstPrimes.length === 0) return [plot];
   const stops = placesOfKs(firstPrimes, range.ks)
@@ -97,9 +103,10 @@ function cutAtStops(plot: Plot, firstPrimes: readonly Candidate[]): Plot[] {
     survivors:
       survivors === undefined || its !== status ? undefined : density * Number(countCandidates(bounds)),
   });
-  const parts = [part({ ...range, ks: subtractKs(range.ks, kSetOfValues(stops.map(({ k }) => k))) }, status)];
+  const ksOf = (primes: readonly FirstPrime[]): KSet => kSetOfValues(primes.map(({ k }) => k), formOf(range).b);
+  const parts = [part({ ...range, ks: subtractKs(range.ks, ksOf(stops)) }, status)];
   for (const [last, alike] of groupBy(stops, ({ n }) => Math.max(n, range.nFrom - 1))) {
-    const ks = kSetOfValues(alike.map(({ k }) => k));
+    const ks = ksOf(alike);
     parts.push(part({ ...range, ks, nTo: last }, status), part({ ...range, ks, nFrom: last + 1 }, 'stopped'));
   }
   return parts.filter((each) => countCandidates(each.range) > 0n);

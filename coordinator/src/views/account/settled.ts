@@ -50,7 +50,7 @@ function join(ranges: readonly Range[]): Range[] {
   return [...groupBy(tall, ({ nFrom, nTo }) => `${nFrom} ${nTo}`).values()].flatMap((alike) =>
     alike
       .slice(0, 1)
-      .map((range) => (range.family === 'cullen' ? range : { ...range, ks: kSetOf(alike.flatMap(ksOf)) })),
+      .map((range) => (range.family === 'cullen' ? range : { ...range, ks: kSetOf(alike.flatMap(ksOf), formOf(range).b) })),
   );
 }
 
@@ -60,7 +60,7 @@ export async function readSettled(grid: Grid, search: Search, part: Range): Prom
     intersect(tract.range, part).map((range) => ({ ...tract, range })),
   );
   const settled = tracts.filter(isSettled);
-  const unfinishedKs = kSetOf(tracts.flatMap((tract) => (isSettled(tract) ? [] : ksOf(tract.range))));
+  const unfinishedKs = kSetOf(tracts.flatMap((tract) => (isSettled(tract) ? [] : ksOf(tract.range))), formOf(part).b);
   // The k that are settled all through make one rectangle, however their regions were cut.
   const ranges =
     part.family === 'cullen'
@@ -70,10 +70,11 @@ export async function readSettled(grid: Grid, search: Search, part: Range): Prom
           ...settled.flatMap(({ range }) => intersect(range, { ...part, ks: unfinishedKs })),
         ];
   const regions = [...groupBy(settled, ({ regionId }) => regionId)];
+  const firstPrimes = (await readFirstPrimes(grid, [search])).get(search.id) ?? [];
   return {
     ranges: settled.length === 0 ? [] : join(ranges),
     byRegion: new Map(regions.map(([id, its]) => [id, its.map(({ range }) => range)])),
-    firstPrimes: (await readFirstPrimes(grid, [search])).get(search.id) ?? [],
+    firstPrimes: firstPrimes.map(({ k, n }) => candidateOf(k, n, formOf(part))),
   };
 }
 
@@ -84,7 +85,7 @@ export async function readMembers(
 ): Promise<{ region: Range; members: Bitmap } | undefined> {
   const row = await db.region.findUnique({
     where: { id: regionId },
-    select: { ks: true, nFrom: true, nTo: true, members: true },
+    select: { ...BOUNDS, members: true },
   });
   return row?.members ? { region: rangeOf(row), members: unpackBitmap(row.members) } : undefined;
 }

@@ -25,21 +25,21 @@ export type Tally = Partial<Record<Status, number>>;
 function rowsOf({ ks: bands }: Bands, range: Range): Map<number, KRun[]> {
   if (range.family === 'cullen') return new Map([[0, [{ from: 1n, to: 1n }]]]);
   const pieces: (KRun & { row: number })[] = [];
-  for (const { from, to } of range.ks) {
+  for (const { from, to, base } of range.ks) {
     for (
       let row = firstPlace(bands, (band) => band.to >= from);
       (bands[row]?.from ?? Infinity) <= to;
       row++
     ) {
       const band = present(bands[row]);
-      pieces.push({ row, from: from > band.from ? from : band.from, to: to < band.to ? to : band.to });
+      pieces.push({ row, base, from: from > band.from ? from : band.from, to: to < band.to ? to : band.to });
     }
   }
   return groupBy(pieces, ({ row }) => row);
 }
 
 const countAll: Counter = (runs) => {
-  const width = runs.reduce((sum, { from, to }) => sum + Number((to - from) / 2n) + 1, 0);
+  const width = runs.reduce((sum, run) => sum + Number(lengthOfRun(run)), 0);
   return ({ from, to }) => width * (to - from + 1);
 };
 
@@ -61,15 +61,12 @@ function countDoubts(
   range: Range,
   { ks, ns }: Bands,
 ): Promise<{ row: number; column: number; count: number }[]> {
+  const { fits, k, n } = placeColumns(range);
+  const starts = array('bigint', ks.map(({ from }) => from));
   const doubts =
     range.family === 'proth'
-      ? Prisma.sql`SELECT width_bucket(k, ${array(
-          'bigint',
-          ks.map(({ from }) => from),
-        )}) - 1 AS "row", n
-          FROM doubts WHERE ${kAmong('k', range.ks)}`
-      : Prisma.sql`SELECT 0 AS "row", (k << twos)::int AS n FROM doubts, generate_series(0, 26) AS twos
-          WHERE k <= ${range.nTo} AND (k << twos) + twos = n`;
+      ? Prisma.sql`SELECT width_bucket(${k}, ${starts}) - 1 AS "row", ${n} AS n FROM doubts WHERE ${fits} AND ${kAmong(k, range.ks)}`
+      : Prisma.sql`SELECT 0 AS "row", ${n} AS n FROM doubts WHERE ${fits}`;
   return db.$queryRaw`
     SELECT "row", width_bucket(n, ${array(
       'int',

@@ -37,6 +37,7 @@ export async function messageWriter(
     const head = {
       id: job.id,
       search: job.searchId ?? undefined,
+      ...formJson(formedOf(job)),
       seconds: job.seconds,
       memory: job.memory,
       deadlineSeconds: job.deadlineMs / 1000,

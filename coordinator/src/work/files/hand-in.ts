@@ -16,7 +16,7 @@ import {
   offlineWorkerOf,
   type Unproved,
 } from '../../ledger/reservations/hand-in.js';
-import { candidatesOf } from '../../ledger/rows/job.js';
+import { candidatesOf, PACKED } from '../../ledger/rows/job.js';
 import { Intake } from '../intake/intake.js';
 import { checkRow, type Imported } from './rows.js';
 
@@ -97,18 +97,19 @@ class HandIn {
       );
     report.notes.push(...remarks.sentences(), ...file.notes());
 
-    const unproved = [...rows.values()].flatMap(({ k, n, ...row }): Unproved[] => {
+    const unproved = [...rows.values()].flatMap((row): Unproved[] => {
+      const number = { k: row.k, n: row.n, ...withForm(row.form) };
       if (row.kind === 'prime') return [];
-      if (row.kind === 'factor') return [{ k, n, evidence: 'factor', value: row.factor }];
-      return [{ k, n, evidence: 'imported', value: row.res64 === undefined ? null : parseRes64(row.res64) }];
+      if (row.kind === 'factor') return [{ ...number, evidence: 'factor', value: row.factor }];
+      return [{ ...number, evidence: 'imported', value: row.res64 === undefined ? null : parseRes64(row.res64) }];
     });
     const taken = unproved.length === 0 ? [] : await importBlockResults(grid, block, unproved);
     report.factors = taken.filter(({ evidence }) => evidence === 'factor').length;
     report.imported = taken.length - report.factors;
-    for (const { k, n, kind } of rows.values()) {
+    for (const { k, n, form, kind } of rows.values()) {
       if (kind !== 'prime') continue;
       await this.#deliver({
-        candidate: { k, n },
+        candidate: { k, n, ...withForm(form) },
         outcome: { kind },
         version: VERSION,
         proof: new Uint8Array(),
@@ -151,7 +152,7 @@ export async function handIn(
 ): Promise<Report> {
   const rows = await grid.db.job.findMany({
     where: { reservationId: block.id },
-    select: { id: true, candidates: true },
+    select: { id: true, ...PACKED },
   });
   const jobs = new Map(
     rows.flatMap((job) => candidatesOf(job).map((each) => [formatCandidate(each), job.id])),

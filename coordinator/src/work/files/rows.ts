@@ -1,6 +1,6 @@
 import { InputError } from '@prothgrid/shared/errors';
 import type { ImportRow } from '@prothgrid/shared/formats';
-import { type Candidate, formatCandidate, isProperFactor, MAX_K, MAX_N } from '@prothgrid/shared/numbers';
+import { type Candidate, formatCandidate, isProperFactor, MAX_BASE, MAX_K, MAX_N } from '@prothgrid/shared/numbers';
 import { SMALL_SIEVE_LIMIT } from '@prothgrid/shared/regions';
 import { parseRes64 } from '../../ledger/facts/value.js';
 import type { StagedRow } from '../../ledger/rechecks/imports.js';
@@ -14,7 +14,7 @@ export type Imported = Candidate &
   );
 
 /** Why a row holds nothing that the grid can use, as the report words it. */
-export type Unusable = 'not of the form k*2^n+1' | "past the grid's limits" | 'stating no verdict';
+export type Unusable = 'not of the form k*b^n+1 or k*b^n-1' | "past the grid's limits" | 'stating no verdict';
 
 function checkedFactor(line: number, candidate: Candidate, factor: bigint): Imported {
   if (!isProperFactor(factor, candidate)) {
@@ -31,8 +31,8 @@ function checkedFactor(line: number, candidate: Candidate, factor: bigint): Impo
 /** Checks a row. A false factor refuses the whole file. */
 export function checkRow(row: ImportRow): Imported | Unusable {
   const { candidate, line } = row;
-  if (candidate === undefined) return 'not of the form k*2^n+1';
-  if (candidate.k > MAX_K || candidate.n > MAX_N || candidate.n < 1) return "past the grid's limits";
+  if (candidate === undefined) return 'not of the form k*b^n+1 or k*b^n-1';
+  if (candidate.k > MAX_K || formOf(candidate).b > MAX_BASE || candidate.n > greatestN(candidate) || candidate.n < 1) return "past the grid's limits";
   if (row.kind === 'factor') return checkedFactor(line, candidate, row.factor);
   if (row.kind === 'prime') return { ...candidate, kind: 'prime', finder: row.finder, date: row.date };
   if (row.factor !== undefined) return checkedFactor(line, candidate, row.factor);
@@ -47,7 +47,7 @@ export type ImportPolicy = 'retest' | 'stand';
 
 /** What the ledger is to store for a row. The small sieve finds its own factors again, so those are left out. */
 export function stagedRowsOf(row: Imported, policy: ImportPolicy): StagedRow[] {
-  const number = { k: `${row.k}`, n: row.n };
+  const number = candidateJson(row);
   if (row.kind === 'factor')
     return row.factor > SMALL_SIEVE_LIMIT ? [{ ...number, evidence: 'factor', value: `${row.factor}` }] : [];
   if (row.kind === 'prime') return [{ ...number, claim: 'prime', finder: row.finder, date: row.date }];

@@ -37,11 +37,13 @@ function enclosing(listings: readonly Listing[]): Range {
   const regions = listings.map(({ region }) => region);
   const nFrom = regions.reduce((least, region) => Math.min(least, region.nFrom), Infinity);
   const nTo = regions.reduce((most, region) => Math.max(most, region.nTo), 0);
-  const runs = kSetOf(regions.flatMap((region) => (region.family === 'proth' ? region.ks : [])));
+  const form = formOf(present(regions[0]));
+  const rows = { nFrom, nTo, ...withForm(form) };
+  const runs = kSetOf(regions.flatMap((region) => (region.family === 'proth' ? region.ks : [])), form.b);
   const [first] = runs;
   const last = runs.at(-1);
-  if (first === undefined || last === undefined) return { family: 'cullen', nFrom, nTo };
-  return { family: 'proth', ks: [{ from: first.from, to: last.to }], nFrom, nTo };
+  if (first === undefined || last === undefined) return { family: 'cullen', ...rows };
+  return { family: 'proth', ks: [{ ...first, to: last.to }], ...rows };
 }
 
 function tile(ranges: readonly Range[]): Listing[] {
@@ -75,8 +77,9 @@ async function survey(range: Range, listed: readonly Listing[]): Promise<Listed 
       return;
     }
     found.count++;
-    if (range.family === 'proth') found.ks.add(candidate.k);
-    found.ns.add(range.family === 'proth' ? candidate.n : present(cullenIndexOf(candidate)));
+    const { k, n } = present(placeOf(range, candidate));
+    if (range.family === 'proth') found.ks.add(k);
+    found.ns.add(n);
   });
   return found;
 }

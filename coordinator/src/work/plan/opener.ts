@@ -41,7 +41,7 @@ async function countUndecided({ db }: Grid, region: Region, cells: Bitmap): Prom
 /** The small sieve is the operator's own work, since a stranger's bitmap could hide a prime. */
 async function sieveSmall(grid: Grid, row: ClaimedRegion, signal: AbortSignal): Promise<Opening> {
   const started = performance.now();
-  const { id, ks, nFrom, nTo, search } = row;
+  const { id, formCode, ks, nFrom, nTo, search } = row;
   const region = rangeOf(row);
   const listed = row.members === null ? undefined : unpackBitmap(row.members);
   const members = search.source === 'list' ? listed : undefined;
@@ -61,7 +61,7 @@ async function sieveSmall(grid: Grid, row: ClaimedRegion, signal: AbortSignal): 
   const depth = greater(statedDepth, SMALL_SIEVE_LIMIT);
   // Sieve jobs and test jobs share one measure, whatever the speed of this machine.
   const middle = middleOf(region);
-  const sieveRate = (primesPerSecond * squaringMicroseconds * middle.n) / 1e6 / testSeconds(middle);
+  const sieveRate = (primesPerSecond * squaringMicroseconds * bitsOf(middle)) / 1e6 / testSeconds(middle);
   const sieveLimit =
     claimed > 0n && !search.deepens
       ? depth
@@ -73,6 +73,7 @@ async function sieveSmall(grid: Grid, row: ClaimedRegion, signal: AbortSignal): 
         });
   return {
     id,
+    formCode,
     ks,
     nFrom,
     nTo,

@@ -6,7 +6,7 @@ import { startLoop, type Stoppable, stopTogether } from '../../core/loop.js';
 import type { StudyScope } from '../../generated/client.js';
 import { readFindRules } from '../../ledger/facts/rules.js';
 import {
-  BATCHED_UP_TO_N,
+  BATCHED_BITS,
   claimStudies,
   recordStudies,
   renewStudies,
@@ -55,7 +55,9 @@ export async function studyPrimes(grid: Grid, part: StudyPart, { signal, rests }
       const studies = [];
       for (const prime of primes) {
         // The bases of a small prime share one run, a lane each, so they cost little more than base 2 alone.
-        const isWhole = part === 'first' && scope === 'all' && prime.n <= BATCHED_UP_TO_N;
+        const isSmall = scope === 'all' && prime.n <= BATCHED_BITS;
+        // A prime of another form is asked only for its twin.
+        const isWhole = part === 'first' && (isSmall || !hasProthForm(prime));
         studies.push(
           await study(grid, prime, isWhole ? undefined : part, { signal: controller.signal, rests }),
         );

@@ -30,9 +30,7 @@ export async function judgeFactors(
   const row = await db.region.findUniqueOrThrow({
     where: { id: present(job.regionId) },
     select: {
-      ks: true,
-      nFrom: true,
-      nTo: true,
+      ...BOUNDS,
       sievable: true,
       statedDepth: true,
       search: { select: { source: true } },

@@ -37,14 +37,14 @@ type Name =
 
 export function catalogueHandlers(grid: Grid, overview: SharedOverview): Pick<Handlers, Name> {
   return {
-    overview: ({ viewer }) => (viewer === 'public' ? overview.read() : readOverview(grid, viewer)),
+    overview: ({ query: { form }, viewer }) => (viewer === 'public' ? overview.read(form) : readOverview(grid, viewer, form)),
     async activity({ query: { minutes, search }, viewer }) {
       const { searchIds } = await hiddenWorkFor(grid, viewer);
       const isHidden = search !== undefined && searchIds.includes((await findSearch(grid.db, search)).id);
       const activity = await readActivity(grid, minutes, searchIds, search);
       return isHidden ? { ...activity, points: [] } : activity;
     },
-    feed: ({ base }) => ({ type: 'application/atom+xml; charset=utf-8', open: () => writeFeed(grid, base) }),
+    feed: ({ base, query }) => ({ type: 'application/atom+xml; charset=utf-8', open: () => writeFeed(grid, base, query.form) }),
     listPrimes: async ({ query, viewer }) => ({
       ...(await listPrimes(grid, query, viewer)),
       ...(await describeMatches(grid, query, viewer)),
@@ -54,32 +54,32 @@ export function catalogueHandlers(grid: Grid, overview: SharedOverview): Pick<Ha
       isStream: true,
       open: () => exportPrimes(grid, filter, format, viewer),
     }),
-    getPrime: ({ params, viewer }) => getPrime(grid, candidateAt(params), viewer),
-    primeCertificate({ params, viewer }) {
-      const candidate = candidateAt(params);
+    getPrime: ({ params, query, viewer }) => getPrime(grid, candidateAt(params, query.form), viewer),
+    primeCertificate({ params, query, viewer }) {
+      const candidate = candidateAt(params, query.form);
       return {
         type: 'application/json',
-        name: fileNameOf(candidate, 'json'),
+        name: fileNameOf(candidateJson(candidate), 'json'),
         open: async () => `${JSON.stringify((await getPrime(grid, candidate, viewer)).certificate)}\n`,
       };
     },
-    async primeDecimal({ params, viewer }) {
-      const candidate = candidateAt(params);
+    async primeDecimal({ params, query, viewer }) {
+      const candidate = candidateAt(params, query.form);
       await getPrime(grid, candidate, viewer);
       return {
         type: TEXT,
-        name: fileNameOf(candidate, 'txt'),
+        name: fileNameOf(candidateJson(candidate), 'txt'),
         costly: isLongExpansion(candidate),
         open: async () => `${await decimalExpansion(candidate)}\n`,
       };
     },
     lookUp: ({ query, viewer }) => lookUp(grid, query.q, viewer),
-    getNumber: ({ params, viewer }) => describeNumber(grid, candidateAt(params), viewer),
-    numberProof({ params, viewer }) {
-      const candidate = candidateAt(params);
+    getNumber: ({ params, query, viewer }) => describeNumber(grid, candidateAt(params, query.form), viewer),
+    numberProof({ params, query, viewer }) {
+      const candidate = candidateAt(params, query.form);
       return {
         type: BYTES,
-        name: fileNameOf(candidate, 'proof'),
+        name: fileNameOf(candidateJson(candidate), 'proof'),
         open: () => readProof(grid, candidate, viewer),
       };
     },

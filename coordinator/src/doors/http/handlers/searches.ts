@@ -34,18 +34,18 @@ function withSieveTo<Fields extends { sieveTo?: string | undefined }>(
   return { ...fields, sieveTo: readField('sieveTo', fields.sieveTo, parseSieveTo) };
 }
 
-function orderOfRange({ k, n, cullen, ...options }: NewSearch): SearchOrder {
-  return { ...withSieveTo(options), selection: { source: 'range', range: rangeIn({ k, n, cullen }) } };
+function orderOfRange({ k, n, cullen, b, c, ...options }: NewSearch): SearchOrder {
+  return { ...withSieveTo(options), selection: { source: 'range', range: rangeIn({ k, n, cullen, b, c }) } };
 }
 
 async function orderOfFile({
   query,
   file,
 }: Pick<Call<'createSearchFromFile'>, 'query' | 'file'>): Promise<{ order: SearchOrder; notes: string[] }> {
-  const { k, n, cullen, fileName, ...options } = withSieveTo(query);
+  const { k, n, cullen, b, c, fileName, ...options } = withSieveTo(query);
   const { selection, firstPrime, notes } = await selectionOfFile(
     file,
-    optionalRangeIn({ k, n, cullen }),
+    optionalRangeIn({ k, n, cullen, b, c }),
     fileName,
   );
   return { order: { ...options, selection, firstPrime: options.firstPrime ?? firstPrime }, notes };
@@ -85,9 +85,10 @@ type Name =
 export function searchHandlers(grid: Grid): Pick<Handlers, Name> {
   const described = async (search: Promise<Search>): Promise<SearchDetail> =>
     describeSearch(grid, (await search).id);
+  const formOfSearch = async (id: number): Promise<Form> => formOfCode((await findSearch(grid.db, id)).formCode);
   async function steerKs(steer: typeof dropKs, id: number, k: string | number): Promise<SearchDetail> {
     try {
-      return await described(steer(grid, id, parseKs(`${k}`)));
+      return await described(steer(grid, id, parseKs(`${k}`, await formOfSearch(id))));
     } catch (error) {
       throw blame('k', error);
     }
@@ -108,7 +109,7 @@ export function searchHandlers(grid: Grid): Pick<Handlers, Name> {
     searchMap: ({ params, viewer }) => mapSearch(grid, params.id, viewer),
     searchStops: ({ params, query, viewer }) => listStops(grid, params.id, query, viewer),
     async searchCertificate({ params: { id }, query, viewer }) {
-      const slice = sliceIn(query);
+      const slice = sliceIn(query, await formOfSearch(id));
       await findOpenSearch(grid, id, viewer);
       return {
         type: BYTES,
@@ -120,27 +121,27 @@ export function searchHandlers(grid: Grid): Pick<Handlers, Name> {
       };
     },
     async searchResults({ params: { id }, query, viewer }) {
-      const slice = sliceIn(query);
+      const slice = sliceIn(query, await formOfSearch(id));
       const search = await findOpenSearch(grid, id, viewer);
       const open = (): AsyncIterable<string> => exportResults(grid, search, slice, query.format);
       return { type: TEXT, name: `search-${id}-${query.format}.txt`, costly: true, open };
     },
     async searchSurvivors({ params: { id }, query, viewer }) {
-      const slice = sliceIn(query);
+      const slice = sliceIn(query, await formOfSearch(id));
       const search = await findOpenSearch(grid, id, viewer);
       const format = query.format ?? (search.family === 'cullen' || search.firstPrime ? 'abc' : 'abcd');
       const name = `search-${id}.${format === 'newpgen' ? 'npg' : format}`;
       return { type: TEXT, name, costly: true, open: await exportSurvivors(grid, search, slice, format) };
     },
-    stateDepth: ({ params, body }) =>
+    stateDepth: async ({ params, body }) =>
       described(
-        stateDepth(grid, params.id, present(readField('depth', body.depth, parseDepth)), sliceIn(body)),
+        stateDepth(grid, params.id, present(readField('depth', body.depth, parseDepth)), sliceIn(body, await formOfSearch(params.id))),
       ),
     changeSearch: ({ params, body }) => described(updateSearch(grid, params.id, withSieveTo(body))),
     pauseSearch: ({ params }) => described(pauseSearch(grid, params.id)),
     resumeSearch: ({ params }) => described(resumeSearch(grid, params.id)),
     cancelSearch: ({ params }) => described(cancelSearch(grid, params.id)),
-    extendSearch: ({ params, body }) => described(extendSearch(grid, params.id, sliceIn(body))),
+    extendSearch: async ({ params, body }) => described(extendSearch(grid, params.id, sliceIn(body, await formOfSearch(params.id)))),
     dropKs: ({ params, body }) => steerKs(dropKs, params.id, body.k),
     restoreKs: ({ params, body }) => steerKs(restoreKs, params.id, body.k),
   };

@@ -82,7 +82,11 @@ export function placeColumns(range: Pick<Range, 'family' | 'form'>, owner: Owner
   }
   if (power === 1) return { fits, k: raw(k), n: raw(n) };
   const scale = `(${root}::float8 ^ (${n} % ${power}))::bigint`;
-  return { fits, k: raw(`(CASE WHEN ${k} <= ${MAX_K} / ${scale} THEN ${k} * ${scale} END)`), n: raw(`(${n} / ${power})`) };
+  return {
+    fits,
+    k: raw(`(CASE WHEN ${k} <= ${MAX_K} / ${scale} THEN ${k} * ${scale} END)`),
+    n: raw(`(${n} / ${power})`),
+  };
 }
 
 /**

@@ -1,6 +1,7 @@
-import type { Candidate } from '@prothgrid/shared/numbers';
+import { type Candidate, formCode } from '@prothgrid/shared/numbers';
 import type { Range } from '@prothgrid/shared/regions';
 import { Prisma } from '../generated/client.js';
+import { placeColumns } from './forms.js';
 
 type Element = 'bigint' | 'int' | 'float8' | 'bool' | 'uuid' | 'text' | 'bytea';
 type Value = number | bigint | boolean | string | Uint8Array | null | undefined;

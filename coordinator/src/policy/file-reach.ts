@@ -1,5 +1,13 @@
 import { present } from '@prothgrid/shared/errors';
-import { intersectKs, type KSet, kSetOfValues, type Range, subtractKs } from '@prothgrid/shared/regions';
+import { formOf } from '@prothgrid/shared/numbers';
+import {
+  intersectKs,
+  type KSet,
+  kSetOf,
+  kSetOfValues,
+  type Range,
+  subtractKs,
+} from '@prothgrid/shared/regions';
 
 /** A sieve leaves a k nothing by chance only if it leaves the others few. With this many each, it was never sieved. */
 const TELLING_COUNT = 16;
@@ -38,7 +46,10 @@ function ksOf({ count, ks }: Listed, b: number): KSet {
  * rows for each of the others. To err this way costs tests; the other way could cost a prime.
  */
 export function reachOfFile(range: Range, listed: Listed): { within: Range[]; beyond: Range[] } {
-  const reached = range.family === 'cullen' ? range : { ...range, ks: intersectKs(range.ks, ksOf(listed, formOf(range).b)) };
+  const reached =
+    range.family === 'cullen'
+      ? range
+      : { ...range, ks: intersectKs(range.ks, ksOf(listed, formOf(range).b)) };
   const spans = spansOf(listed);
   const gaps = [...spans, { nFrom: range.nTo + 1 }].map(({ nFrom }, index) => ({
     nFrom: (spans[index - 1]?.nTo ?? range.nFrom - 1) + 1,

@@ -1,5 +1,5 @@
 import { proofCost } from '@prothgrid/engine/pool';
-import { type Candidate, cullenCandidate } from '@prothgrid/shared/numbers';
+import { type Candidate, candidateOf, type Form, formOf } from '@prothgrid/shared/numbers';
 import { expectedProofBytes, takesProof } from '@prothgrid/shared/proofs';
 import { countCandidates, type Range, SMALL_SIEVE_LIMIT, widthOf } from '@prothgrid/shared/regions';
 import type { SieveRates } from '@prothgrid/shared/sieving';
@@ -174,7 +174,11 @@ export class Forecaster {
 
   #candidateAt(n: number): Candidate {
     const index = Math.round(n);
-    return candidateOf(this.#typicalK ?? BigInt(index | 1), this.#typicalK === undefined ? index | 1 : index, this.#form);
+    return candidateOf(
+      this.#typicalK ?? BigInt(index | 1),
+      this.#typicalK === undefined ? index | 1 : index,
+      this.#form,
+    );
   }
 
   #logOf(n: number): number {

@@ -1,6 +1,8 @@
 import { memoryFor, squaringCost } from '@prothgrid/kernel/arithmetic';
-import type { Candidate } from '@prothgrid/shared/numbers';
+import { present } from '@prothgrid/shared/errors';
+import { bitsOf, type Candidate } from '@prothgrid/shared/numbers';
 import { expectedProofBytes } from '@prothgrid/shared/proofs';
+import { modulusOfCandidate } from '@prothgrid/shared/proth';
 import { MAX_JOB_CANDIDATES } from '@prothgrid/shared/protocol';
 import { expectedRemovals } from '@prothgrid/shared/sieving';
 import { rateAbove, sieveSeconds } from './sieve-cost.js';

@@ -1,11 +1,12 @@
 import { InputError } from '@prothgrid/shared/errors';
+import { formOf, greatestN, nameOfIndices } from '@prothgrid/shared/numbers';
 import {
   type KSet,
-  kSetOf,
   type Range,
   type Region,
   sliceKs,
   subtractKs,
+  uniteKs,
   widthOf,
 } from '@prothgrid/shared/regions';
 import { formatCount } from '@prothgrid/shared/units';
@@ -66,13 +67,16 @@ export function widen(range: Range, extension: Extension): { whole: Range; added
   const nFrom = Math.min(range.nFrom, extension.nFrom ?? Infinity);
   const nTo = Math.max(range.nTo, extension.nTo ?? 0);
   if (nTo > greatestN(range))
-    throw new InputError(`In base ${formOf(range).b} a search takes n up to ${formatCount(greatestN(range))}. Give a smaller n.`);
+    throw new InputError(
+      `In base ${formOf(range).b} a search takes n up to ${formatCount(greatestN(range))}. Give a smaller n.`,
+    );
   const added = [
     { ...range, nFrom, nTo: range.nFrom - 1 },
     { ...range, nFrom: range.nTo + 1, nTo },
   ].filter((part) => part.nFrom <= part.nTo);
   if (extension.ks === undefined) return { whole: { ...range, nFrom, nTo }, added };
-  if (range.family === 'cullen') throw new InputError(`A ${nameOfIndices(formOf(range))} search has no k. Extend it with n alone.`);
+  if (range.family === 'cullen')
+    throw new InputError(`A ${nameOfIndices(formOf(range))} search has no k. Extend it with n alone.`);
   const whole = { ...range, nFrom, nTo, ks: uniteKs(range.ks, extension.ks) };
   const ks = subtractKs(extension.ks, range.ks);
   return { whole, added: ks.length > 0 ? [...added, { ...whole, ks }] : added };

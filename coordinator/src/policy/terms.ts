@@ -1,4 +1,5 @@
-import { type Abilities, type Machine, PROTH_FORM } from '@prothgrid/shared/protocol';
+import { formOfCode } from '@prothgrid/shared/numbers';
+import { type Abilities, knowsForm, type Machine } from '@prothgrid/shared/protocol';
 
 /** Where a search sets no deadline, a job may take a day, or this many times its estimate if that is more. */
 export const DEADLINE = { leastSeconds: 24 * 3600, factor: 50 };

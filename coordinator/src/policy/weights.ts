@@ -1,6 +1,15 @@
 import { present } from '@prothgrid/shared/errors';
 import { primesUpTo, seededRandom, smallModPow } from '@prothgrid/shared/math';
-import { countKs, kSetOfValues, type KSet, listKs, type Range, sliceKs } from '@prothgrid/shared/regions';
+import { type Form, formatForm, formOf } from '@prothgrid/shared/numbers';
+import {
+  countKs,
+  kOfRun,
+  type KSet,
+  kSetOfValues,
+  listKs,
+  type Range,
+  sliceKs,
+} from '@prothgrid/shared/regions';
 import { algebraicCells, coveringSet } from '@prothgrid/shared/sieving';
 import { LRUCache } from 'lru-cache';
 
@@ -34,7 +43,13 @@ function sieveK(k: bigint, form: Form): number {
     }
     for (let cell = first; cell >= 0 && cell < WINDOW; cell += order) struck[cell] = 1;
   }
-  const window = { family: 'proth', form, ks: kSetOfValues([k], b), nFrom: WINDOW, nTo: 2 * WINDOW - 1 } as const;
+  const window = {
+    family: 'proth',
+    form,
+    ks: kSetOfValues([k], b),
+    nFrom: WINDOW,
+    nTo: 2 * WINDOW - 1,
+  } as const;
   for (const cell of algebraicCells(window)) struck[cell] = 1;
   return shareLeft(struck);
 }
@@ -42,7 +57,11 @@ function sieveK(k: bigint, form: Form): number {
 function sieveCullen({ b, c }: Form): number {
   const struck = new Uint8Array(WINDOW);
   for (const p of PRIMES) {
-    for (let cell = 0, power = smallModPow(b % p, WINDOW, p); cell < WINDOW; cell++, power = (b * power) % p) {
+    for (
+      let cell = 0, power = smallModPow(b % p, WINDOW, p);
+      cell < WINDOW;
+      cell++, power = (b * power) % p
+    ) {
       if (((WINDOW + cell) * power + c) % p === 0) struck[cell] = 1;
     }
   }

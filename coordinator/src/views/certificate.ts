@@ -1,5 +1,6 @@
 import { type RangeCertificateSource, writeRangeCertificate } from '@prothgrid/engine/range-certificate';
 import { InputError, present } from '@prothgrid/shared/errors';
+import { formOfCode, nameOfIndices } from '@prothgrid/shared/numbers';
 import {
   cellReader,
   cellsOf,
@@ -62,7 +63,9 @@ export async function exportCertificate(
   const { db, engine } = grid;
   const search = await findSearch(db, searchId);
   if (search.family === 'cullen' && slice.ks !== undefined)
-    throw new InputError(`A ${nameOfIndices(formOfCode(search.formCode))} search has no k. Slice it by n alone.`);
+    throw new InputError(
+      `A ${nameOfIndices(formOfCode(search.formCode))} search has no k. Slice it by n alone.`,
+    );
   const whole = clip(rangeOf(search), slice);
   if (whole === undefined)
     throw new InputError(

@@ -1,12 +1,15 @@
 import type { Coverage, CoverageGrade, Page } from '@prothgrid/shared/api';
 import { InputError, present } from '@prothgrid/shared/errors';
 import { parseKs } from '@prothgrid/shared/notation';
-import { kSetOf, listKs, readKs, sliceKs, subtractKs } from '@prothgrid/shared/regions';
-import { coveringSet } from '@prothgrid/shared/sieving';
+import { type Form, formCode, nameOfIndices, PROTH } from '@prothgrid/shared/numbers';
+import { kSetOf, listKs, sliceKs, subtractKs } from '@prothgrid/shared/regions';
 import type { Grid } from '../core/context.js';
 import type { Search } from '../generated/client.js';
+import { ksOf } from '../ledger/rows/region.js';
+import { coveringOf } from '../policy/covering.js';
 import { type Line, readCullenLine, readLines } from './account/index.js';
 import { readField } from './fields.js';
+import { chosenForm } from './form-choice.js';
 import { type Hold, holdsFor, spansOfIndex, spansOfK, type Viewer } from './holds.js';
 import { cursorK, cutPage, type PageQuery, readCursor } from './paging.js';
 import { intersectSpans, type Span, subtractSpans } from './spans.js';
@@ -34,7 +37,11 @@ function chart(line: Line, held: readonly Span[]): Coverage {
 }
 
 /** A list of candidates covers nothing. */
-export function readCoveringSearches({ db }: Grid, family: Search['family'], form: Form = PROTH): Promise<Search[]> {
+export function readCoveringSearches(
+  { db }: Grid,
+  family: Search['family'],
+  form: Form = PROTH,
+): Promise<Search[]> {
   return db.search.findMany({ where: { family, formCode: formCode({ form }), source: { not: 'list' } } });
 }
 
@@ -71,7 +78,8 @@ export async function listCoverage(
     const held = holds.flatMap(({ range }) => spansOfIndex(range, { form }));
     return { items: [chart(await readCullenLine(grid, searches), held)], next: null };
   }
-  const wanted = readField('k', query.k, (text) => parseKs(text, form)) ?? kSetOf(searches.flatMap(ksOf), form.b);
+  const wanted =
+    readField('k', query.k, (text) => parseKs(text, form)) ?? kSetOf(searches.flatMap(ksOf), form.b);
   const seen = kSetOf([{ from: 1n, to: readCursor(query.cursor, cursorK) ?? 0n }], form.b);
   const upcoming = [...listKs(sliceKs(subtractKs(wanted, seen), 0n, BigInt(query.limit + 1)))];
   const { items: ks, next } = cutPage(upcoming, query.limit, String);

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { MAX_EXPANSION_DIGITS } from '@prothgrid/shared/api';
 import { InputError } from '@prothgrid/shared/errors';
-import { type Candidate, digitsOf, formatCandidate, valueOf } from '@prothgrid/shared/numbers';
+import { type Candidate, digitsOf, formatCandidate, formOf, valueOf } from '@prothgrid/shared/numbers';
 import { formatCount } from '@prothgrid/shared/units';
 
 /** Up to here an expansion takes less time than starting a thread. */
@@ -23,7 +23,11 @@ export async function decimalExpansion(candidate: Candidate): Promise<string> {
       `The grid expands up to ${formatCount(MAX_EXPANSION_DIGITS)} digits. For this one, give PARI/GP print(${formatCandidate(candidate)}).`,
     );
   }
-  const thread = new Worker(EXPAND, { eval: true, execArgv: [], workerData: { ...candidate, ...formOf(candidate) } });
+  const thread = new Worker(EXPAND, {
+    eval: true,
+    execArgv: [],
+    workerData: { ...candidate, ...formOf(candidate) },
+  });
   const [expansion] = await once(thread, 'message');
   return String(expansion);
 }

@@ -1,7 +1,8 @@
 import { type Finds, NOTABLE_DIGITS, type PrimeClaim } from '@prothgrid/shared/api';
-import { digitsOf } from '@prothgrid/shared/numbers';
+import { candidateJson, digitsOf, hasProthForm } from '@prothgrid/shared/numbers';
 import { jobResultSchema } from '@prothgrid/shared/protocol';
 import type { Grid } from '../core/context.js';
+import { decoded, type NumberKey } from '../core/forms.js';
 import { idsOf, sumOf } from '../core/lists.js';
 import { readFinders } from '../ledger/facts/finders.js';
 import { readFindRules } from '../ledger/facts/rules.js';
@@ -60,7 +61,10 @@ async function readStudyBacklog({ db }: Grid): Promise<Finds['backlog']> {
     seconds: tests * sumOf(some, (band) => band.primes * testSeconds(band)),
   });
   const untouched = bands.filter(({ partly }) => !partly);
-  return { first: priced(untouched, STUDY_TESTS.first), rest: priced(bands.filter(hasProthForm), STUDY_TESTS.rest) };
+  return {
+    first: priced(untouched, STUDY_TESTS.first),
+    rest: priced(bands.filter(hasProthForm), STUDY_TESTS.rest),
+  };
 }
 
 export async function describeFinds(grid: Grid): Promise<Finds> {

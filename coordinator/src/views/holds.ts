@@ -1,4 +1,12 @@
-import { type Candidate, cullenCandidate } from '@prothgrid/shared/numbers';
+import {
+  type Candidate,
+  type Formed,
+  formOf,
+  haveSameForm,
+  MAX_N,
+  rootForm,
+  rootOfBase,
+} from '@prothgrid/shared/numbers';
 import { indexOfK, intersectKs, positionOf, type Range } from '@prothgrid/shared/regions';
 import { Prisma, type Search } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
@@ -62,7 +70,12 @@ function spansAcross(range: Range, formed: Formed): Span[] {
   const scale = rootOfBase(formOf(formed).b).power;
   // An index gives its powers of the root to n.
   const moved = Math.ceil(Math.log(MAX_N) / Math.log(root));
-  return [{ from: Math.max(1, Math.floor((range.nFrom * power - moved) / scale)), to: Math.ceil((range.nTo * power + moved) / scale) }];
+  return [
+    {
+      from: Math.max(1, Math.floor((range.nFrom * power - moved) / scale)),
+      to: Math.ceil((range.nTo * power + moved) / scale),
+    },
+  ];
 }
 
 /** The n at which a range holds numbers of this k and form, or a few more. */
@@ -93,7 +106,8 @@ export function spansOfIndex(range: Range, formed: Formed = {}): Span[] {
 }
 
 function overlap(a: Range, b: Range): boolean {
-  const reach = (spans: readonly Span[]): boolean => spans.some(({ from, to }) => from <= a.nTo && to >= a.nFrom);
+  const reach = (spans: readonly Span[]): boolean =>
+    spans.some(({ from, to }) => from <= a.nTo && to >= a.nFrom);
   if (!haveSameForm(a, b)) return reach(spansAcross(b, a));
   if (a.family === 'cullen') return reach(spansOfIndex(b, a));
   if (b.family === 'cullen') return overlap(b, a);

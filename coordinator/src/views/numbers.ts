@@ -3,10 +3,14 @@ import { InputError } from '@prothgrid/shared/errors';
 import { lookUpCandidate } from '@prothgrid/shared/notation';
 import {
   type Candidate,
+  candidateJson,
   candidateOf,
   cullenIndexOf,
+  describeForm,
   digitsOf,
   formatCandidate,
+  formOf,
+  greatestN,
   isProperFactor,
   MAX_K,
   MAX_N,
@@ -14,12 +18,14 @@ import {
 import { exponent } from '@prothgrid/shared/protocol';
 import { coveringSet } from '@prothgrid/shared/sieving';
 import { formatCount } from '@prothgrid/shared/units';
+import { decoded, keyOf } from '../core/forms.js';
 import { readProofs } from './evidence.js';
 import { formatRes64, unsigned } from '../ledger/facts/value.js';
 import type { Fact } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
 import { NotFoundError } from '../core/errors.js';
 import { isGrade, type Place, readPlaces } from './account/index.js';
+import { chosenForm } from './form-choice.js';
 import { type Hold, holdsFor, isDelayed, type Viewer } from './holds.js';
 import { findPrime } from './primes.js';
 
@@ -48,7 +54,9 @@ async function findComposite(
   holds: readonly Hold[],
 ): Promise<Fact | undefined> {
   const fact = await db.fact.findUnique({ where: { k_n_formCode: keyOf(candidate) } });
-  return fact === null || fact.evidence === 'certificate' || isDelayed(holds, decoded(fact)) ? undefined : fact;
+  return fact === null || fact.evidence === 'certificate' || isDelayed(holds, decoded(fact))
+    ? undefined
+    : fact;
 }
 
 async function describeFact({ db }: Grid, fact: Fact): Promise<Finding> {
@@ -80,7 +88,8 @@ async function findSmallFactor({ engine }: Grid, candidate: Candidate): Promise<
   if (small?.kind === 'algebraic')
     return { ...COMPOSITE, evidence: 'algebraic', algebraicFactor: small.expression };
   const factor =
-    small?.factor ?? coveringSet(candidate.k, formOf(candidate))?.primes.find((p) => isProperFactor(BigInt(p), candidate));
+    small?.factor ??
+    coveringSet(candidate.k, formOf(candidate))?.primes.find((p) => isProperFactor(BigInt(p), candidate));
   return factor === undefined ? undefined : { ...COMPOSITE, evidence: 'factor', factor: `${factor}` };
 }
 

@@ -1,8 +1,11 @@
 import type { AuditEntry, Disagreement, Job, Overview, Page, Recheck } from '@prothgrid/shared/api';
+import { candidateJson, formJson } from '@prothgrid/shared/numbers';
 import { z } from 'zod';
+import { formedOf } from '../core/forms.js';
 import type { Prisma, Recheck as RecheckRow } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
 import { NotFoundError } from '../core/errors.js';
+import { chosenForms, codeOfChoice, rootCodeOfChoice } from './form-choice.js';
 import { newestFirst, pageById, type PageQuery, readCursor } from './paging.js';
 
 export async function countJobs({ db }: Grid, where: Prisma.JobWhereInput): Promise<Overview['jobs']> {
@@ -23,7 +26,18 @@ export async function listJobs(
 ): Promise<Page<Job>> {
   const forms = query.search !== undefined && query.form === undefined ? 'all' : chosenForms(query.form);
   const rows = await db.job.findMany({
-    where: { state: query.state, searchId: query.search, OR: forms === 'all' ? undefined : [{ search: { formCode: codeOfChoice(forms) } }, { searchId: null, formCode: rootCodeOfChoice(forms) }], id: { gt: readCursor(query.cursor, z.uuid()) } },
+    where: {
+      state: query.state,
+      searchId: query.search,
+      OR:
+        forms === 'all'
+          ? undefined
+          : [
+              { search: { formCode: codeOfChoice(forms) } },
+              { searchId: null, formCode: rootCodeOfChoice(forms) },
+            ],
+      id: { gt: readCursor(query.cursor, z.uuid()) },
+    },
     orderBy: { id: 'asc' },
     take: query.limit + 1,
     omit: { candidates: true },
@@ -116,7 +130,9 @@ export async function listDisagreements(
   { db }: Grid,
   query: PageQuery & { recheck?: number; form?: string },
 ): Promise<Page<Disagreement>> {
-  const rows = await db.disagreement.findMany(newestFirst({ recheckId: query.recheck, formCode: rootCodeOfChoice(chosenForms(query.form)) }, query));
+  const rows = await db.disagreement.findMany(
+    newestFirst({ recheckId: query.recheck, formCode: rootCodeOfChoice(chosenForms(query.form)) }, query),
+  );
   const items = rows.map(({ formCode, ...row }) => ({
     ...row,
     ...candidateJson({ ...row, ...formedOf({ formCode }) }),

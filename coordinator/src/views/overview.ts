@@ -5,6 +5,7 @@ import type { Grid } from '../core/context.js';
 import { readActivity } from './activity.js';
 import { listClaims } from './finds.js';
 import { sumOf } from '../core/lists.js';
+import { chosenForms, codeOfChoice } from './form-choice.js';
 import { hiddenWorkFor, type Viewer } from './holds.js';
 import { countJobs } from './operations.js';
 import { measurePaces, RECHECKS, secondsAt, sumOfPaces } from './pace.js';

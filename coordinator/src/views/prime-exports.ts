@@ -9,10 +9,18 @@ import {
 import { InputError, present } from '@prothgrid/shared/errors';
 import { writeBFile, writeCsv, writeJsonLines, writeKTable } from '@prothgrid/shared/formats';
 import { parseKs } from '@prothgrid/shared/notation';
+import {
+  candidateOfJson,
+  type Form,
+  formatForm,
+  hasProthForm,
+  withForm,
+  writtenIn,
+} from '@prothgrid/shared/numbers';
 import { countKs } from '@prothgrid/shared/regions';
 import type { Grid } from '../core/context.js';
-import { findSearch } from '../ledger/rows/search.js';
 import { listCoverage } from './coverage.js';
+import { type FormChoice } from './form-choice.js';
 import type { Viewer } from './holds.js';
 import { type PrimeScope, readScope } from './prime-filter.js';
 import { describeMatches, eachPrime } from './primes.js';
@@ -94,7 +102,8 @@ export async function* exportPrimes(
     for await (const prime of eachPrime(grid, ordered, viewer)) yield rowOf(prime);
   }
   const scope = await readScope(grid, filter);
-  const placeOfPrime = (prime: Prime): { k: bigint; n: number } => present(writtenIn(oneForm(scope.forms), candidateOfJson(prime)));
+  const placeOfPrime = (prime: Prime): { k: bigint; n: number } =>
+    present(writtenIn(oneForm(scope.forms), candidateOfJson(prime)));
   switch (format) {
     case 'csv':
       return yield* writeCsv(
@@ -110,10 +119,11 @@ export async function* exportPrimes(
     case 'bfile': {
       const [k, form] = [sequenceOf(scope, filter), oneForm(scope.forms)];
       return yield* writeBFile(
-        k === 'cullen' ? rows(({ cullen }) => present(cullen), 'cullen') : rows((prime) => placeOfPrime(prime).n, 'k'),
+        k === 'cullen'
+          ? rows(({ cullen }) => present(cullen), 'cullen')
+          : rows((prime) => placeOfPrime(prime).n, 'k'),
         k,
         await caveatsOfBFile(grid, filter, k, form, viewer),
-        form,
       );
     }
   }

@@ -25,7 +25,13 @@ export function scopeOf(forms: FormChoice, search?: Search): PrimeScope {
   const form = forms === 'all' ? PROTH : forms;
   const { k, n } = placeColumns({ family: 'proth', form }, 'p.');
   const isPower = rootOfBase(form.b).power > 1;
-  return { forms, search, k, n, cullen: isPower ? placeColumns({ family: 'cullen', form }, 'p.').n : raw('p.cullen') };
+  return {
+    forms,
+    search,
+    k,
+    n,
+    cullen: isPower ? placeColumns({ family: 'cullen', form }, 'p.').n : raw('p.cullen'),
+  };
 }
 
 /** A search names its own form. */
@@ -74,4 +80,3 @@ export function conditionOf(scope: PrimeScope, filter: PrimeFilter, viewer: View
   if (search !== undefined) parts.push(searchCondition(search, viewer));
   return join(parts, ' AND ');
 }
-

@@ -23,7 +23,11 @@ const integer = (column: Prisma.Sql): SortKey => ({ column, type: 'int', schema:
 const DIGITS = integer(raw('p.digits'));
 const BITS = integer(raw(`p.n + length(${BITS_OF_K})`));
 const LEADING_BITS: SortKey = { column: raw(BITS_OF_K), type: 'text', schema: cursorText };
-const LOGARITHM: SortKey = { column: raw('ln(p.k::float8) + p.n * ln(abs(p.form)::float8)'), type: 'float8', schema: z.number() };
+const LOGARITHM: SortKey = {
+  column: raw('ln(p.k::float8) + p.n * ln(abs(p.form)::float8)'),
+  type: 'float8',
+  schema: z.number(),
+};
 const FORM = integer(raw('p.form'));
 const FINDER: SortKey = { column: raw('p.finder'), type: 'text', schema: cursorText.nullable() };
 const FOUND_AT: SortKey = {
@@ -35,7 +39,12 @@ const FOUND_AT: SortKey = {
 
 /** Each begins as an index does, unless the base is a perfect power. */
 export function sortKeysOf(sort: PrimeSort, scope: PrimeScope): readonly [SortKey, ...SortKey[]] {
-  const k: SortKey = { column: scope.k, type: 'bigint', schema: cursorK, shown: Prisma.sql`${scope.k}::text` };
+  const k: SortKey = {
+    column: scope.k,
+    type: 'bigint',
+    schema: cursorK,
+    shown: Prisma.sql`${scope.k}::text`,
+  };
   const n = integer(scope.n);
   const isProth = scope.forms !== 'all' && hasProthForm({ form: scope.forms });
   const keys: Record<PrimeSort, [SortKey, ...SortKey[]]> = {

@@ -5,21 +5,26 @@ import {
   primePagesEntry,
   type PrimesPage,
   type PrimeFilter,
-  type PrimeSort,
 } from '@prothgrid/shared/api';
-import { parseKs, parsePeriod, parseSpan } from '@prothgrid/shared/notation';
-import { type Candidate, formatCandidate, MAX_N } from '@prothgrid/shared/numbers';
+import { parseKs } from '@prothgrid/shared/notation';
+import {
+  type Candidate,
+  candidateJson,
+  formatCandidate,
+  formCode,
+  formOfCode,
+  greatestN,
+} from '@prothgrid/shared/numbers';
 import { formatKs } from '@prothgrid/shared/regions';
 import { z } from 'zod';
+import { decoded, type NumberKey } from '../core/forms.js';
 import { Prisma, type Search } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
 import { NotFoundError } from '../core/errors.js';
 import { readFindRules } from '../ledger/facts/rules.js';
 import { findSearch } from '../ledger/rows/search.js';
-import { kAmong, nameHolds } from './conditions.js';
-import { readField } from './fields.js';
 import { areKindred, holdsFor, isHeld, isProvisional, isVisible, type Viewer } from './holds.js';
-import { cursorInt, cursorK, cursorText, cutPage, type PageQuery, readCursor } from './paging.js';
+import { cutPage, type PageQuery, readCursor } from './paging.js';
 import { conditionOf, type PrimeScope, readScope, scopeOf, searchCondition } from './prime-filter.js';
 import { sortKeysOf } from './prime-order.js';
 
@@ -73,7 +78,10 @@ export async function listPrimes(
   const scope = await readScope(grid, query);
   const keys = sortKeysOf(sort, scope);
   const tag = `${sort} ${order}`;
-  const after = readCursor(query.cursor, z.tuple([z.literal(tag), ...keys.map(({ schema }) => schema)]))?.slice(1);
+  const after = readCursor(
+    query.cursor,
+    z.tuple([z.literal(tag), ...keys.map(({ schema }) => schema)]),
+  )?.slice(1);
   const condition = conditionOf(scope, query, viewer);
 
   const isPast = (values: readonly unknown[] | undefined, skip: number): Prisma.Sql => {
@@ -82,7 +90,8 @@ export async function listPrimes(
     const row = join(used.map(({ type }, at) => sql`${values[at + skip]}::${raw(type)}`));
     return sql`(${join(used.map(({ column }) => column))}) ${raw(order === 'asc' ? '>' : '<')} (${row})`;
   };
-  const select = (part: Prisma.Sql, count: number): Promise<(Row & { keys: unknown[] })[]> => grid.db.$queryRaw`
+  const select = (part: Prisma.Sql, count: number): Promise<(Row & { keys: unknown[] })[]> => grid.db
+    .$queryRaw`
     SELECT ${columnsOf(scope)}, json_build_array(${join(keys.map(({ column, shown = column }) => shown))}) AS keys
     FROM primes p WHERE ${condition} AND ${part}
     ORDER BY ${join(keys.map(({ column }) => sql`${column} ${raw(order)}`))} LIMIT ${count}`;
@@ -129,11 +138,7 @@ export async function describeMatches(
   };
   const scope = await readScope(grid, filter);
   const matches = await count(conditionOf(scope, filter, viewer));
-  const beforeStudy = conditionOf(
-    scope,
-    { ...filter, twin: false, divisor: false, fermat: false },
-    viewer,
-  );
+  const beforeStudy = conditionOf(scope, { ...filter, twin: false, divisor: false, fermat: false }, viewer);
   return {
     matches: Math.min(matches, MOST_COUNTED),
     moreMatches: matches > MOST_COUNTED,

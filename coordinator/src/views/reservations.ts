@@ -1,9 +1,11 @@
 import type { BlockFormat, OwnStanding, Page, Reservation } from '@prothgrid/shared/api';
 import { present } from '@prothgrid/shared/errors';
 import { writeCandidates } from '@prothgrid/shared/formats';
+import { formJson } from '@prothgrid/shared/numbers';
 import { addCell, emptyBitmap, SMALL_SIEVE_LIMIT } from '@prothgrid/shared/regions';
 import type { Grid } from '../core/context.js';
 import { ConflictError } from '../core/errors.js';
+import { formedOf } from '../core/forms.js';
 import { greater } from '../core/lists.js';
 import type { Prisma, Volunteer } from '../generated/client.js';
 import { Cells } from '../ledger/account/cells.js';
@@ -29,7 +31,11 @@ async function readReservations(
 ): Promise<Reservation[]> {
   const rows = await db.reservation.findMany({
     ...query,
-    include: { volunteer: { select: { name: true } }, search: { select: { formCode: true } }, _count: { select: { jobs: { where: UNANSWERED } } } },
+    include: {
+      volunteer: { select: { name: true } },
+      search: { select: { formCode: true } },
+      _count: { select: { jobs: { where: UNANSWERED } } },
+    },
   });
   return rows.map(
     ({ id, searchId, volunteerId, volunteer, state, ks, nFrom, nTo, tests, imported, seconds, ...row }) => {

@@ -1,7 +1,17 @@
 import type { Prime, ResultFormat } from '@prothgrid/shared/api';
 import { type FactorRecord, type ResultRecord, writeFactors, writeResults } from '@prothgrid/shared/formats';
-import { cullenCandidate, cullenIndexOf, formatCandidate } from '@prothgrid/shared/numbers';
 import {
+  cullenIndexOf,
+  formatCandidate,
+  formCode,
+  formOf,
+  formOfCode,
+  rootOfBase,
+  withForm,
+} from '@prothgrid/shared/numbers';
+import {
+  cellReader,
+  countCandidates,
   hasCell,
   intersectKs,
   listKs,
@@ -10,12 +20,13 @@ import {
   sliceKs,
   widthOf,
 } from '@prothgrid/shared/regions';
+import { decoded, type NumberKey } from '../core/forms.js';
 import { type KnownFact, readFacts } from '../ledger/facts/read.js';
 import { formatRes64, unsigned } from '../ledger/facts/value.js';
 import type { Search } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
 import { array, candidateTable } from '../core/sql.js';
-import { rangeOf } from '../ledger/rows/region.js';
+import { BOUNDS, rangeOf } from '../ledger/rows/region.js';
 import { readMembers } from './account/index.js';
 import type { Slice } from './certificate.js';
 
@@ -80,7 +91,14 @@ function factorsAmong(facts: readonly Fact[], search: Search): FactorRecord[] {
   return facts.flatMap((fact) =>
     fact.evidence !== 'factor' || fact.value === null
       ? []
-      : [{ factor: unsigned(fact.value), candidate: fact, form, cullen: search.family === 'cullen' ? cullenIndexOf(fact, form) : undefined }],
+      : [
+          {
+            factor: unsigned(fact.value),
+            candidate: fact,
+            form,
+            cullen: search.family === 'cullen' ? cullenIndexOf(fact, form) : undefined,
+          },
+        ],
   );
 }
 

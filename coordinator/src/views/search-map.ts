@@ -1,10 +1,12 @@
 import { MAP_MARKS, MAP_STAGES, type MapMark, type MapStage, type SearchMap } from '@prothgrid/shared/api';
 import { present } from '@prothgrid/shared/errors';
-import { countKs, type KRun, type KSet, readKs, sliceKs } from '@prothgrid/shared/regions';
+import { candidateJson } from '@prothgrid/shared/numbers';
+import { countKs, type KRun, type KSet, sliceKs } from '@prothgrid/shared/regions';
 import type { Grid } from '../core/context.js';
 import type { Search } from '../generated/client.js';
 import { ksOf } from '../ledger/rows/region.js';
 import { findSearch } from '../ledger/rows/search.js';
+import { placeIn } from '../ledger/rows/stops.js';
 import { type Tally, tallyCells } from './account/index.js';
 import { firstPlace } from './collections.js';
 import { sumOf } from '../core/lists.js';

@@ -1,11 +1,14 @@
 import type { Page, Search, SearchDetail, SearchState } from '@prothgrid/shared/api';
 import { present } from '@prothgrid/shared/errors';
+import { formJson } from '@prothgrid/shared/numbers';
+import { formedOf } from '../core/forms.js';
 import type { Search as Row } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
 import { rangeOf } from '../ledger/rows/region.js';
 import { findSearch } from '../ledger/rows/search.js';
 import { mayHoldDoubts } from '../ledger/rows/search.js';
 import { gradeOf } from './account/index.js';
+import { chosenForms, codeOfChoice } from './form-choice.js';
 import { hidesProgress, type Hold, holdsFor, isProvisional, type Viewer } from './holds.js';
 import { countJobs } from './operations.js';
 import { type Outlook, readOutlooks } from './outlook.js';
@@ -137,7 +140,9 @@ export async function listSearches(
   const mayDiffer =
     (state === 'running' || state === 'complete') && (await holdsFor(grid, viewer)).length > 0;
   const stored = { state: mayDiffer ? { in: ['running' as const, 'complete' as const] } : state };
-  const rows = await grid.db.search.findMany(newestFirst({ ...stored, formCode: codeOfChoice(chosenForms(query.form)) }, query));
+  const rows = await grid.db.search.findMany(
+    newestFirst({ ...stored, formCode: codeOfChoice(chosenForms(query.form)) }, query),
+  );
   const { items, next } = pageById(await summarise(grid, rows, viewer), query);
   return { items: items.filter((search) => state === undefined || search.state === state), next };
 }

@@ -1,6 +1,8 @@
 import type { Page, Stop } from '@prothgrid/shared/api';
 import { present } from '@prothgrid/shared/errors';
+import { formOfCode } from '@prothgrid/shared/numbers';
 import type { Grid } from '../core/context.js';
+import { placeColumns } from '../core/forms.js';
 import { Prisma } from '../generated/client.js';
 import { findSearch } from '../ledger/rows/search.js';
 import { readLines } from './account/index.js';

@@ -12,7 +12,6 @@ import {
   intersectKs,
   positionOf,
   type Range,
-  readKs,
   SMALL_SIEVE_LIMIT,
   subtractKs,
 } from '@prothgrid/shared/regions';
@@ -22,7 +21,13 @@ import type { Grid } from '../core/context.js';
 import { chunksOf, greater, lesser } from '../core/lists.js';
 import type { Search } from '../generated/client.js';
 import { readFacts } from '../ledger/facts/read.js';
-import { droppedKsOf, LOWEST_FIRST, rangeOf, type RegionRow, WITHOUT_BITMAPS } from '../ledger/rows/region.js';
+import {
+  droppedKsOf,
+  LOWEST_FIRST,
+  rangeOf,
+  type RegionRow,
+  WITHOUT_BITMAPS,
+} from '../ledger/rows/region.js';
 import { regionsOf } from '../policy/split.js';
 import { readMembers } from './account/index.js';
 import type { Slice } from './certificate.js';

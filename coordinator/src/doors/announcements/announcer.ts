@@ -1,4 +1,6 @@
+import { formedOfJson, haveSameForm, rootForm } from '@prothgrid/shared/numbers';
 import { formatDuration } from '@prothgrid/shared/units';
+import { chosenForms } from '../../views/form-choice.js';
 import { isVisible } from '../../views/holds.js';
 import { readNews } from '../../views/primes.js';
 import { Prisma } from '../../generated/client.js';

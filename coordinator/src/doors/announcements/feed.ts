@@ -1,4 +1,5 @@
 import { addressOf } from '@prothgrid/shared/api';
+import { chosenForms, type FormChoice, isChosen } from '../../views/form-choice.js';
 import { isVisible } from '../../views/holds.js';
 import { type News, readNews } from '../../views/primes.js';
 import { Prisma } from '../../generated/client.js';

@@ -1,5 +1,13 @@
-import { summariseDivides } from '@prothgrid/shared/api';
-import { formatCandidate } from '@prothgrid/shared/numbers';
+import { primePath, summariseDivides } from '@prothgrid/shared/api';
+import {
+  candidateOfJson,
+  formatCandidate,
+  formatForm,
+  formOf,
+  hasProthForm,
+  nameOfIndices,
+  neighbourOf,
+} from '@prothgrid/shared/numbers';
 import { plural } from '@prothgrid/shared/units';
 import type { News } from '../../views/primes.js';
 
@@ -17,7 +25,10 @@ export function headlineOf({ kind, prime }: News): Headline {
   const { k, n, cullen, digits, finder, divides } = prime;
   const candidate = candidateOfJson(prime);
   const [number, form] = [formatCandidate(candidate), formOf(candidate)];
-  const indexed = form.b === 2 ? `${nameOfIndices(form)} number ${form.c === 1 ? 'C' : 'W'}${cullen}` : `${nameOfIndices(form)} number of index ${cullen}`;
+  const indexed =
+    form.b === 2
+      ? `${nameOfIndices(form)} number ${form.c === 1 ? 'C' : 'W'}${cullen}`
+      : `${nameOfIndices(form)} number of index ${cullen}`;
   const title = {
     prime: cullen === undefined ? `${number} is prime` : `${number}, the ${indexed}, is prime`,
     divisor: `${number} ${summariseDivides(divides)}`,

@@ -3,9 +3,10 @@ import {
   PRIME_PAGES_URL,
   type PrimeDetail,
   primePagesEntry,
+  primePath,
   submissionOf,
 } from '@prothgrid/shared/api';
-import { formatCandidate } from '@prothgrid/shared/numbers';
+import { candidateJson, formatCandidate, neighbourOf } from '@prothgrid/shared/numbers';
 import { formatDate, formatDivisibility, plural } from '@prothgrid/shared/units';
 import type { Find } from '../../ledger/facts/finders.js';
 import type { Letter } from '../../ledger/facts/letters.js';

@@ -1,3 +1,5 @@
+import { formedOfJson, formOf } from '@prothgrid/shared/numbers';
+import { knowsForm } from '@prothgrid/shared/protocol';
 import type { Grid } from '../../core/context.js';
 import { startLoop, type Stoppable } from '../../core/loop.js';
 import { listClaims } from '../../views/finds.js';

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { submissionOf } from '@prothgrid/shared/api';
-import { PROTH_FORM } from '@prothgrid/shared/protocol';
+import { candidateJson, formOf } from '@prothgrid/shared/numbers';
+import { knowsForm, PROTH_FORM } from '@prothgrid/shared/protocol';
 import type { Grid } from '../../core/context.js';
 import { startLoop, type Stoppable } from '../../core/loop.js';
 import type { LeaseKey } from '../../core/news.js';
@@ -64,7 +65,8 @@ async function tellFinders(grid: Grid, roster: Roster): Promise<boolean> {
     const [submission, listed] = [submissionOf(entry), entry.listed];
     const heldUntil = publicAt > new Date() ? publicAt.toISOString() : undefined;
     for (const { connection, can } of roster.ofVolunteer(volunteerId))
-      if (knowsForm(can, formOf(find))) connection.send({ type: 'prime', ...candidateJson(find), digits, submission, listed, heldUntil });
+      if (knowsForm(can, formOf(find)))
+        connection.send({ type: 'prime', ...candidateJson(find), digits, submission, listed, heldUntil });
   }
   const divisors = await takeDivisors(grid, roster.volunteerIds, FINDS_IN_A_ROUND);
   for (const find of divisors) {

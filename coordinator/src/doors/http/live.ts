@@ -88,7 +88,8 @@ export function startLive(
       const overview = await readOverview(form);
       const start = performance.now();
       const message = messageOf(form, overview);
-      for (const [socket, client] of alike) if (client.shown !== message) send(socket, (client.shown = message));
+      for (const [socket, client] of alike)
+        if (client.shown !== message) send(socket, (client.shown = message));
       spent += performance.now() - start;
     }
     return spent;
@@ -140,7 +141,8 @@ export function startLive(
           `One address may keep ${limits.clientsPerAddress} live dashboards open. Close some.`,
         );
       } else {
-        const form = new URLSearchParams(request.url?.split('?')[1]).get('form') === 'all' ? 'all' : undefined;
+        const form =
+          new URLSearchParams(request.url?.split('?')[1]).get('form') === 'all' ? 'all' : undefined;
         server.handleUpgrade(request, socket, head, (accepted) => accept(accepted, address, form));
       }
     },

@@ -9,7 +9,10 @@ const MOST_FRESH_MS = 5000;
 
 /** The public overview, read once for all who ask at about the same time. */
 export class SharedOverview {
-  readonly #readings = new Map<'all' | undefined, { readonly overview: Promise<Overview>; freshUntil: number }>();
+  readonly #readings = new Map<
+    'all' | undefined,
+    { readonly overview: Promise<Overview>; freshUntil: number }
+  >();
 
   constructor(private readonly grid: Grid) {}
 
@@ -19,7 +22,8 @@ export class SharedOverview {
     const start = performance.now();
     const overview = readOverview(this.grid, 'public', form).finally(() => {
       const now = performance.now();
-      reading.freshUntil = now + Math.min(MOST_FRESH_MS, Math.max(LEAST_FRESH_MS, FRESH_FACTOR * (now - start)));
+      reading.freshUntil =
+        now + Math.min(MOST_FRESH_MS, Math.max(LEAST_FRESH_MS, FRESH_FACTOR * (now - start)));
     });
     const reading = { overview, freshUntil: Infinity };
     this.#readings.set(form, reading);

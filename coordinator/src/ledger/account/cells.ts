@@ -1,6 +1,6 @@
 import { present } from '@prothgrid/shared/errors';
-import { type Candidate, cullenIndexOf } from '@prothgrid/shared/numbers';
-import { cellReader, Columns, intersectKs, type KSet, type Region } from '@prothgrid/shared/regions';
+import { type Candidate } from '@prothgrid/shared/numbers';
+import { cellReader, Columns, intersectKs, type KSet, placeOf, type Region } from '@prothgrid/shared/regions';
 
 /** The way between a region's cells and its candidates. */
 export class Cells {
@@ -19,7 +19,10 @@ export class Cells {
   /** For a candidate of the region. */
   cellOf(candidate: Candidate): number {
     const { k, n } = present(placeOf(this.region, candidate));
-    return (n - this.region.nFrom) * this.width + (this.#columns === undefined ? 0 : present(this.#columns.columnOf(k)));
+    return (
+      (n - this.region.nFrom) * this.width +
+      (this.#columns === undefined ? 0 : present(this.#columns.columnOf(k)))
+    );
   }
 
   /** The n of a cell, or its Cullen index. */

@@ -1,11 +1,5 @@
-import {
-  intersectKs,
-  type KSet,
-  kSetOfValues,
-  type Range,
-  readKs,
-  subtractKs,
-} from '@prothgrid/shared/regions';
+import { intersectKs, type KSet, kSetOfValues, type Range, subtractKs } from '@prothgrid/shared/regions';
+import { baseOfRow } from '../../core/forms.js';
 import { groupBy } from '../../core/lists.js';
 import { Prisma, type Search } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
@@ -60,7 +54,10 @@ async function readLaggards(tx: Tx, row: RegionRow): Promise<Front[]> {
   return Array.from(
     groupBy(firstOpen.values(), (cell) => cells.rowOf(cell)),
     ([n, open]) => ({
-      ks: kSetOfValues(open.map((cell) => cells.kOf(cell)), baseOfRow(row)),
+      ks: kSetOfValues(
+        open.map((cell) => cells.kOf(cell)),
+        baseOfRow(row),
+      ),
       through: n - 1,
     }),
   );

@@ -7,13 +7,13 @@ import {
   intersectKs,
   kSetOfValues,
   listKs,
-  readKs,
   SMALL_SIEVE_LIMIT,
 } from '@prothgrid/shared/regions';
-import { coveringSet } from '@prothgrid/shared/sieving';
 import type { Grid } from '../../core/context.js';
+import { baseOfRow, decoded, formedOf, type NumberKey } from '../../core/forms.js';
 import { chunksOf } from '../../core/lists.js';
 import { candidateTable } from '../../core/sql.js';
+import { coveringOf } from '../../policy/covering.js';
 import type { Tx } from '../../storage/index.js';
 import { type CellState, UNSETTLED } from '../account/states.js';
 import { type KnownFact, readFacts } from '../facts/read.js';
@@ -41,7 +41,13 @@ async function checkIdle(tx: Tx, { row, search }: Snapshot): Promise<string[]> {
     where: { searchId: search.id, k: { gte: row.kFrom, lte: row.kTo }, n: { lt: row.nFrom } },
     select: { k: true },
   });
-  const excused = row.dropped > 0 ? droppedKsOf(search) : kSetOfValues(stops.map(({ k }) => k), baseOfRow(row));
+  const excused =
+    row.dropped > 0
+      ? droppedKsOf(search)
+      : kSetOfValues(
+          stops.map(({ k }) => k),
+          baseOfRow(row),
+        );
   return countKs(intersectKs(ks, excused)) === countKs(ks)
     ? []
     : ['it is skipped, though it has a k that is still wanted'];

@@ -1,3 +1,4 @@
+import { stepOfN } from '../../core/forms.js';
 import { Prisma } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
 import { IS_OUT } from '../rows/job.js';

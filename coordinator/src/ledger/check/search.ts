@@ -1,3 +1,4 @@
+import { haveSameForm } from '@prothgrid/shared/numbers';
 import { countCandidates, countCells, intersectKs, type Range, subtractKs } from '@prothgrid/shared/regions';
 import { present } from '@prothgrid/shared/errors';
 import { unpackBitmap } from '../../core/bitmaps.js';
@@ -11,7 +12,13 @@ import { findSearch, holdsDoubts } from '../rows/search.js';
 function isWithin(part: Range, whole: Range): boolean {
   const hasOwnKs =
     part.family === 'proth' && whole.family === 'proth' && subtractKs(part.ks, whole.ks).length > 0;
-  return part.family === whole.family && haveSameForm(part, whole) && !hasOwnKs && part.nFrom >= whole.nFrom && part.nTo <= whole.nTo;
+  return (
+    part.family === whole.family &&
+    haveSameForm(part, whole) &&
+    !hasOwnKs &&
+    part.nFrom >= whole.nFrom &&
+    part.nTo <= whole.nTo
+  );
 }
 
 /** Regions that lie within the range, never overlap, and have as many cells as it has, tile it. */

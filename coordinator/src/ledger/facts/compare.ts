@@ -1,4 +1,5 @@
 import { formatCandidate } from '@prothgrid/shared/numbers';
+import { keyOf } from '../../core/forms.js';
 import type { Claim, Doubt, Prisma } from '../../generated/client.js';
 import type { Transition } from '../transition.js';
 import { readFacts } from './read.js';

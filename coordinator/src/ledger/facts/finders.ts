@@ -1,8 +1,9 @@
 import { NOTABLE_DIGITS } from '@prothgrid/shared/api';
-import type { Candidate } from '@prothgrid/shared/numbers';
+import { type Candidate, formCode } from '@prothgrid/shared/numbers';
 import type { Divisibility } from '@prothgrid/shared/units';
 import type { Grid } from '../../core/context.js';
-import { array, table } from '../../core/sql.js';
+import { type Coded, decoded } from '../../core/forms.js';
+import { array, NUMBER_COLUMNS, table } from '../../core/sql.js';
 import { Prisma } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
 

@@ -1,4 +1,5 @@
 import type { Grid } from '../../core/context.js';
+import { type Coded, decoded } from '../../core/forms.js';
 import { table } from '../../core/sql.js';
 import { transact } from '../transition.js';
 import { type Find, FIND_COLUMNS } from './finders.js';

@@ -1,9 +1,17 @@
-import { type Candidate, cullenIndexOf, digitsOf, formatCandidate } from '@prothgrid/shared/numbers';
-import { hasCell, kSetOfValues, positionOf } from '@prothgrid/shared/regions';
+import { present } from '@prothgrid/shared/errors';
+import {
+  type Candidate,
+  cullenIndexOf,
+  digitsOf,
+  formatCandidate,
+  formCode,
+} from '@prothgrid/shared/numbers';
+import { hasCell, positionOf } from '@prothgrid/shared/regions';
 import { plural } from '@prothgrid/shared/units';
 import { unpackBitmap } from '../../core/bitmaps.js';
+import { decoded, kindredCodes, type NumberKey } from '../../core/forms.js';
 import { greater, groupBy, lesser } from '../../core/lists.js';
-import { table } from '../../core/sql.js';
+import { NUMBER_COLUMNS, table } from '../../core/sql.js';
 import type { Prisma, Search } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
 import { nameOf } from '../rows/audit.js';
@@ -50,7 +58,10 @@ function mayHold(primes: readonly Candidate[]): Prisma.SearchWhereInput[] {
     nFrom: { lte: ns.at(-1) },
     nTo: { gte: ns[0] },
   };
-  return [{ formCode: own, OR: [{ family: 'cullen' }, { regions: { some: reaching } }] }, { formCode: { in: powers } }];
+  return [
+    { formCode: own, OR: [{ family: 'cullen' }, { regions: { some: reaching } }] },
+    { formCode: { in: powers } },
+  ];
 }
 
 /** Every search that has any of these primes among its candidates, with those. `own` is known to have them all. */

@@ -1,4 +1,5 @@
 import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
+import { type Coded, decoded } from '../../core/forms.js';
 import { candidateTable } from '../../core/sql.js';
 import type { Evidence } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';

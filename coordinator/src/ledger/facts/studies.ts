@@ -1,6 +1,7 @@
 import type { Study, StudyPart } from '@prothgrid/engine/pool';
 import type { Candidate } from '@prothgrid/shared/numbers';
 import type { Grid } from '../../core/context.js';
+import { bitsIn, type Coded, decoded } from '../../core/forms.js';
 import { array } from '../../core/sql.js';
 import { Prisma } from '../../generated/client.js';
 import { CLAIM_MS } from '../../policy/terms.js';

@@ -1,5 +1,5 @@
 import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
-import { array, table } from '../../core/sql.js';
+import { array, NUMBER_COLUMNS, table } from '../../core/sql.js';
 import type { Evidence } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
 import type { KeptProof } from './read.js';

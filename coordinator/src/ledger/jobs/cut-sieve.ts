@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { bitsOf } from '@prothgrid/shared/numbers';
 import { greater, lesser } from '../../core/lists.js';
 import { breakEvenDepth } from '../../policy/sieve-cost.js';
 import {

@@ -1,6 +1,5 @@
 import { present } from '@prothgrid/shared/errors';
 import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
-import { RERUN_MAX_N } from '@prothgrid/shared/outcomes';
 import { takesProof } from '@prothgrid/shared/proofs';
 import { hasCell } from '@prothgrid/shared/regions';
 import type { Search } from '../../generated/client.js';

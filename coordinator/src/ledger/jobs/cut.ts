@@ -1,5 +1,6 @@
 import { MAX_JOB_CANDIDATES } from '@prothgrid/shared/protocol';
 import type { Grid } from '../../core/context.js';
+import { decoded, type NumberKey } from '../../core/forms.js';
 import { sumOf } from '../../core/lists.js';
 import { candidateTable } from '../../core/sql.js';
 import { OVERHEAD_SECONDS } from '../../policy/shares.js';

@@ -1,4 +1,5 @@
 import type { Grid } from '../../core/context.js';
+import { type Coded } from '../../core/forms.js';
 import { array } from '../../core/sql.js';
 import { type Job, Prisma } from '../../generated/client.js';
 import type { Lot } from '../../policy/matching.js';
@@ -64,7 +65,10 @@ export function declineJobs(grid: Grid, ids: readonly string[]): Promise<void> {
   return decline(grid, Prisma.sql`id = ANY(${array('uuid', ids)})`);
 }
 
-export function declineShelf(grid: Grid, { searchId, kind, sizeClass, formCode }: JobSort & Coded): Promise<void> {
+export function declineShelf(
+  grid: Grid,
+  { searchId, kind, sizeClass, formCode }: JobSort & Coded,
+): Promise<void> {
   return decline(
     grid,
     Prisma.sql`COALESCE(search_id, 0) = ${searchId ?? 0} AND kind::text = ${kind} AND size_class = ${sizeClass}

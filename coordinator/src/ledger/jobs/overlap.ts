@@ -1,9 +1,9 @@
 /** Two searches never test one number at once. The second puts it in a job that only waits for the first one's. */
-import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
+import { bitsOf, type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
 import type { Grid } from '../../core/context.js';
+import { bitsIn, formedOf, kindredCodes } from '../../core/forms.js';
 import { groupBy, idsOf } from '../../core/lists.js';
 import { array } from '../../core/sql.js';
-import type { Job } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
 import { Account } from '../account/account.js';
 import { withdrawJobs } from '../account/withdraw.js';
@@ -26,7 +26,10 @@ export async function rivalRule(
 ): Promise<(candidate: Candidate) => string | undefined> {
   const { searchId, formCode, ks, kFrom, kTo, nFrom, nTo } = region;
   const formed = formedOf(region);
-  const [least, most] = [bitsOf({ ...formed, n: nFrom }) - MOST_MOVED_BITS, bitsOf({ ...formed, n: nTo }) + MOST_MOVED_BITS];
+  const [least, most] = [
+    bitsOf({ ...formed, n: nFrom }) - MOST_MOVED_BITS,
+    bitsOf({ ...formed, n: nTo }) + MOST_MOVED_BITS,
+  ];
   const near = await tx.$queryRaw<{ id: number }[]>`
     SELECT r.id FROM regions r JOIN searches s ON s.id = r.search_id
     WHERE s.id <> ${searchId} AND s.state IN ('running', 'paused') AND ${IS_UNFINISHED}

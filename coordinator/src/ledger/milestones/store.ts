@@ -1,6 +1,6 @@
 import type { Grid } from '../../core/context.js';
 import type { LeaseKey } from '../../core/news.js';
-import type { Job, Milestone } from '../../generated/client.js';
+import type { Milestone } from '../../generated/client.js';
 import { lockJobs, PACKED, type Packed } from '../rows/job.js';
 import type { Taker } from '../rows/lease.js';
 import { transact } from '../transition.js';
@@ -26,8 +26,8 @@ export async function weighMilestone(
     where: mine,
     select: { reached: true, job: { select: { ...PACKED, milestones: { where: { number } } } } },
   });
-  const { candidates = null, milestones: [stored] = [] } = lease?.job ?? {};
-  const answer = (standing: Standing) => ({ standing, candidates });
+  const { candidates = null, formCode = 0, milestones: [stored] = [] } = lease?.job ?? {};
+  const answer = (standing: Standing) => ({ standing, candidates, formCode });
   if (lease === null || number > lease.reached + 1) return answer('unwanted');
   if (stored === undefined) return answer('wanted');
   if (stored.sha256 !== sha256) return answer('unwanted');

@@ -1,6 +1,6 @@
-import { type Candidate, type CandidateJson } from '@prothgrid/shared/numbers';
+import { type Candidate, type CandidateJson, candidateOfJson } from '@prothgrid/shared/numbers';
 import type { Grid } from '../../core/context.js';
-import { table } from '../../core/sql.js';
+import { NUMBER_COLUMNS, table } from '../../core/sql.js';
 import { distinct, writeFacts } from '../facts/write.js';
 import { audit } from '../rows/audit.js';
 import { reopenDoubtedSearches } from '../rows/search.js';
@@ -17,9 +17,8 @@ interface DoubtedRow {
 }
 
 /** What a row of a file comes to: a fact, or a doubt. Its numbers are decimal, since it is staged as JSON. */
-export type StagedRow = CandidateJson & (
-  DoubtedRow | { readonly evidence: 'factor' | 'imported'; readonly value: string | null }
-);
+export type StagedRow = CandidateJson &
+  (DoubtedRow | { readonly evidence: 'factor' | 'imported'; readonly value: string | null });
 
 export async function beginImport({ db, clock }: Grid, name: string | undefined): Promise<number> {
   return (await db.import.create({ data: { name, heardTick: clock.now() } })).id;

@@ -1,3 +1,4 @@
+import { formCode } from '@prothgrid/shared/numbers';
 import type { Grid } from '../../core/context.js';
 import { inRange } from '../../core/sql.js';
 import { Prisma, type Recheck } from '../../generated/client.js';

@@ -1,3 +1,4 @@
+import { bitsOf } from '@prothgrid/shared/numbers';
 import {
   countKs,
   intersectKs,
@@ -5,12 +6,12 @@ import {
   kSetOfValues,
   listKs,
   type Range,
-  readKs,
   subtractKs,
 } from '@prothgrid/shared/regions';
-import { coveringSet } from '@prothgrid/shared/sieving';
 import type { Grid } from '../../core/context.js';
+import { baseOfRow, formedOf } from '../../core/forms.js';
 import type { Region, Search } from '../../generated/client.js';
+import { coveringOf } from '../../policy/covering.js';
 import { Forecaster } from '../../policy/forecast.js';
 import { ONE_THREAD, type Strength } from '../../policy/sieve-plan.js';
 import { splitRange } from '../../policy/split.js';
@@ -18,7 +19,14 @@ import { CLAIM_MS } from '../../policy/terms.js';
 import type { Tx } from '../../storage/index.js';
 import { addToCounters } from '../account/counters.js';
 import { addIdleRegion } from '../account/idle.js';
-import { droppedKsOf, nextWaitingRegion, rangeOf, type RegionRow, waitingRegion } from '../rows/region.js';
+import {
+  droppedKsOf,
+  ksOf,
+  nextWaitingRegion,
+  rangeOf,
+  type RegionRow,
+  waitingRegion,
+} from '../rows/region.js';
 import { transact, type Transition } from '../transition.js';
 
 /** Covering sets are looked for among at most this many k at a time. The sieve empties such a k anyway. */
@@ -35,7 +43,10 @@ async function stoppedKs(tx: Tx, row: RegionRow): Promise<KSet> {
     where: { searchId: row.searchId, k: { gte: row.kFrom, lte: row.kTo }, n: { lt: row.nFrom } },
     select: { k: true },
   });
-  return kSetOfValues(stops.map(({ k }) => k), baseOfRow(row));
+  return kSetOfValues(
+    stops.map(({ k }) => k),
+    baseOfRow(row),
+  );
 }
 
 async function coveredKs(tx: Tx, search: Search, ks: KSet): Promise<KSet> {
@@ -47,7 +58,10 @@ async function coveredKs(tx: Tx, search: Search, ks: KSet): Promise<KSet> {
     return covering === undefined || (isPlain && isWide) ? [] : [{ searchId: search.id, k, covering }];
   });
   if (stops.length > 0) await tx.stop.createMany({ data: stops, skipDuplicates: true });
-  return kSetOfValues(stops.map(({ k }) => k), baseOfRow(search));
+  return kSetOfValues(
+    stops.map(({ k }) => k),
+    baseOfRow(search),
+  );
 }
 
 /** Settles the k that need no work, each kind as a region of its own, and returns what is left. */
@@ -75,7 +89,10 @@ async function carve(t: Transition, row: ClaimedRegion, { speed }: Strength): Pr
   if (range === undefined) return undefined;
   const { firstPrime, sieveOnly, sieveTo, worked } = row.search;
   const subject = { range, sieveTo: sieveTo ?? undefined, sieveOnly, speed, worked };
-  const height = bitsOf({ ...range, n: range.nTo }) > LEAST_PLANNED_BITS ? new Forecaster(subject).heightAt(range.nFrom) : undefined;
+  const height =
+    bitsOf({ ...range, n: range.nTo }) > LEAST_PLANNED_BITS
+      ? new Forecaster(subject).heightAt(range.nFrom)
+      : undefined;
   const { head, rest } = splitRange(range, firstPrime, height);
   const { searchId, statedDepth } = row;
   if (rest.length > 0)

@@ -1,6 +1,6 @@
 import { present } from '@prothgrid/shared/errors';
 import { formatCandidate } from '@prothgrid/shared/numbers';
-import { addCell, type Bitmap, cellsOf, countCells, readKs } from '@prothgrid/shared/regions';
+import { addCell, type Bitmap, cellsOf, countCells } from '@prothgrid/shared/regions';
 import { formatCount, plural } from '@prothgrid/shared/units';
 import { packBitmap } from '../../core/bitmaps.js';
 import type { Grid } from '../../core/context.js';

@@ -4,6 +4,7 @@ import { formatKs, kSetOfValues } from '@prothgrid/shared/regions';
 import { formatDuration, plural } from '@prothgrid/shared/units';
 import type { Grid } from '../../core/context.js';
 import { ConflictError } from '../../core/errors.js';
+import { baseOfRow } from '../../core/forms.js';
 import { sumOf } from '../../core/lists.js';
 import type { Reservation, Search } from '../../generated/client.js';
 import { Batch, batchLength } from '../../policy/sizing.js';
@@ -15,6 +16,7 @@ import { cutTestJobs } from '../jobs/cut-tests.js';
 import { audit, nameOf } from '../rows/audit.js';
 import { candidatesOf, insertJobs, type NewJob, type Packed, testJobOf } from '../rows/job.js';
 import { findSearch } from '../rows/search.js';
+import { placeIn } from '../rows/stops.js';
 import { transact, type Transition } from '../transition.js';
 
 /** Jobs cut to this many seconds are as small as they come. */

@@ -20,7 +20,16 @@ export interface ClaimedResult extends Pick<
   readonly trusted: boolean;
   readonly job: Pick<
     Job,
-    'searchId' | 'regionId' | 'seconds' | 'count' | 'candidates' | 'formCode' | 'pFrom' | 'pTo' | 'proofs' | 'attempts'
+    | 'searchId'
+    | 'regionId'
+    | 'seconds'
+    | 'count'
+    | 'candidates'
+    | 'formCode'
+    | 'pFrom'
+    | 'pTo'
+    | 'proofs'
+    | 'attempts'
   >;
 }
 
@@ -41,7 +50,19 @@ export async function claimResults({ db, clock }: Grid, ids: readonly string[]):
       LEFT JOIN bundles b ON b.key = r.bundle_key
     ORDER BY r.turn, r.created_tick`;
   return rows.map(
-    ({ searchId, regionId, seconds, count, candidates, formCode, pFrom, pTo, proofs, attempts, ...result }) => ({
+    ({
+      searchId,
+      regionId,
+      seconds,
+      count,
+      candidates,
+      formCode,
+      pFrom,
+      pTo,
+      proofs,
+      attempts,
+      ...result
+    }) => ({
       ...result,
       body: jobResultSchema.parse(result.body),
       job: { searchId, regionId, seconds, count, candidates, formCode, pFrom, pTo, proofs, attempts },

@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
 import type { Claim } from '@prothgrid/engine/pool';
 import { present } from '@prothgrid/shared/errors';
-import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
+import { formatCandidate } from '@prothgrid/shared/numbers';
 import { chainOf } from '@prothgrid/shared/proofs';
 import type { Grid } from '../../core/context.js';
+import { decoded, type NumberKey } from '../../core/forms.js';
 import { candidateTable } from '../../core/sql.js';
 import type { Evidence, Search } from '../../generated/client.js';
 import { OVERHEAD_SECONDS } from '../../policy/shares.js';
@@ -165,7 +166,9 @@ export function settleDoubts(grid: Grid, passed: readonly PassedTests[]): Promis
       accounts.push(await Account.lock(t, id));
     const counted = await closeTestJobs(t, passed);
     if (counted.length === 0) return;
-    await record(t, counted, { doubts: new Map(doubts.map((doubt) => [formatCandidate(decoded(doubt)), doubt])) });
+    await record(t, counted, {
+      doubts: new Map(doubts.map((doubt) => [formatCandidate(decoded(doubt)), doubt])),
+    });
     const settled = counted.flatMap(({ verdicts }) => verdicts.map(({ candidate }) => candidate));
     const ended = await t.tx.$queryRaw<(NumberKey & { regionId: number | null })[]>`
       DELETE FROM doubts d USING ${candidateTable(settled)} WHERE d.k = c.k AND d.n = c.n AND d.form = c.form

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type { Candidate } from '@prothgrid/shared/numbers';
+import { bitsOf, type Candidate, formCode } from '@prothgrid/shared/numbers';
 import type { JobResult } from '@prothgrid/shared/protocol';
+import { formedOf } from '../../core/forms.js';
 import type { LeaseKey } from '../../core/news.js';
 import { array, table } from '../../core/sql.js';
 import { type Job, Prisma } from '../../generated/client.js';
@@ -13,7 +14,18 @@ const CANDIDATE_BYTES = 12;
 
 export type NewJob = Pick<
   Job,
-  'id' | 'kind' | 'searchId' | 'regionId' | 'sizeClass' | 'seconds' | 'memory' | 'nFrom' | 'nTo' | 'count' | 'formCode' | 'bits'
+  | 'id'
+  | 'kind'
+  | 'searchId'
+  | 'regionId'
+  | 'sizeClass'
+  | 'seconds'
+  | 'memory'
+  | 'nFrom'
+  | 'nTo'
+  | 'count'
+  | 'formCode'
+  | 'bits'
 > &
   Partial<Pick<Job, 'candidates' | 'pFrom' | 'pTo' | 'proofs' | 'reservationId'>> & {
     readonly waitsFor?: string | undefined;
@@ -42,13 +54,7 @@ export function candidatesOf(job: Packed): Candidate[] {
 }
 
 /** The numbers of a job that a result calls prime. */
-export function claimedPrimesOf({
-  job,
-  body,
-}: {
-  job: Packed;
-  body: JobResult;
-}): Candidate[] {
+export function claimedPrimesOf({ job, body }: { job: Packed; body: JobResult }): Candidate[] {
   return candidatesOf(job).filter((_, at) => body.kind === 'test' && body.outcomes[at]?.kind === 'prime');
 }
 

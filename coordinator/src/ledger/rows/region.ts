@@ -1,4 +1,6 @@
-import { formatKs, type Range, readKs } from '@prothgrid/shared/regions';
+import { formCode } from '@prothgrid/shared/numbers';
+import { formatKs, type KSet, type Range, readKs } from '@prothgrid/shared/regions';
+import { baseOfRow, type Coded, formedOf } from '../../core/forms.js';
 import { Prisma, type Region } from '../../generated/client.js';
 
 /** The columns in which a search or a region keeps its bounds. */

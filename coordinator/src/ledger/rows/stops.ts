@@ -1,4 +1,7 @@
+import { present } from '@prothgrid/shared/errors';
 import type { Candidate } from '@prothgrid/shared/numbers';
+import { placeOf } from '@prothgrid/shared/regions';
+import { formedOf } from '../../core/forms.js';
 import { array, candidateTable } from '../../core/sql.js';
 import type { Search } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';

@@ -1,13 +1,5 @@
 import { InputError, present } from '@prothgrid/shared/errors';
-import {
-  formatKs,
-  indexOfK,
-  intersectKs,
-  type KSet,
-  kSetOf,
-  readKs,
-  subtractKs,
-} from '@prothgrid/shared/regions';
+import { formatKs, intersectKs, type KSet, subtractKs, uniteKs } from '@prothgrid/shared/regions';
 import type { Grid } from '../../core/context.js';
 import { ConflictError } from '../../core/errors.js';
 import type { Search } from '../../generated/client.js';

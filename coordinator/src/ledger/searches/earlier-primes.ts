@@ -1,4 +1,4 @@
-import type { Candidate } from '@prothgrid/shared/numbers';
+import { decoded, type NumberKey, placeColumns } from '../../core/forms.js';
 import { inRange } from '../../core/sql.js';
 import type { Search } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';

@@ -1,5 +1,6 @@
 import { InputError } from '@prothgrid/shared/errors';
 import type { SieveTo } from '@prothgrid/shared/notation';
+import { formOf, nameOfIndices } from '@prothgrid/shared/numbers';
 import { type Bitmap, countCandidates, countCells, type Range, type Region } from '@prothgrid/shared/regions';
 import { sumOf } from '../../core/lists.js';
 
@@ -51,6 +52,8 @@ export function countSelection(selection: Selection): number {
 /** Refuses settings that do not go together. */
 export function checkOrder({ selection, firstPrime }: SearchOrder): void {
   if (firstPrime === true && selection.range.family === 'cullen') {
-    throw new InputError(`${nameOfIndices(formOf(selection.range))} numbers have no k to stop at its first prime. Leave out --first-prime.`);
+    throw new InputError(
+      `${nameOfIndices(formOf(selection.range))} numbers have no k to stop at its first prime. Leave out --first-prime.`,
+    );
   }
 }

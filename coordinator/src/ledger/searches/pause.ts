@@ -1,7 +1,8 @@
-import { readKs, subtractKs } from '@prothgrid/shared/regions';
+import { subtractKs } from '@prothgrid/shared/regions';
 import type { Grid } from '../../core/context.js';
 import { ConflictError } from '../../core/errors.js';
 import type { Search } from '../../generated/client.js';
+import { droppedKsOf, ksOf } from '../rows/region.js';
 import { runningAgain } from '../rows/search.js';
 import { OPEN, steer } from './steer.js';
 

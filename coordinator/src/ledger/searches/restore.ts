@@ -1,11 +1,18 @@
 import { InputError } from '@prothgrid/shared/errors';
-import { formatKs, intersectKs, type KSet, readKs, subtractKs } from '@prothgrid/shared/regions';
+import { formatKs, intersectKs, type KSet, subtractKs } from '@prothgrid/shared/regions';
 import type { Grid } from '../../core/context.js';
 import type { Search } from '../../generated/client.js';
 import { Account } from '../account/account.js';
 import { addToCounters } from '../account/counters.js';
 import { addIdleRegion } from '../account/idle.js';
-import { droppedKsOf, ksOf, type RegionRow, waitingRegion, WITHOUT_BITMAPS } from '../rows/region.js';
+import {
+  droppedKsOf,
+  ksOf,
+  rangeOf,
+  type RegionRow,
+  waitingRegion,
+  WITHOUT_BITMAPS,
+} from '../rows/region.js';
 import { runningAgain } from '../rows/search.js';
 import type { Transition } from '../transition.js';
 import { hasNoKLeft } from './pause.js';

@@ -1,8 +1,9 @@
 import type { CoverageGrade } from '@prothgrid/shared/api';
 import { present } from '@prothgrid/shared/errors';
-import { cullenIndexOf, MAX_N } from '@prothgrid/shared/numbers';
+import { type Form, formOfCode, PROTH } from '@prothgrid/shared/numbers';
 import type { Grid } from '../../core/context.js';
-import { array, inRange } from '../../core/sql.js';
+import { placeColumns } from '../../core/forms.js';
+import { array } from '../../core/sql.js';
 import { Prisma, type Search } from '../../generated/client.js';
 import { placesOfKs } from '../collections.js';
 import type { Hold } from '../holds.js';
@@ -17,7 +18,8 @@ export type Line = Record<CoverageGrade, Span[]>;
 
 const emptyLine = (): Line => ({ verified: [], imported: [], 'sieve-file': [] });
 
-const formOfSearches = ([first]: readonly Search[]): Form => (first === undefined ? PROTH : formOfCode(first.formCode));
+const formOfSearches = ([first]: readonly Search[]): Form =>
+  first === undefined ? PROTH : formOfCode(first.formCode);
 
 /** Plots come by n, so most of them only lengthen the span before. */
 function draw(line: Line, { status, range: { nFrom: from, nTo: to } }: Plot): void {

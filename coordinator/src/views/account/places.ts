@@ -1,9 +1,11 @@
 import type { Candidate } from '@prothgrid/shared/numbers';
 import { hasCell, positionOf } from '@prothgrid/shared/regions';
 import type { Grid } from '../../core/context.js';
+import { kindredCodes } from '../../core/forms.js';
 import { groupBy } from '../../core/lists.js';
 import type { Search } from '../../generated/client.js';
 import { rangeOf } from '../../ledger/rows/region.js';
+import { placeIn } from '../../ledger/rows/stops.js';
 import type { Hold } from '../holds.js';
 import { type Plot, readPlots, type Status } from './plots.js';
 import { readMembers } from './settled.js';

@@ -1,7 +1,7 @@
 import type { CoverageGrade } from '@prothgrid/shared/api';
 import { present } from '@prothgrid/shared/errors';
-import type { Candidate } from '@prothgrid/shared/numbers';
-import { countCandidates, kSetOfValues, type Range, subtractKs } from '@prothgrid/shared/regions';
+import { formOf } from '@prothgrid/shared/numbers';
+import { countCandidates, type KSet, kSetOfValues, type Range, subtractKs } from '@prothgrid/shared/regions';
 import type { Grid } from '../../core/context.js';
 import { array } from '../../core/sql.js';
 import type { Search } from '../../generated/client.js';
@@ -103,7 +103,11 @@ function cutAtStops(plot: Plot, firstPrimes: readonly FirstPrime[]): Plot[] {
     survivors:
       survivors === undefined || its !== status ? undefined : density * Number(countCandidates(bounds)),
   });
-  const ksOf = (primes: readonly FirstPrime[]): KSet => kSetOfValues(primes.map(({ k }) => k), formOf(range).b);
+  const ksOf = (primes: readonly FirstPrime[]): KSet =>
+    kSetOfValues(
+      primes.map(({ k }) => k),
+      formOf(range).b,
+    );
   const parts = [part({ ...range, ks: subtractKs(range.ks, ksOf(stops)) }, status)];
   for (const [last, alike] of groupBy(stops, ({ n }) => Math.max(n, range.nFrom - 1))) {
     const ks = ksOf(alike);

@@ -8,12 +8,12 @@ import {
   type Range,
   subtractKs,
 } from '@prothgrid/shared/regions';
-import type { Candidate } from '@prothgrid/shared/numbers';
+import { type Candidate, candidateOf, formOf } from '@prothgrid/shared/numbers';
 import { unpackBitmap } from '../../core/bitmaps.js';
 import type { Grid } from '../../core/context.js';
 import type { Search } from '../../generated/client.js';
 import { readTracts, type Tract } from '../../ledger/account/tracts.js';
-import { rangeOf } from '../../ledger/rows/region.js';
+import { BOUNDS, rangeOf } from '../../ledger/rows/region.js';
 import { groupBy } from '../../core/lists.js';
 import { mergeSpans } from '../spans.js';
 import { readFirstPrimes } from './plots.js';
@@ -50,7 +50,9 @@ function join(ranges: readonly Range[]): Range[] {
   return [...groupBy(tall, ({ nFrom, nTo }) => `${nFrom} ${nTo}`).values()].flatMap((alike) =>
     alike
       .slice(0, 1)
-      .map((range) => (range.family === 'cullen' ? range : { ...range, ks: kSetOf(alike.flatMap(ksOf), formOf(range).b) })),
+      .map((range) =>
+        range.family === 'cullen' ? range : { ...range, ks: kSetOf(alike.flatMap(ksOf), formOf(range).b) },
+      ),
   );
 }
 
@@ -60,7 +62,10 @@ export async function readSettled(grid: Grid, search: Search, part: Range): Prom
     intersect(tract.range, part).map((range) => ({ ...tract, range })),
   );
   const settled = tracts.filter(isSettled);
-  const unfinishedKs = kSetOf(tracts.flatMap((tract) => (isSettled(tract) ? [] : ksOf(tract.range))), formOf(part).b);
+  const unfinishedKs = kSetOf(
+    tracts.flatMap((tract) => (isSettled(tract) ? [] : ksOf(tract.range))),
+    formOf(part).b,
+  );
   // The k that are settled all through make one rectangle, however their regions were cut.
   const ranges =
     part.family === 'cullen'

@@ -1,6 +1,7 @@
 import { present } from '@prothgrid/shared/errors';
-import type { KRun, Range } from '@prothgrid/shared/regions';
+import { type KRun, lengthOfRun, type Range } from '@prothgrid/shared/regions';
 import type { Grid } from '../../core/context.js';
+import { placeColumns } from '../../core/forms.js';
 import { array } from '../../core/sql.js';
 import { Prisma, type Search } from '../../generated/client.js';
 import { rangeOf } from '../../ledger/rows/region.js';
@@ -62,7 +63,10 @@ function countDoubts(
   { ks, ns }: Bands,
 ): Promise<{ row: number; column: number; count: number }[]> {
   const { fits, k, n } = placeColumns(range);
-  const starts = array('bigint', ks.map(({ from }) => from));
+  const starts = array(
+    'bigint',
+    ks.map(({ from }) => from),
+  );
   const doubts =
     range.family === 'proth'
       ? Prisma.sql`SELECT width_bucket(${k}, ${starts}) - 1 AS "row", ${n} AS n FROM doubts WHERE ${fits} AND ${kAmong(k, range.ks)}`

@@ -1,6 +1,8 @@
 import { present } from '@prothgrid/shared/errors';
+import { formJson } from '@prothgrid/shared/numbers';
 import type { Job } from '@prothgrid/shared/protocol';
 import type { Grid } from '../../core/context.js';
+import { formedOf } from '../../core/forms.js';
 import type { OpenJob } from '../../ledger/jobs/offers.js';
 import { candidatesOf } from '../../ledger/rows/job.js';
 import { chainFor } from '../../policy/hand-over.js';

@@ -3,7 +3,7 @@ import { DamagedResults, type OfflineResult, readResultsFile, sniffResults } fro
 import type { HandInReport } from '@prothgrid/shared/api';
 import { InputError } from '@prothgrid/shared/errors';
 import { readResults, Remarks } from '@prothgrid/shared/formats';
-import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
+import { type Candidate, formatCandidate, withForm } from '@prothgrid/shared/numbers';
 import { VERSION } from '@prothgrid/shared/protocol';
 import { formatBytes, plural } from '@prothgrid/shared/units';
 import type { Grid } from '../../core/context.js';
@@ -101,7 +101,9 @@ class HandIn {
       const number = { k: row.k, n: row.n, ...withForm(row.form) };
       if (row.kind === 'prime') return [];
       if (row.kind === 'factor') return [{ ...number, evidence: 'factor', value: row.factor }];
-      return [{ ...number, evidence: 'imported', value: row.res64 === undefined ? null : parseRes64(row.res64) }];
+      return [
+        { ...number, evidence: 'imported', value: row.res64 === undefined ? null : parseRes64(row.res64) },
+      ];
     });
     const taken = unproved.length === 0 ? [] : await importBlockResults(grid, block, unproved);
     report.factors = taken.filter(({ evidence }) => evidence === 'factor').length;

@@ -1,6 +1,15 @@
 import { InputError } from '@prothgrid/shared/errors';
 import type { ImportRow } from '@prothgrid/shared/formats';
-import { type Candidate, formatCandidate, isProperFactor, MAX_BASE, MAX_K, MAX_N } from '@prothgrid/shared/numbers';
+import {
+  type Candidate,
+  candidateJson,
+  formatCandidate,
+  formOf,
+  greatestN,
+  isProperFactor,
+  MAX_BASE,
+  MAX_K,
+} from '@prothgrid/shared/numbers';
 import { SMALL_SIEVE_LIMIT } from '@prothgrid/shared/regions';
 import { parseRes64 } from '../../ledger/facts/value.js';
 import type { StagedRow } from '../../ledger/rechecks/imports.js';
@@ -32,7 +41,13 @@ function checkedFactor(line: number, candidate: Candidate, factor: bigint): Impo
 export function checkRow(row: ImportRow): Imported | Unusable {
   const { candidate, line } = row;
   if (candidate === undefined) return 'not of the form k*b^n+1 or k*b^n-1';
-  if (candidate.k > MAX_K || formOf(candidate).b > MAX_BASE || candidate.n > greatestN(candidate) || candidate.n < 1) return "past the grid's limits";
+  if (
+    candidate.k > MAX_K ||
+    formOf(candidate).b > MAX_BASE ||
+    candidate.n > greatestN(candidate) ||
+    candidate.n < 1
+  )
+    return "past the grid's limits";
   if (row.kind === 'factor') return checkedFactor(line, candidate, row.factor);
   if (row.kind === 'prime') return { ...candidate, kind: 'prime', finder: row.finder, date: row.date };
   if (row.factor !== undefined) return checkedFactor(line, candidate, row.factor);

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { InputError, present } from '@prothgrid/shared/errors';
 import { describeReport, packCandidates, readCandidates, type Source } from '@prothgrid/shared/formats';
 import { quote } from '@prothgrid/shared/notation';
-import { type Candidate, cullenIndexOf } from '@prothgrid/shared/numbers';
+import { type Candidate, formOf, withForm } from '@prothgrid/shared/numbers';
 import {
   addCell,
   cellReader,
@@ -11,6 +11,7 @@ import {
   emptyBitmap,
   formatRange,
   kSetOf,
+  placeOf,
   positionOf,
   type Range,
 } from '@prothgrid/shared/regions';
@@ -39,7 +40,10 @@ function enclosing(listings: readonly Listing[]): Range {
   const nTo = regions.reduce((most, region) => Math.max(most, region.nTo), 0);
   const form = formOf(present(regions[0]));
   const rows = { nFrom, nTo, ...withForm(form) };
-  const runs = kSetOf(regions.flatMap((region) => (region.family === 'proth' ? region.ks : [])), form.b);
+  const runs = kSetOf(
+    regions.flatMap((region) => (region.family === 'proth' ? region.ks : [])),
+    form.b,
+  );
   const [first] = runs;
   const last = runs.at(-1);
   if (first === undefined || last === undefined) return { family: 'cullen', ...rows };

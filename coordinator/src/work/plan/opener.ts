@@ -1,3 +1,4 @@
+import { bitsOf } from '@prothgrid/shared/numbers';
 import {
   type Bitmap,
   cellReader,

@@ -1,5 +1,5 @@
 import type { CallOptions, StudyPart } from '@prothgrid/engine/pool';
-import { formatCandidate } from '@prothgrid/shared/numbers';
+import { formatCandidate, hasProthForm } from '@prothgrid/shared/numbers';
 import type { Grid } from '../../core/context.js';
 import { idsOf } from '../../core/lists.js';
 import { startLoop, type Stoppable, stopTogether } from '../../core/loop.js';

@@ -5,7 +5,7 @@ import { expectedRemovals } from '@prothgrid/shared/sieving';
 import type { Grid } from '../../core/context.js';
 import type { ClaimedResult } from '../../ledger/results/claim.js';
 import type { PassedFactors } from '../../ledger/results/settle-factors.js';
-import { rangeOf } from '../../ledger/rows/region.js';
+import { BOUNDS, rangeOf } from '../../ledger/rows/region.js';
 import type { Offence } from '../../policy/strikes.js';
 
 /** With this many expected, chance does not explain finding under this share of them. */

@@ -1,4 +1,5 @@
 import { fileNameOf, type PrimeFormat } from '@prothgrid/shared/api';
+import { candidateJson } from '@prothgrid/shared/numbers';
 import { writeFeed } from '../../announcements/feed.js';
 import { readActivity } from '../../../views/activity.js';
 import { listCoverage } from '../../../views/coverage.js';
@@ -37,14 +38,18 @@ type Name =
 
 export function catalogueHandlers(grid: Grid, overview: SharedOverview): Pick<Handlers, Name> {
   return {
-    overview: ({ query: { form }, viewer }) => (viewer === 'public' ? overview.read(form) : readOverview(grid, viewer, form)),
+    overview: ({ query: { form }, viewer }) =>
+      viewer === 'public' ? overview.read(form) : readOverview(grid, viewer, form),
     async activity({ query: { minutes, search }, viewer }) {
       const { searchIds } = await hiddenWorkFor(grid, viewer);
       const isHidden = search !== undefined && searchIds.includes((await findSearch(grid.db, search)).id);
       const activity = await readActivity(grid, minutes, searchIds, search);
       return isHidden ? { ...activity, points: [] } : activity;
     },
-    feed: ({ base, query }) => ({ type: 'application/atom+xml; charset=utf-8', open: () => writeFeed(grid, base, query.form) }),
+    feed: ({ base, query }) => ({
+      type: 'application/atom+xml; charset=utf-8',
+      open: () => writeFeed(grid, base, query.form),
+    }),
     listPrimes: async ({ query, viewer }) => ({
       ...(await listPrimes(grid, query, viewer)),
       ...(await describeMatches(grid, query, viewer)),

@@ -1,5 +1,5 @@
 import { parseInterval, parseKs, parseRange } from '@prothgrid/shared/notation';
-import { type FormJson } from '@prothgrid/shared/numbers';
+import { type Form, formedOfJson, type FormJson, formOf } from '@prothgrid/shared/numbers';
 import type { Range } from '@prothgrid/shared/regions';
 import type { Slice } from '../../../views/certificate.js';
 import { blame, readField } from '../../../views/fields.js';

@@ -1,6 +1,7 @@
 import type { NewSearch, SearchDetail } from '@prothgrid/shared/api';
 import { present } from '@prothgrid/shared/errors';
 import { parseDepth, parseKs, parseSieveTo, type SieveTo } from '@prothgrid/shared/notation';
+import { type Form, formOfCode } from '@prothgrid/shared/numbers';
 import { estimateSearch } from '../../../views/estimate.js';
 import { holdsFor, isProvisional, type Viewer } from '../../../views/holds.js';
 import { exportResults } from '../../../views/results.js';
@@ -85,7 +86,8 @@ type Name =
 export function searchHandlers(grid: Grid): Pick<Handlers, Name> {
   const described = async (search: Promise<Search>): Promise<SearchDetail> =>
     describeSearch(grid, (await search).id);
-  const formOfSearch = async (id: number): Promise<Form> => formOfCode((await findSearch(grid.db, id)).formCode);
+  const formOfSearch = async (id: number): Promise<Form> =>
+    formOfCode((await findSearch(grid.db, id)).formCode);
   async function steerKs(steer: typeof dropKs, id: number, k: string | number): Promise<SearchDetail> {
     try {
       return await described(steer(grid, id, parseKs(`${k}`, await formOfSearch(id))));
@@ -135,13 +137,19 @@ export function searchHandlers(grid: Grid): Pick<Handlers, Name> {
     },
     stateDepth: async ({ params, body }) =>
       described(
-        stateDepth(grid, params.id, present(readField('depth', body.depth, parseDepth)), sliceIn(body, await formOfSearch(params.id))),
+        stateDepth(
+          grid,
+          params.id,
+          present(readField('depth', body.depth, parseDepth)),
+          sliceIn(body, await formOfSearch(params.id)),
+        ),
       ),
     changeSearch: ({ params, body }) => described(updateSearch(grid, params.id, withSieveTo(body))),
     pauseSearch: ({ params }) => described(pauseSearch(grid, params.id)),
     resumeSearch: ({ params }) => described(resumeSearch(grid, params.id)),
     cancelSearch: ({ params }) => described(cancelSearch(grid, params.id)),
-    extendSearch: async ({ params, body }) => described(extendSearch(grid, params.id, sliceIn(body, await formOfSearch(params.id)))),
+    extendSearch: async ({ params, body }) =>
+      described(extendSearch(grid, params.id, sliceIn(body, await formOfSearch(params.id)))),
     dropKs: ({ params, body }) => steerKs(dropKs, params.id, body.k),
     restoreKs: ({ params, body }) => steerKs(restoreKs, params.id, body.k),
   };

@@ -1,6 +1,6 @@
+import { baseOf } from '@prothgrid/shared/methods';
 import type { Candidate } from '@prothgrid/shared/numbers';
 import { type Chain, chainOf, takesProof } from '@prothgrid/shared/proofs';
-import { baseOf } from './shape.js';
 
 export interface LongJob {
   readonly seconds: number;

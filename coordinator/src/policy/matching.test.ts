@@ -7,7 +7,8 @@ const JOB: Lot = {
   searchId: 1,
   seconds: 100,
   memory: 1000,
-  nTo: 600_000,
+  formCode: 2,
+  bits: 600_000,
   deadlineMs: 1_000_000,
   barred: [],
 };
@@ -63,5 +64,5 @@ it('passes over a worker that is barred, short of memory, or too slow for the de
 
 it("keeps tests, but not sieving, from a worker whose numbers end below the job's", () => {
   const deal = new Deal([[{ ...bidder(1), can: { ...DEFAULT_ABILITIES, largestN: 500_000 } }, 3]], new Map());
-  expect(dealt(deal, [JOB, { ...JOB, nTo: 500_000 }, { ...JOB, kind: 'sieve' }])).toEqual([undefined, 1, 1]);
+  expect(dealt(deal, [JOB, { ...JOB, bits: 500_000 }, { ...JOB, kind: 'sieve' }])).toEqual([undefined, 1, 1]);
 });

@@ -1,5 +1,5 @@
-import { leastNonResidue } from '@prothgrid/shared/methods';
-import { type Candidate, formatCandidate, isProthNumber } from '@prothgrid/shared/numbers';
+import { baseOf } from '@prothgrid/shared/methods';
+import { type Candidate, formatCandidate, hasProthForm } from '@prothgrid/shared/numbers';
 import { proofBytes, takesProof } from '@prothgrid/shared/proofs';
 import { type JobResult, uploadBytesOf } from '@prothgrid/shared/protocol';
 
@@ -7,12 +7,6 @@ export interface Asked {
   readonly kind: JobResult['kind'];
   readonly candidates: readonly Candidate[];
   readonly proofs: boolean;
-}
-
-/** The base of the one Proth test that decides the candidate, if there is one. */
-export function baseOf(candidate: Candidate): number | undefined {
-  const least = leastNonResidue(candidate);
-  return least.kind === 'base' && isProthNumber(candidate) ? least.base : undefined;
 }
 
 /** What is wrong with a result on its face, before anything is uploaded or computed. */
@@ -29,7 +23,8 @@ export function faultOfShape(asked: Asked, result: JobResult): string | undefine
     const outcome = result.outcomes[index];
     const name = formatCandidate(candidate);
     // A bare claim would cost the verifier a whole test, and the claimant nothing.
-    if (outcome?.kind === 'composite' && baseOf(candidate) !== undefined)
+    const mayBePseudoprime = !hasProthForm(candidate) && !takesProof(candidate);
+    if (outcome?.kind === 'composite' && baseOf(candidate) !== undefined && !mayBePseudoprime)
       return `It sent no residue for ${name}.`;
     if (outcome === undefined || outcome.kind === 'composite') continue;
     if (outcome.kind === 'residue' && outcome.base !== baseOf(candidate))

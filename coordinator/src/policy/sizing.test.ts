@@ -30,7 +30,7 @@ it('jobs grow with the grid', () => {
 
 it('a stored job gives its candidates back', () => {
   const batch = filled(1000, 0.001, 2n ** 63n - 1n);
-  expect(candidatesOf({ candidates: testJobOf(batch).candidates ?? null })).toEqual(batch.candidates);
+  expect(candidatesOf(testJobOf(batch))).toEqual(batch.candidates);
 });
 
 it.each([10, 5000, 700_000])(

@@ -29,12 +29,15 @@ import { listStops } from './stops.js';
 
 const desk = useDesk();
 const join = (): Promise<Hand> => desk().join({ can: { forms: ALL_FORMS, kinds: ['sieve', 'test'] } });
-const nameOf = (prime: Parameters<typeof candidateOfJson>[0]): string => formatCandidate(candidateOfJson(prime));
+const nameOf = (prime: Parameters<typeof candidateOfJson>[0]): string =>
+  formatCandidate(candidateOfJson(prime));
 
 /** By OpenSSL's test, which shares nothing with ours. */
 function truePrimes(given: RangeText): Candidate[] {
   const range = parseRange(given);
-  const all = Array.from({ length: Number(countCandidates(range)) }, (_, cell) => cell).map(cellReader(range));
+  const all = Array.from({ length: Number(countCandidates(range)) }, (_, cell) => cell).map(
+    cellReader(range),
+  );
   return all.filter((candidate) => checkPrimeSync(valueOf(candidate)));
 }
 
@@ -59,7 +62,9 @@ describe('a search of another form', () => {
     expect(primes.map(nameOf).toSorted()).toEqual(truePrimes(range).map(formatCandidate).toSorted());
     const { marks, primes: mapped } = await mapSearch(grid, id, 'public');
     const settled = marks.filter(({ mark }) => mark === 'verified' || mark === 'covered');
-    expect(settled.reduce((sum, { candidates }) => sum + candidates, 0)).toBe(Number(countCandidates(parseRange(range))));
+    expect(settled.reduce((sum, { candidates }) => sum + candidates, 0)).toBe(
+      Number(countCandidates(parseRange(range))),
+    );
     expect(mapped).toHaveLength(primes.length);
     const results = await text(exportResults(grid, await desk().search(id), {}, 'llr'));
     expect(results.match(/is prime/g)).toHaveLength(primes.length);
@@ -78,7 +83,11 @@ describe('a search of another form', () => {
     const second = await run({ k: '6719', n: '5..601' });
     expect(tested).toBeGreaterThan(0);
     expect(await desk().search(second)).toMatchObject({ reused: tested });
-    expect(await lookUp(grid, '13438*16^100+1', 'public')).toMatchObject({ k: '6719', n: 401, searches: [1, 2] });
+    expect(await lookUp(grid, '13438*16^100+1', 'public', 'all')).toMatchObject({
+      k: '6719',
+      n: 401,
+      searches: [1, 2],
+    });
   });
 
   it('keeps apart numbers of one k and n', async () => {
@@ -89,7 +98,9 @@ describe('a search of another form', () => {
       (await describeNumber(grid, { k: 3n, n, form: { b: 2, c } }, 'public')).status;
     expect([await statusOf(1, 66), await statusOf(-1, 66)]).toEqual(['prime', 'composite']);
     expect([await statusOf(1, 64), await statusOf(-1, 64)]).toEqual(['composite', 'prime']);
-    expect((await describeNumber(grid, { k: 3n, n: 66, form: { b: 5, c: 1 } }, 'public')).searches).toEqual([]);
+    expect((await describeNumber(grid, { k: 3n, n: 66, form: { b: 5, c: 1 } }, 'public')).searches).toEqual(
+      [],
+    );
   });
 
   it('stops each k as written at its first prime', async () => {
@@ -115,7 +126,8 @@ describe('a search of another form', () => {
     await dropKs(grid, id, parseKs('20', form));
     await desk().finish(hand);
     const through = async (): Promise<number | undefined> =>
-      (await listCoverage(grid, { form: '25,-1', k: '20', limit: 1 }, 'public')).items[0]?.intervals.at(-1)?.to;
+      (await listCoverage(grid, { form: '25,-1', k: '20', limit: 1 }, 'public')).items[0]?.intervals.at(-1)
+        ?.to;
     expect((await through()) ?? 0).toBeLessThan(40);
     await restoreKs(grid, id, parseKs('20', form));
     await extendSearch(grid, id, { ks: parseKs('2..9', form), nFrom: 1 });
@@ -123,11 +135,18 @@ describe('a search of another form', () => {
     expect(await through()).toBe(40);
     const { total } = await orderRecheck(grid, { range: parseRange({ k: '20', n: '1..40', ...form }) });
     expect(total).toBeGreaterThan(0);
-    expect((await mapSearch(grid, id, 'public')).marks).toContainEqual({ mark: 'doubted', candidates: total });
-    expect((await listCoverage(grid, { form: '25,-1', k: '20', limit: 1 }, 'public')).items[0]?.verifiedThrough).toBeLessThan(40);
+    expect((await mapSearch(grid, id, 'public')).marks).toContainEqual({
+      mark: 'doubted',
+      candidates: total,
+    });
+    expect(
+      (await listCoverage(grid, { form: '25,-1', k: '20', limit: 1 }, 'public')).items[0]?.verifiedThrough,
+    ).toBeLessThan(40);
     await desk().finish(hand);
     expect((await listSearchPrimes(grid, id)).map(nameOf).toSorted()).toEqual(
-      truePrimes({ k: '2..30', n: '1..40', ...form }).map(formatCandidate).toSorted(),
+      truePrimes({ k: '2..30', n: '1..40', ...form })
+        .map(formatCandidate)
+        .toSorted(),
     );
   });
 
@@ -142,8 +161,13 @@ describe('a search of another form', () => {
   });
 
   it('is forecast by the weights of its own form', async () => {
-    for (const range of [{ k: '1..600', n: '1..40', b: 6 }, { k: '1..600', n: '1..40', b: 3, c: -1 }] as const) {
-      const { expectedPrimes } = await estimateSearch(desk().grid, { selection: { source: 'range', range: parseRange(range) } });
+    for (const range of [
+      { k: '1..600', n: '1..40', b: 6 },
+      { k: '1..600', n: '1..40', b: 3, c: -1 },
+    ] as const) {
+      const { expectedPrimes } = await estimateSearch(desk().grid, {
+        selection: { source: 'range', range: parseRange(range) },
+      });
       expect(expectedPrimes / truePrimes(range).length).toBeCloseTo(1, 0.6);
     }
   });
@@ -161,21 +185,29 @@ describe('an old program', () => {
     await desk().stock({ k: '6', n: '30..600', b: 16 }, 1);
     const [job, ...others] = await desk().lease(old, 4);
     expect(others).toEqual([]);
-    expect(job?.kind === 'test' && candidatesOfJob(job).map(({ k, n, form }) => [k, n % 4, form])[0]).toEqual([3n, 1, undefined]);
+    expect(job?.kind === 'test' && candidatesOfJob(job).map(({ k, n, form }) => [k, n % 4, form])[0]).toEqual(
+      [3n, 1, undefined],
+    );
   });
 
   it('is shown no other form unless it asks', async () => {
     const { grid } = desk();
     await run({ k: '3', n: '1..5' });
     const id = await run({ k: '3', n: '1..5', c: -1 });
-    const names = async (filter = {}): Promise<string[]> => (await listPrimes(grid, { ...filter, limit: 99 }, 'public')).items.map(nameOf);
+    const names = async (filter = {}): Promise<string[]> =>
+      (await listPrimes(grid, { ...filter, limit: 99 }, 'public')).items.map(nameOf);
     expect(await names()).toEqual(['3*2^1+1', '3*2^2+1', '3*2^5+1']);
     expect(await names({ form: '2,-1' })).toEqual(['3*2^1-1', '3*2^2-1', '3*2^3-1', '3*2^4-1']);
     expect(await names({ search: id })).toEqual(await names({ form: '2,-1' }));
     expect(await text(exportPrimes(grid, {}, 'csv', 'public'))).toMatch(/^k,n,cullen,.*\n(3,\d,.*\n){3}$/s);
-    expect(await text(exportPrimes(grid, { form: 'all' }, 'csv', 'public'))).toMatch(/^k,b,n,c,.*3,2,1,-1,.*3,2,1,1,/s);
+    expect(await text(exportPrimes(grid, { form: 'all' }, 'csv', 'public'))).toMatch(
+      /^k,b,n,c,.*3,2,1,-1,.*3,2,1,1,/s,
+    );
     expect((await listSearches(grid, { limit: 9 }, 'public')).items).toHaveLength(1);
-    expect((await listSearches(grid, { form: 'all', limit: 9 }, 'public')).items[0]).toMatchObject({ b: 2, c: -1 });
+    expect((await listSearches(grid, { form: 'all', limit: 9 }, 'public')).items[0]).toMatchObject({
+      b: 2,
+      c: -1,
+    });
     expect(await readOverview(grid, 'public')).toMatchObject({ primes: 3, searches: [{ id: 1 }] });
     expect(await readOverview(grid, 'public', 'all')).toMatchObject({ primes: 7 });
     expect(await writeFeed(grid, '')).not.toContain('3*2^4-1');
@@ -192,7 +224,7 @@ it('pages through the primes of every form in each order, and meets each once', 
   for await (const prime of eachPrime(grid, { form: 'all' }, 'public')) all.push(nameOf(prime));
   for (const sort of ['k', 'n', 'digits', 'date', 'finder', 'cullen'] as const) {
     const seen: string[] = [];
-    for (let cursor: string | null = ''; cursor !== null; ) {
+    for (let cursor: string | null = ''; cursor !== null;) {
       const page = await listPrimes(grid, { form: 'all', sort, limit: 5, cursor }, 'public');
       seen.push(...page.items.map(nameOf));
       cursor = page.next;

@@ -146,8 +146,8 @@ export async function describeNumber(
 }
 
 /** Of a number as people type it, with a note on how the text was read. */
-export async function lookUp(grid: Grid, text: string, viewer: Viewer): Promise<NumberReport> {
-  const { candidate, note } = lookUpCandidate(text, { everyForm: true });
+export async function lookUp(grid: Grid, text: string, viewer: Viewer, form?: 'all'): Promise<NumberReport> {
+  const { candidate, note } = lookUpCandidate(text, { everyForm: form === 'all' });
   return { ...(await describeNumber(grid, withinLimits(candidate), viewer)), note };
 }
 

@@ -124,6 +124,7 @@ export async function* exportPrimes(
           : rows((prime) => placeOfPrime(prime).n, 'k'),
         k,
         await caveatsOfBFile(grid, filter, k, form, viewer),
+        form,
       );
     }
   }

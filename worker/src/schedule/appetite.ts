@@ -1,5 +1,5 @@
 import { bitsOf } from '@prothgrid/shared/numbers';
-import { allowedDepths, expectedProofBytes } from '@prothgrid/shared/proofs';
+import { depthsOf, expectedProofBytes } from '@prothgrid/shared/proofs';
 import { candidatesOfJob, type Job, MAX_HELD_JOBS } from '@prothgrid/shared/protocol';
 import { formatBytes, formatDuration } from '@prothgrid/shared/units';
 
@@ -59,9 +59,10 @@ export function wantedSlots(
 /** The bytes of disk that a job cannot do without. */
 export function leastDiskOf(job: Job): number {
   if (job.kind === 'sieve') return job.survivors.length;
-  const n = Math.max(0, ...candidatesOfJob(job).map(bitsOf));
-  const residues = RESIDUES_IN_CHECKPOINTS + (job.proofs ? 2 ** allowedDepths(n).least : 0);
-  return (residues * n) / 8 + (job.proofs ? total(candidatesOfJob(job).map(expectedProofBytes)) : 0);
+  const candidates = candidatesOfJob(job);
+  const largest = candidates.reduce((most, each) => (each.n > most.n ? each : most), { k: 1n, n: 0 });
+  const residues = RESIDUES_IN_CHECKPOINTS + (job.proofs ? 2 ** depthsOf(largest).least : 0);
+  return (residues * bitsOf(largest)) / 8 + (job.proofs ? total(candidates.map(expectedProofBytes)) : 0);
 }
 
 /** Why the volunteer does not want a job, if so. `rate` is the machine's speed times its duty. */

@@ -12,10 +12,10 @@ describe('importFile', () => {
     const summary = await importLines(
       '3*2^161+1 is not prime.  RES64: 83B75E022220BD52  Time : 1.0 ms.',
       'Bit: 100/201, ERROR: ROUND OFF (0.4375) > 0.4',
-      '3*2^216-1 is prime! (66 decimal digits)  Time : 1.0 ms.',
+      '3*2^216-5 is prime! (66 decimal digits)  Time : 1.0 ms.',
     );
     expect(summary.notes).toEqual([
-      'Left out, as not of the form k*2^n+1: line 3.',
+      'Left out, as not of the form k*b^n+1 or k*b^n-1: line 3.',
       expect.stringMatching(/^Taken with no residue.*: line 1\.$/),
       expect.stringMatching(/^Passed over.*: line 2\.$/),
     ]);

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { InputError, present } from '@prothgrid/shared/errors';
 import { describeReport, packCandidates, readCandidates, type Source } from '@prothgrid/shared/formats';
 import { quote } from '@prothgrid/shared/notation';
-import { type Candidate, formOf, withForm } from '@prothgrid/shared/numbers';
+import { type Candidate, type Form, formOf, rootOfBase, withForm } from '@prothgrid/shared/numbers';
 import {
   addCell,
   cellReader,
@@ -113,10 +113,28 @@ function noteOfReach(range: Range, within: readonly Range[], beyond: readonly Ra
   ];
 }
 
-/** Reads a whole file of candidates. With a range, the file is what a deep sieve left of that range. */
-export async function selectionOfFile(source: Source, range?: Range, name?: string): Promise<FileSelection> {
-  const file = readCandidates(source, { name });
-  const { regions, report } = await packCandidates(file);
+/** A file in base 16 says nothing of three in four n of base 2, which would pass for composite. */
+function checkBase(range: Range, written: Form): void {
+  const { b } = formOf(range);
+  if (rootOfBase(b).power % rootOfBase(written.b).power === 0) return;
+  throw new InputError(
+    `The file is in base ${written.b}, so it is no sieve of a range in base ${b}. Give the range with --base ${written.b}.`,
+  );
+}
+
+/**
+ * Reads a whole file of candidates. With a range, the file is what a deep sieve left of that range. With a range or
+ * a form, only rows of that form are taken.
+ */
+export async function selectionOfFile(
+  source: Source,
+  range?: Range,
+  name?: string,
+  asked?: Form,
+): Promise<FileSelection> {
+  const form = range === undefined ? asked : formOf(range);
+  const file = readCandidates(source, { name, form });
+  const { regions, report } = await packCandidates(file, { form });
   if (regions.length === 0)
     throw new InputError('The file lists no candidates. Check that it is the right one.');
   const { depth = 0n, stop } = file.summary;
@@ -135,6 +153,7 @@ export async function selectionOfFile(source: Source, range?: Range, name?: stri
       notes,
     };
   }
+  checkBase(range, report.written);
   if (countCandidates(range) > MOST_SIEVED_CELLS) {
     throw new InputError(
       `With a sieve file a range may hold ${formatCount(MOST_SIEVED_CELLS)} candidates. Add it in parts.`,

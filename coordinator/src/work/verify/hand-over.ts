@@ -57,7 +57,7 @@ async function judgePieces(
   }
   const candidate = present(candidatesOf(job)[0]);
   const start = before.length > 0 ? milestones.shift() : undefined;
-  if (await grid.engine.checkChain({ candidate, start, milestones, signal })) {
+  if (await grid.engine.checkChain({ candidate, start, done: first.number - 1, milestones, signal })) {
     await passMilestones(grid, last, by);
     return true;
   }

@@ -78,7 +78,7 @@ export function catalogueHandlers(grid: Grid, overview: SharedOverview): Pick<Ha
         open: async () => `${await decimalExpansion(candidate)}\n`,
       };
     },
-    lookUp: ({ query, viewer }) => lookUp(grid, query.q, viewer),
+    lookUp: ({ query, viewer }) => lookUp(grid, query.q, viewer, query.form),
     getNumber: ({ params, query, viewer }) => describeNumber(grid, candidateAt(params, query.form), viewer),
     numberProof({ params, query, viewer }) {
       const candidate = candidateAt(params, query.form);

@@ -1,7 +1,7 @@
 import type { NewSearch, SearchDetail } from '@prothgrid/shared/api';
 import { present } from '@prothgrid/shared/errors';
 import { parseDepth, parseKs, parseSieveTo, type SieveTo } from '@prothgrid/shared/notation';
-import { type Form, formOfCode } from '@prothgrid/shared/numbers';
+import { type Form, formedOfJson, formOf, formOfCode } from '@prothgrid/shared/numbers';
 import { estimateSearch } from '../../../views/estimate.js';
 import { holdsFor, isProvisional, type Viewer } from '../../../views/holds.js';
 import { exportResults } from '../../../views/results.js';
@@ -27,7 +27,7 @@ import { exportSurvivors } from '../../../views/survivors.js';
 import { BYTES, TEXT } from '../downloads.js';
 import type { Call, Handlers } from '../mount.js';
 import { HttpError } from '../problems.js';
-import { optionalRangeIn, rangeIn, sliceIn } from './ranges.js';
+import { rangeIn, sliceIn } from './ranges.js';
 
 function withSieveTo<Fields extends { sieveTo?: string | undefined }>(
   fields: Fields,
@@ -46,8 +46,9 @@ async function orderOfFile({
   const { k, n, cullen, b, c, fileName, ...options } = withSieveTo(query);
   const { selection, firstPrime, notes } = await selectionOfFile(
     file,
-    optionalRangeIn({ k, n, cullen, b, c }),
+    (k ?? n) === undefined && cullen !== true ? undefined : rangeIn({ k, n, cullen, b, c }),
     fileName,
+    (b ?? c) === undefined ? undefined : formOf(formedOfJson({ b, c })),
   );
   return { order: { ...options, selection, firstPrime: options.firstPrime ?? firstPrime }, notes };
 }

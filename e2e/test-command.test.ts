@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { availableKernels } from '@prothgrid/kernel/arithmetic';
 import { afterAll, describe, expect, it } from 'vitest';
 import { truthTable } from '../shared/src/methods/testing/oracles.js';
@@ -54,6 +55,29 @@ describe('prothgrid test', () => {
       { verdict: expect.stringMatching(/prime/) },
     ]);
   });
+
+  it('decides k*b^n+1 and k*b^n-1, with certificates that verify', async () => {
+    const file = join(scratchFolder(), 'certificates');
+    const inputs = ['4*5^6+1', '3*2^827-1', '120^128+1', '1289457324646193273*10^130-1', '1204*5^900+1'];
+    expect(await answers([...inputs, '--certificate', file])).toMatchObject([
+      { k: '15625', n: 2, form: { k: '4', b: 5, n: 6, c: 1 }, verdict: 'prime' },
+      { form: { k: '3', b: 2, n: 827, c: -1 }, verdict: 'prime', method: 'n-plus-1' },
+      { form: { k: '1', b: 120, n: 128, c: 1 }, verdict: 'prime', method: 'n-minus-1' },
+      { verdict: 'prime', method: 'n-plus-1' },
+      { form: { k: '1204', b: 5, n: 900, c: 1 }, verdict: 'composite' },
+    ]);
+    expect((await prothgrid(['verify', file])).stdout).toContain('Valid: 1*120^128+1 is prime');
+  });
+
+  it.each(LONG ? KERNELS : KERNELS.slice(0, 1))(
+    'gives the published residues of other forms on %s',
+    async (kernel) => {
+      const rows = truthTable('other-forms.txt').slice(0, 15);
+      const args = [...rows.map(([text]) => text!), '--method', 'fermat', '--bases', '3'];
+      const lines = await answers(args, { env: { PROTHGRID_KERNEL: kernel } });
+      expect(lines.map(({ input, res64 }) => [input, res64])).toEqual(rows);
+    },
+  );
 
   it('finds the published primes in a file, in its order', async () => {
     const file = join(scratchFolder(), 'grid');
@@ -148,6 +172,26 @@ describe('prothgrid test', () => {
       };
       const first = await until('a checkpoint', interrupted);
       await until('a later checkpoint', async () => (await interrupted()) > first);
+    },
+  );
+
+  it.runIf(LONG && process.platform !== 'win32')(
+    'saves any method on Ctrl-C, and goes on from there',
+    async () => {
+      const data = scratchFolder();
+      const args = ['test', '3', '2^6972593-1', '--method', 'lucas-lehmer', '--data', data, '--threads', '1'];
+      const interrupted = async (): Promise<number> => {
+        const child = new Process(args);
+        await child.printed(/3 is prime/);
+        await setTimeout(2000);
+        expect(await child.stop()).toMatchObject({ status: 1, stderr: expect.stringContaining('resumes') });
+        const saved = readdirSync(data, { recursive: true, encoding: 'utf8' }).find((name) =>
+          /journal.\w{64}$/.test(name),
+        );
+        return Number(saved && /"done":(\d+)/.exec(readFileSync(join(data, saved), 'latin1'))?.[1]) || 0;
+      };
+      const first = await until('a checkpoint', interrupted);
+      await until('a checkpoint three times as far', async () => (await interrupted()) > 3 * first);
     },
   );
 

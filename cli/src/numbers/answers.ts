@@ -12,12 +12,14 @@ export async function formatterFor(format: AnswerFormat): Promise<(answer: Answe
   if (format === 'json') return ({ json }) => JSON.stringify(json);
   if (format === 'text') return asText;
   const { formatResult } = await import('@prothgrid/shared/formats');
-  return ({ json: { input, k, n, verdict, method, res64, factor, divides } }) => {
+  return ({ json: { input, k, n, form, verdict, method, res64, factor, divides } }) => {
     const { reading } = PLAIN.test(input) ? { reading: input } : parseNumber(input);
     // As LLR does, k is made odd. Any other expression stays as it was written.
-    const number = k !== undefined && n !== undefined && PLAIN.test(reading) ? { k: BigInt(k), n } : reading;
-    // LLR's line names a Proth residue, which a Lucas–Lehmer residue is not.
-    const residue = method === 'proth' || method === 'pepin' ? res64 : undefined;
+    const named = k !== undefined && n !== undefined && PLAIN.test(reading) ? { k: BigInt(k), n } : reading;
+    const hasFermatResidue = form !== undefined && method === 'fermat' && res64 !== undefined;
+    const number = hasFermatResidue ? { k: BigInt(form.k), n: form.n, form } : named;
+    // LLR's line names a Proth residue, or Fermat's for another form. A Lucas–Lehmer residue is neither.
+    const residue = hasFermatResidue || method === 'proth' || method === 'pepin' ? res64 : undefined;
     const record = {
       number,
       verdict,

@@ -187,7 +187,8 @@ describe('hostile input', () => {
   const base = certify(97n, { kind: 'proth', witness: 5n });
 
   it.each<[object, RegExp]>([
-    [{ version: 2 }, /version 2 .* update prothgrid/],
+    [{ version: 3 }, /version 3 .* update prothgrid/],
+    [{ version: 2 }, /and only there/],
     [{ number: '3*2^999999999+1' }, /more than 2\^27 bits/],
     [{ number: '9^9^9^9' }, /malformed at number/],
     [{ number: '1*2^1-1' }, /below 2/],

@@ -88,7 +88,10 @@ function check(json: unknown, arithmetic: Arithmetic, options: CheckOptions): Ce
   const { version, number, verdict, proof, lemmas = [] } = parse(json);
   const { value, form } = readNumber(number) ?? {};
   demand(value !== undefined && value >= 2n, 'the number is below 2, or has more than 2^27 bits');
-  demand(version > 1 || form === undefined, 'version 1 of the format has no base but 2');
+  demand(
+    version === (form ? 2 : 1),
+    'a number is written in a base other than 2 in version 2, and only there',
+  );
   demand(
     verdictOf(proof) === verdict,
     `a proof of kind ${proof.kind} cannot show that a number is ${verdict}`,

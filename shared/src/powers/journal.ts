@@ -1,6 +1,6 @@
 /**
  * Checkpoints for any method. Each long loop notes its state under a hash of all its inputs. A method that is run again
- * comes to the same loops, and finds each done or begun, so no method knows of checkpoints.
+ * comes to the same loops, and finds each done or begun, so a method need know nothing of checkpoints.
  */
 import { sha256Of } from '../bytes/index.js';
 import { bitLength, type Random } from '../math/index.js';
@@ -103,4 +103,26 @@ export function runLoop<E, const State extends readonly E[]>(
     }
   }
   return state;
+}
+
+/** Where a method's own loop of many short steps has got to. */
+export interface Bookmark {
+  readonly kept: JournalEntry | undefined;
+  /** To be called after each step. Most calls do nothing. */
+  note(done: number, values?: readonly bigint[]): void;
+}
+
+/** Undefined where the ring has no journal. `name`, the modulus and `inputs` must fix all that the loop does. */
+export function bookmarkOf(ring: Ring, name: string, inputs: readonly bigint[] = []): Bookmark | undefined {
+  const journal = journals.get(ring);
+  if (journal === undefined) return undefined;
+  const key = keyOf(`bookmark ${name}`, [ring.modulus, ...inputs]);
+  return {
+    kept: journal.read(key),
+    note(done, values = []) {
+      if (!journal.isDue) return;
+      journal.write(key, { done, values });
+      journal.flush();
+    },
+  };
 }

@@ -1,7 +1,7 @@
 import { multiplicativeOrder, naturalLog, totient } from '../../math/index.js';
 import { factored, proven, type Decision } from '../core/decision.js';
 import { findEvidence } from '../core/evidence.js';
-import { limitSize, type Task } from '../core/task.js';
+import { bookmarkIn, limitSize, type Task } from '../core/task.js';
 import { leastFactor } from '../trial-division.js';
 import { perfectPower } from './perfect-power.js';
 import { PackedPolynomials } from './polynomials.js';
@@ -42,11 +42,13 @@ export function aks(task: Task): Decision {
     const polynomials = new PackedPolynomials(value, r, task.arithmetic);
     const count = Math.floor(Math.sqrt(totient(r)) * log2(value));
     const shift = Number(value % BigInt(r));
-    for (let a = 1n; a <= count; a++) {
+    const bookmark = bookmarkIn(task, 'aks');
+    for (let a = BigInt(bookmark?.kept?.done ?? 0) + 1n; a <= count; a++) {
       if (polynomials.powerOfLinear(a, value) !== polynomials.binomial(shift, a)) {
         explain?.(`(x + ${a})^N ≢ x^${shift} + ${a} (mod x^${r} − 1, N).`);
         return findEvidence(task, 'aks');
       }
+      bookmark?.note(Number(a));
       task.progress(Number(a) / count);
     }
     explain?.(`(x + a)^N ≡ x^${shift} + a (mod x^${r} − 1, N) for each a from 1 to ${count}.`);

@@ -63,6 +63,8 @@ export function atkin(task: Task): Decision {
   const ledger: Ledger = new Map();
   const decision =
     decideTrivial(task) ??
-    runRounds(task, { method: 'atkin', byDefault: [2n, 3n] }, (round, base) => testBase(round, ledger, base));
+    runRounds(task, { method: 'atkin', byDefault: [2n, 3n], remembers: true }, (round, base) =>
+      testBase(round, ledger, base),
+    );
   return (decision.verdict === 'probable-prime' && testLucas(task, ledger)) || decision;
 }

@@ -1,7 +1,7 @@
 import { InputError } from '../../errors/index.js';
 import { bitLength, seededRandom, systemRandom, type Random } from '../../math/index.js';
 import { type Candidate, formOf } from '../../numbers/index.js';
-import { modulusOfCandidate, silent, type Progress } from '../../powers/index.js';
+import { type Bookmark, bookmarkOf, modulusOfCandidate, silent, type Progress } from '../../powers/index.js';
 import type { Arithmetic, Ring } from '../../ring/index.js';
 import type { MethodName } from './decision.js';
 
@@ -66,6 +66,11 @@ export function subtask(parent: Task, value: bigint): Task {
   const { arithmetic, factors, random, threads, onProgress, explain } = parent;
   const indented = explain && ((line: string): void => explain(`  ${line}`));
   return taskOf(value, { arithmetic, factors, random, threads, onProgress, explain: indented });
+}
+
+/** Where a loop of the task had got to before it was interrupted. Steps that are to be explained are never skipped. */
+export function bookmarkIn(task: Task, name: string, inputs?: readonly bigint[]): Bookmark | undefined {
+  return task.explain ? undefined : bookmarkOf(task.ring(), name, inputs);
 }
 
 /** A base drawn from 1 < a < N − 1, for N > 3. */

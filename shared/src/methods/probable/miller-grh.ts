@@ -20,7 +20,7 @@ export function millerGrh(task: Task): Decision {
   const bases = [...eachPrime(bound)].map(BigInt).filter((base) => base < task.value);
   task.explain?.(`Under GRH an odd composite of this size has a witness among the primes up to ${bound}.`);
   return (
-    firstFailureAmong(task, bases, (round, base) => decideByStrongTest(round, method, base)) ??
+    firstFailureAmong(task, bases, (round, base) => decideByStrongTest(round, method, base), method) ??
     probable(task.value, method, { rounds: bases.length, assumes: 'GRH' })
   );
 }

@@ -2,7 +2,7 @@ import { splitTwos } from '../../math/index.js';
 import { round } from '../../powers/index.js';
 import { factored, proven, type Decision, type Route } from '../core/decision.js';
 import { findEvidence } from '../core/evidence.js';
-import { show, type Task } from '../core/task.js';
+import { bookmarkIn, show, type Task } from '../core/task.js';
 import type { Halt } from './halt.js';
 import type { TwoPowerElement } from './order-four.js';
 import { squareRoot } from './square-root.js';
@@ -25,13 +25,15 @@ export function decideThree(method: Route): Decision {
  */
 export function climbChain(task: Task, method: Route, start: TwoPowerElement): Decision {
   const n = splitTwos(task.value - 1n).twos;
-  let link = start.element;
+  const bookmark = bookmarkIn(task, method, [start.element, start.rootOfMinusOne]);
+  let link = bookmark?.kept?.values[0] ?? start.element;
   task.explain?.(`a_${start.level} = ${show(link)}`);
-  for (let level = start.level + 1; level <= n; level++) {
+  for (let level = (bookmark?.kept?.done ?? start.level) + 1; level <= n; level++) {
     const progress = round(task.progress, level - start.level - 1, n - start.level);
     const root = squareRoot(task.ring(), link, start.rootOfMinusOne, progress);
     if (typeof root !== 'bigint') return decideHalted(task, method, root);
     link = root;
+    bookmark?.note(level, [link]);
     progress(1);
     task.explain?.(`a_${level} = √a_${level - 1} = ${show(link)}`);
   }

@@ -33,7 +33,7 @@ function spoil(field: string, old: unknown, { verdict, proof }: Certificate): un
           : 'lucas-lehmer';
   if (field === 'verdict') return verdict === 'prime' ? 'composite' : 'prime';
   if (field === 'format' || field === 'res64') return `F${text.slice(1)}`;
-  const value = readNumber(text) ?? 0n;
+  const value = readNumber(text)?.value ?? 0n;
   // A number for which the verdict is false, the square of a group element, or a base that every number passes.
   if (field === 'number') return verdict === 'prime' ? writeNumber(3n * value) : '2305843009213693951';
   if (field === 'witness') return proof.kind === 'witness' ? '1' : String(value ** 2n);

@@ -31,8 +31,12 @@ function primePowers(bound: number): { moduli: Uint32Array; primeOf: ReadonlyMap
   if (table === undefined) {
     const primes = primesUpTo(bound);
     const primeOf = new Map<number, number>();
-    for (const p of primes) for (let power = p * p; power <= bound; power *= p) primeOf.set(power, p);
-    tables.set(bound, (table = { moduli: Uint32Array.from(primes.concat([...primeOf.keys()])), primeOf }));
+    for (const p of primesUpTo(Math.sqrt(bound)))
+      for (let power = p * p; power <= bound; power *= p) primeOf.set(power, p);
+    const moduli = new Uint32Array(primes.length + primeOf.size);
+    moduli.set(primes);
+    moduli.set([...primeOf.keys()], primes.length);
+    tables.set(bound, (table = { moduli, primeOf }));
   }
   return table;
 }

@@ -1,4 +1,4 @@
-import { buffer, text } from 'node:stream/consumers';
+import { text } from 'node:stream/consumers';
 import { verifyRangeCertificate } from '@prothgrid/engine/range-certificate';
 import { parseKs, parseRange, type RangeText } from '@prothgrid/shared/notation';
 import { type Candidate, candidateOfJson, formatCandidate, valueOf } from '@prothgrid/shared/numbers';
@@ -68,8 +68,8 @@ describe('a search of another form', () => {
     expect(mapped).toHaveLength(primes.length);
     const results = await text(exportResults(grid, await desk().search(id), {}, 'llr'));
     expect(results.match(/is prime/g)).toHaveLength(primes.length);
-    const certificate = await buffer(await exportCertificate(grid, id));
-    expect(await verifyRangeCertificate([certificate], grid.engine)).toMatchObject({ valid: true });
+    const certificate = await exportCertificate(grid, id);
+    expect(await verifyRangeCertificate(certificate, grid.engine)).toMatchObject({ valid: true });
   });
 
   it('gives the index in its own base, where that is a power', async () => {

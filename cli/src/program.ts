@@ -9,7 +9,7 @@ export type Commands = Readonly<Record<string, () => Promise<{ register: (progra
 
 async function programFor(commands: Commands, help: string, name: string): Promise<Command> {
   const program = new Command('prothgrid')
-    .description('Search for Proth primes (k*2^n+1) and Cullen primes (n*2^n+1).')
+    .description('Search for primes k*b^n+1 and k*b^n-1: Proth, Riesel, Cullen and Woodall, in any base.')
     .version(VERSION)
     .enablePositionalOptions()
     .configureOutput({

@@ -20,12 +20,18 @@ export {
   rootOfMinusOneSmooth,
   squareRoot,
 } from '@prothgrid/shared/methods';
-export { parseCandidate, type ParsedNumber, parseNumber } from '@prothgrid/shared/notation';
+export {
+  parseAnyCandidate,
+  parseCandidate,
+  type ParsedNumber,
+  parseNumber,
+} from '@prothgrid/shared/notation';
 export {
   type Candidate,
   candidateOf,
   cullenCandidate,
   digitsOf,
+  type Form,
   formatCandidate,
   isProthNumber,
   valueOf,

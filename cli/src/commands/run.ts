@@ -10,7 +10,7 @@ export function register(program: Command): void {
   command
     .option(
       '--file <file>',
-      'candidates, in any format; with a range, what a deep sieve left of it; - is standard input',
+      'candidates, in any format; with a range, what a deep sieve left of it; with only --base or --minus, its rows of that form; - is standard input',
     )
     .option('--factors <files...>', "that sieve's factor files; each factor is checked")
     .option('--first-prime', 'stop each k at its least prime')
@@ -20,6 +20,9 @@ export function register(program: Command): void {
     .addOption(dataOption('run'))
     .addOption(threadsOption())
     .addOption(jsonOption())
-    .addHelpText('after', '\nExample:\n  prothgrid run --k 3..99 --n 1..5000 --certificate range.cert')
+    .addHelpText(
+      'after',
+      '\nExamples:\n  prothgrid run --k 3..99 --n 1..5000 --certificate range.cert\n  prothgrid run --k 2..20 --base 5 --minus --n 1..2000',
+    )
     .action(async (flags: RunFlags) => (await import('./run/run.js')).run(flags));
 }

@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import { InputError, messageOf } from '@prothgrid/shared/errors';
-import { parseSieveTo, parseWhole, type RangeText } from '@prothgrid/shared/notation';
-import { MAX_BASE } from '@prothgrid/shared/numbers';
+import { checkedForm, parseSieveTo, parseWhole, type RangeText } from '@prothgrid/shared/notation';
+import { type Form, MAX_BASE } from '@prothgrid/shared/numbers';
 import { InvalidArgumentError, Option } from 'commander';
 import envPaths from 'env-paths';
 
@@ -82,7 +82,8 @@ export interface RangeFlags {
   readonly minus?: boolean;
 }
 
-export const RANGE_FLAGS = ['k', 'n', 'cullen', 'woodall', 'base', 'minus'] as const;
+/** Those that select candidates. `--base` and `--minus` may also stand alone, to choose the form of a file. */
+export const RANGE_FLAGS = ['k', 'n', 'cullen', 'woodall'] as const;
 
 export function hasRangeFlag(flags: RangeFlags): boolean {
   return RANGE_FLAGS.some((name) => flags[name] !== undefined);
@@ -98,6 +99,12 @@ export function rangeTextOf({
   minus,
 }: RangeFlags): RangeText & { c?: -1 | undefined } {
   return { k, n, cullen: cullen ?? woodall, b: base, c: (minus ?? woodall) ? -1 : undefined };
+}
+
+/** The form that the flags ask for, if they ask for one. */
+export function formOfFlags(flags: RangeFlags): Form | undefined {
+  const { b, c } = rangeTextOf(flags);
+  return (b ?? c) === undefined ? undefined : checkedForm({ b, c });
 }
 
 export function rangeOptions(): Option[] {

@@ -1,6 +1,6 @@
 import { LIVE_HEARTBEAT_SECONDS, LIVE_PATH, type LiveMessage, type Overview } from '@prothgrid/shared/api';
 import { Store } from '../store.js';
-import { keyOf, LIVE_KEY, queryClient } from './queries.js';
+import { EVERY_FORM, keyOf, LIVE_KEY, queryClient } from './queries.js';
 import { sessionToken } from './session.js';
 
 const SILENCE_MS = 3 * LIVE_HEARTBEAT_SECONDS * 1000;
@@ -33,13 +33,14 @@ function refreshSoon(): void {
 
 function takeOverview(overview: Overview): void {
   // The socket carries the public view. The operator's is fetched.
-  if (sessionToken.get() === undefined) queryClient.setQueryData(keyOf('overview'), overview);
+  if (sessionToken.get() === undefined)
+    queryClient.setQueryData(keyOf('overview', { query: EVERY_FORM }), overview);
   refreshSoon();
 }
 
 /** Follows the grid for as long as the page is open. */
 export function keepLive(retryMs = FIRST_RETRY_MS): void {
-  const socket = new WebSocket(`${location.origin.replace(/^http/, 'ws')}${LIVE_PATH}`);
+  const socket = new WebSocket(`${location.origin.replace(/^http/, 'ws')}${LIVE_PATH}?form=all`);
   const listening = new AbortController();
   let watchdog = setTimeout(giveUp, SILENCE_MS);
   let heardAt: Date | undefined;

@@ -37,6 +37,13 @@ export function useApi<Name extends JsonRouteName>(
   });
 }
 
+/** The grid gives k·2^n + 1 alone unless it is asked for more. */
+export const EVERY_FORM = { form: 'all' } as const;
+
+export function useOverview(): UseQueryResult<RouteResponse<'overview'>> {
+  return useApi('overview', { query: EVERY_FORM });
+}
+
 /** Makes a change to the grid. All that is on the page is read again after it. */
 export function changeGrid<Result>(change: () => Promise<Result>): Promise<Result> {
   return change().finally(() => void queryClient.invalidateQueries({ queryKey: [LIVE_KEY] }));

@@ -1,5 +1,6 @@
-import type { MapMark, SearchMap } from '@prothgrid/shared/api';
+import { type MapMark, restate, type SearchMap } from '@prothgrid/shared/api';
 import { present } from '@prothgrid/shared/errors';
+import type { FormJson } from '@prothgrid/shared/numbers';
 
 export interface MarkRun {
   readonly mark: MapMark;
@@ -35,18 +36,20 @@ export function axisOf({ ns }: SearchMap, isLogarithmic: boolean): Axis {
   };
 }
 
-/** Where a prime lies, as shares of the map's width and of its height from the least k. */
+/** Where a prime lies, as shares of the map's width and of its height from the least k. The bands are in the `spoken` base. */
 export function placeOf(
   { ks, cells }: SearchMap,
   axis: Axis,
   prime: SearchMap['primes'][number],
+  spoken: FormJson = {},
 ): { x: number; y: number } {
   const band = ks[prime.kBand];
   if (band === undefined) return { x: axis.at((prime.cullen ?? prime.n) + 0.5), y: 0.5 };
+  const { k, n } = restate(prime, spoken);
   // In BigInt, since neighbouring k near 2^63 are one double.
   const from = BigInt(band.from);
-  const up = Number(BigInt(prime.k) - from + 1n) / Number(BigInt(band.to) - from + 2n);
-  return { x: axis.at(prime.n + 0.5), y: (prime.kBand + up) / cells.length };
+  const up = Number(BigInt(k) - from + 1n) / Number(BigInt(band.to) - from + 2n);
+  return { x: axis.at(n + 0.5), y: (prime.kBand + up) / cells.length };
 }
 
 /** Up to `most` evenly spread indices below `count`, from the first. */

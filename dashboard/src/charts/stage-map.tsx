@@ -1,11 +1,11 @@
-import type { MapMark, SearchMap } from '@prothgrid/shared/api';
+import { type MapMark, primePath, restate, type SearchMap } from '@prothgrid/shared/api';
 
 import { formatCount, formatShare, formatSpan, plural } from '@prothgrid/shared/units';
-import { memo, type MouseEvent, type ReactNode, useMemo, useState } from 'react';
+import { memo, type MouseEvent, type ReactNode, use, useMemo, useState } from 'react';
 import { useLocation } from 'wouter';
-import { primePath } from '../ui/address.js';
+import { SpokenForm } from '../ui/base.js';
 import { Table } from '../ui/table.js';
-import { Proth } from '../ui/values.js';
+import { Formula } from '../ui/values.js';
 import { type Axis, axisOf, placeOf, runsOf, spread } from './map-geometry.js';
 
 const MARK_WORDS: Record<MapMark, string> = {
@@ -28,12 +28,13 @@ const percent = (share: number): string => `${100 * share}%`;
 
 function kLabel({ ks }: SearchMap, row: number): string {
   const band = ks[row];
-  if (band === undefined) return 'Cullen';
+  if (band === undefined) return 'n';
   return band.from === band.to ? band.from : `${band.from}–${band.to}`;
 }
 
 const Marks = memo(function Marks({ map, axis }: { map: SearchMap; axis: Axis }): ReactNode {
   const rows = map.cells.length;
+  const spoken = use(SpokenForm);
   const radius = map.primes.length > 600 ? 2.25 : map.primes.length > 150 ? 3.25 : 4;
   return (
     <>
@@ -56,7 +57,7 @@ const Marks = memo(function Marks({ map, axis }: { map: SearchMap; axis: Axis })
             <line key={row} x2="100%" y1={percent((row + 1) / rows)} y2={percent((row + 1) / rows)} />
           ))}
       {map.primes.map((prime) => {
-        const { x, y } = placeOf(map, axis, prime);
+        const { x, y } = placeOf(map, axis, prime, spoken);
         return <circle key={primePath(prime)} cx={percent(x)} cy={percent(1 - y)} r={radius} />;
       })}
     </>
@@ -99,6 +100,7 @@ export function StageMap({ map, isLogarithmic }: { map: SearchMap; isLogarithmic
   const [, navigate] = useLocation();
   const [pointed, setPointed] = useState<{ text: ReactNode; isPrime: boolean }>();
   const axis = useMemo(() => axisOf(map, isLogarithmic), [map, isLogarithmic]);
+  const spoken = use(SpokenForm);
   const rows = map.cells.length;
 
   const total = map.marks.reduce((sum, { candidates }) => sum + candidates, 0);
@@ -118,7 +120,7 @@ export function StageMap({ map, isLogarithmic }: { map: SearchMap; isLogarithmic
     const { left, bottom, width, height } = currentTarget.getBoundingClientRect();
     const [across, up] = [clientX - left, bottom - clientY];
     const [nearest] = map.primes
-      .map((prime) => ({ prime, ...placeOf(map, axis, prime) }))
+      .map((prime) => ({ prime, ...placeOf(map, axis, prime, spoken) }))
       .map(({ prime, x, y }) => ({ prime, distance: Math.hypot(x * width - across, y * height - up) }))
       .filter(({ distance }) => distance <= REACH)
       .toSorted((a, b) => a.distance - b.distance);
@@ -136,14 +138,14 @@ export function StageMap({ map, isLogarithmic }: { map: SearchMap; isLogarithmic
       setPointed({
         text: (
           <>
-            <Proth k={prime.k} n={prime.n} /> is prime
+            <Formula {...restate(prime, spoken)} /> is prime
           </>
         ),
         isPrime: true,
       });
     else if (band !== undefined && mark !== undefined)
       setPointed({
-        text: `${map.ks.length > 0 ? 'k = ' : ''}${kLabel(map, row)}, n = ${formatSpan(band)}: ${MARK_WORDS[mark].toLowerCase()}`,
+        text: `${map.ks.length > 0 ? `k = ${kLabel(map, row)}, ` : ''}n = ${formatSpan(band)}: ${MARK_WORDS[mark].toLowerCase()}`,
         isPrime: false,
       });
   }

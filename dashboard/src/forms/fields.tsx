@@ -32,7 +32,7 @@ function useControl({ name, hint }: Labelled): {
   const { errors } = useFormState<Entries>();
   const disabled = spec.omitted?.(entries).includes(name) ?? false;
   const error = disabled ? undefined : errors[name]?.message;
-  const explanation = disabled ? undefined : explanationOf(readerOf(spec, name), entries[name]);
+  const explanation = disabled ? undefined : explanationOf(readerOf(spec, name, entries), entries[name]);
   const note = explanation === undefined ? hint : `Read as ${explanation}`;
   const below =
     error === undefined ? (

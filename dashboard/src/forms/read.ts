@@ -11,8 +11,8 @@ export type Entries = Record<string, string | false | File | undefined>;
 export interface FormSpec<Schema extends z.ZodObject> {
   /** The API's own schema of what is sent. Controls bear the names of its fields. */
   readonly schema: Schema;
-  /** In place of the usual reader of a field. */
-  readonly readers?: Readonly<Record<string, Reader>>;
+  /** In place of the usual reader of a field, given the others. */
+  readonly readers?: (entries: Entries) => Readonly<Record<string, Reader>>;
   /** Fields that do not apply, given the others. They are greyed out, and not sent. */
   readonly omitted?: (entries: Entries) => readonly string[];
   /** Fields that the schema may do without, and this form may not. */
@@ -33,10 +33,10 @@ function coreOf(field: z.core.$ZodType | undefined): z.core.$ZodType | undefined
   return isWrapped ? coreOf(field.unwrap()) : field;
 }
 
-export function readerOf({ schema, readers }: FormSpec<z.ZodObject>, name: string): Reader {
+export function readerOf({ schema, readers }: FormSpec<z.ZodObject>, name: string, entries: Entries): Reader {
   const core = coreOf(schema.shape[name]);
   const plain = core instanceof z.ZodNumber ? WHOLE : core instanceof z.ZodBoolean ? TICKED : AS_TYPED;
-  return readers?.[name] ?? READERS[name] ?? plain;
+  return readers?.(entries)[name] ?? READERS[name] ?? plain;
 }
 
 function wordIssue(issue: z.core.$ZodIssue, { show = formatCount }: Reader): string {
@@ -61,7 +61,7 @@ export function readForm<Schema extends z.ZodObject>(
     const entry = entries[name];
     const given = typeof entry === 'string' ? entry.trim() : entry;
     try {
-      if (given) fields[name] = typeof given === 'string' ? readerOf(spec, name).read(given) : given;
+      if (given) fields[name] = typeof given === 'string' ? readerOf(spec, name, entries).read(given) : given;
       else if (required.includes(name)) errors[name] = MISSING;
       else if (field.safeParse(null).data === null) fields[name] = null;
     } catch (error) {
@@ -72,7 +72,7 @@ export function readForm<Schema extends z.ZodObject>(
   const result = spec.schema.safeParse(fields);
   for (const issue of result.error?.issues ?? []) {
     const name = String(issue.path[0]);
-    errors[name] ??= wordIssue(issue, readerOf(spec, name));
+    errors[name] ??= wordIssue(issue, readerOf(spec, name, entries));
   }
   return result.success && Object.keys(errors).length === 0 ? { value: result.data } : { errors };
 }

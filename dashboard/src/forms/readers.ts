@@ -1,12 +1,17 @@
+import { InputError } from '@prothgrid/shared/errors';
 import {
   explainInterval,
   explainKs,
   parseDuration,
   parseDepth,
+  parseForm,
+  parseKSpans,
   parsePeriod,
   parseSieveTo,
   parseSpan,
+  parseWhole,
 } from '@prothgrid/shared/notation';
+import { describeForm, type Form, formatForm, MAX_BASE, PROTH } from '@prothgrid/shared/numbers';
 import { formatCount, formatDate, formatDuration, SECONDS_IN } from '@prothgrid/shared/units';
 
 /** Reads the text of a field as the API takes it. Text that it cannot read is an `InputError`. */
@@ -47,10 +52,37 @@ function explainDepth(text: string): string {
 
 export const N_FILTER = checkedBy((text) => parseSpan(text, 'n'));
 
+/** k and n in a form. With none, the base is not known here, and only the grid can tell which k it takes. */
+export function rangeReaders(form: Form | undefined): { k: Reader; n: Reader } {
+  return {
+    k: form === undefined ? checkedBy(parseKSpans) : explainedBy((text) => explainKs(text, form)),
+    n: explainedBy((text) => explainInterval(text, form)),
+  };
+}
+
+/** The form that a field or an address names, if it can be read. */
+export function formIn(entry: unknown, parse: (text: string) => Form = parseForm): Form | undefined {
+  try {
+    return typeof entry === 'string' ? parse(entry) : undefined;
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+/** The form that a field for the base and a choice of sign give, if the base can be read. */
+export function formOfBase(entry: unknown, isMinus: boolean): Form | undefined {
+  const c = isMinus ? -1 : 1;
+  return formIn(entry ?? '', (text) => ({ b: text.trim() === '' ? 2 : parseWhole(text, 2, MAX_BASE), c }));
+}
+
 /** By the name of the field in the API, so that one name is read one way in every form. */
 export const READERS: Readonly<Record<string, Reader>> = {
-  k: explainedBy(explainKs),
-  n: explainedBy(explainInterval),
+  ...rangeReaders(PROTH),
+  form: {
+    read: (text) => formatForm(parseForm(text)),
+    explain: (text) => describeForm(parseForm(text)),
+  },
   digits: checkedBy((text) => parseSpan(text, 'digits')),
   since: explainedBy((text) => `from ${formatDate(parsePeriod(text).from, 'minute')}`),
   until: explainedBy((text) => `up to ${formatDate(parsePeriod(text).to - 1, 'minute')}`),
@@ -62,3 +94,9 @@ export const READERS: Readonly<Record<string, Reader>> = {
   dueSeconds: duration('day', 'second'),
   holdHours: duration('hour', 'hour'),
 };
+
+/** A form as it was typed into an address, for the API. Text that cannot be read is left for the grid to refuse. */
+export function formQuery(text: string | undefined): string | undefined {
+  const form = formIn(text);
+  return form === undefined ? text : formatForm(form);
+}

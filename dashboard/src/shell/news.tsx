@@ -1,10 +1,9 @@
-import type { Overview } from '@prothgrid/shared/api';
+import { type Overview, plainNumber } from '@prothgrid/shared/api';
 import { plural } from '@prothgrid/shared/units';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { connection } from '../api/live.js';
-import { useApi } from '../api/queries.js';
+import { useOverview } from '../api/queries.js';
 import { useStore } from '../store.js';
-import { plainNumber } from '../text/figures.js';
 import { dismiss, notices, notify, type Topic } from '../ui/notices.js';
 import { Name, PrimeLink, Time } from '../ui/values.js';
 
@@ -35,7 +34,7 @@ function announcePrimes(before: Overview, now: Overview): void {
   const known = new Set(before.latestPrimes.map(plainNumber));
   const [largest] = now.latestPrimes
     .filter((prime) => !known.has(plainNumber(prime)))
-    .toSorted((a, b) => b.n - a.n);
+    .toSorted((a, b) => b.digits - a.digits);
   const count = now.primes - before.primes;
   if (largest === undefined || count < 1) return;
   notify(
@@ -80,7 +79,7 @@ function Notice({ topic, notice }: { topic: Topic; notice: { content: ReactNode 
 
 /** The news of actions, and of each prime that is found while the page is open. */
 export function Notices(): ReactNode {
-  const overview = useApi('overview').data;
+  const overview = useOverview().data;
   const last = useRef(overview);
   useEffect(() => {
     // The overview is forgotten on signing in or out, and a held prime's notice goes with it.

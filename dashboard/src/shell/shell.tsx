@@ -1,7 +1,7 @@
 import { addressOf, API_ROOT, lookupQuery } from '@prothgrid/shared/api';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { Link, useLocation } from 'wouter';
-import { useApi } from '../api/queries.js';
+import { EVERY_FORM, useOverview } from '../api/queries.js';
 import { Form, useApiForm } from '../forms/form.js';
 import { TabLight } from '../tab/light.js';
 import { withQuery } from '../ui/address.js';
@@ -11,11 +11,11 @@ import { ConnectionLight, ConnectionNotice, Notices } from './news.js';
 import { Routes } from './routes.js';
 
 function Footer(): ReactNode {
-  const version = useApi('overview').data?.version;
+  const version = useOverview().data?.version;
   return (
     <footer className="row">
       <span>prothgrid {version}</span>
-      <a href={addressOf('feed')}>Atom feed</a>
+      <a href={addressOf('feed', { query: EVERY_FORM })}>Atom feed</a>
       <a href={`${API_ROOT}/openapi.json`}>OpenAPI</a>
     </footer>
   );

@@ -1,4 +1,5 @@
-import { plainNumber } from './figures.js';
+import { plainNumber } from '@prothgrid/shared/api';
+import { bitsOf, type CandidateJson, candidateOfJson } from '@prothgrid/shared/numbers';
 
 /** One argument of a shell command, which no name can turn into more. */
 export function shellWord(text: string): string {
@@ -19,8 +20,18 @@ export function workerCommand(
   return ['prothgrid worker', shellWord(url), ...flags].join(' ');
 }
 
+const GP_PROOF_BITS = 2000;
+
+/** PARI/GP has no proof from N + 1, and its general one takes too long for a large number. */
+export function isProvedByGp(number: CandidateJson): boolean {
+  return number.c !== -1 || bitsOf(candidateOfJson(number)) <= GP_PROOF_BITS;
+}
+
 /** A line of PARI/GP that prints 1 for a prime: by Proth's theorem, given a witness. */
-export function gpLine(number: { k: string; n: number }, witness: string | undefined): string {
-  if (witness === undefined) return `print(isprime(${plainNumber(number)}))`;
-  return `N=${plainNumber(number)}; a=${witness}; print(N<4^valuation(N-1,2) && Mod(a,N)^((N-1)/2)==-1)`;
+export function gpLine(number: CandidateJson, witness: string | undefined): string {
+  const text = plainNumber(number);
+  if (!isProvedByGp(number)) return `print(ispseudoprime(${text}))`;
+  // The flag has it factor N − 1, which is quick here.
+  if (witness === undefined) return `print(isprime(${text}${number.c === 1 ? ',1' : ''}))`;
+  return `N=${text}; a=${witness}; print(N<4^valuation(N-1,2) && Mod(a,N)^((N-1)/2)==-1)`;
 }

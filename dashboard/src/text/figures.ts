@@ -1,8 +1,3 @@
-/** As the command line and other programs read it. */
-export function plainNumber({ k, n }: { k: string; n: number }): string {
-  return `${k}*2^${n}+1`;
-}
-
 export function formatAge(seconds: number): string | undefined {
   if (seconds < 0 || seconds >= 86_400) return undefined;
   if (seconds < 60) return 'just now';

@@ -33,7 +33,3 @@ export function choiceOf<Choice extends string>(
 ): Choice | undefined {
   return choices.find((choice) => choice === text);
 }
-
-export function primePath({ k, n }: { k: string; n: number }): string {
-  return `/primes/${k}/${n}`;
-}

@@ -1,9 +1,11 @@
+import { formOfJson, primePath } from '@prothgrid/shared/api';
+import { candidateJson, type CandidateJson, candidateOf } from '@prothgrid/shared/numbers';
 import { formatDate, formatShare } from '@prothgrid/shared/units';
 import { Fragment, type ReactNode } from 'react';
 import { Link } from 'wouter';
 import { Store, useStore } from '../store.js';
 import { formatAge } from '../text/figures.js';
-import { primePath } from './address.js';
+import { useRestated } from './base.js';
 import { Bar } from './layout.js';
 
 /** The unseen caret keeps the number right when it is copied or read aloud. */
@@ -16,20 +18,34 @@ export function Power({ children }: { children: ReactNode }): ReactNode {
   );
 }
 
-export function Proth({ k, n, sign = '+' }: { k: ReactNode; n: ReactNode; sign?: '+' | '−' }): ReactNode {
+/** k·b^n + c. */
+export function Formula({
+  k,
+  b = 2,
+  n,
+  c = 1,
+}: {
+  k: ReactNode;
+  b?: ReactNode;
+  n: ReactNode;
+  c?: 1 | -1 | '±' | undefined;
+}): ReactNode {
   return (
     <span className="number">
       {k}
-      <span className="operator">·</span>2<Power>{n}</Power>
-      <span className="operator">{sign}</span>1
+      <span className="operator">·</span>
+      {b}
+      <Power>{n}</Power>
+      <span className="operator">{c === 1 ? '+' : c === -1 ? '−' : c}</span>1
     </span>
   );
 }
 
-export function PrimeLink({ prime }: { prime: { k: string; n: number } }): ReactNode {
+export function PrimeLink({ prime }: { prime: CandidateJson }): ReactNode {
+  const own = candidateJson(candidateOf(BigInt(prime.k), prime.n, formOfJson(prime)));
   return (
-    <Link href={primePath(prime)}>
-      <Proth k={prime.k} n={prime.n} />
+    <Link href={primePath(own)}>
+      <Formula {...useRestated(own)} />
     </Link>
   );
 }

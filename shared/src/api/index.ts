@@ -16,5 +16,6 @@ export * from './reservations.js';
 export * from './routes.js';
 export * from './searches.js';
 export * from './sieve-plan.js';
+export * from './spelling.js';
 export * from './volunteers.js';
 export * from './wording.js';

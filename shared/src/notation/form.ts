@@ -1,5 +1,5 @@
 import { InputError } from '../errors/index.js';
-import { type Form, formatUnit, MAX_BASE } from '../numbers/index.js';
+import { describeForm, type Form, MAX_BASE } from '../numbers/index.js';
 import { formatCount } from '../units/index.js';
 import { quote } from './quote.js';
 
@@ -19,7 +19,7 @@ export function checkedForm({ b = 2, c = 1 }: FormText): Form {
 
 /** The numbers of a form, as the field names them: `k*5^n-1`, `n*5^n-1` or `4*5^n-1`. */
 export function formatSequence(form: Form, k: bigint | 'k' | 'n' = 'k'): string {
-  return `${k}*${form.b}^n${formatUnit(form)}`;
+  return describeForm(form).replace('k', `${k}`);
 }
 
 /** A form as `formatForm` or `formatSequence` writes it: `5,-1` or `k*5^n-1`. */

@@ -1,12 +1,14 @@
 import {
   type AuditEntry,
   type Disagreement,
+  formOfJson,
   type Job,
   job,
+  plainNumber,
   type Recheck,
   remarkOnJob,
 } from '@prothgrid/shared/api';
-import { formatCandidate } from '@prothgrid/shared/numbers';
+import { describeForm } from '@prothgrid/shared/numbers';
 import { formatCount, formatShare } from '@prothgrid/shared/units';
 import { type Command, Option } from 'commander';
 import {
@@ -20,6 +22,7 @@ import {
   show,
   showAll,
 } from '../../client/index.js';
+import { type FormFlag, formOption, formToList } from '../../options/form.js';
 import { printable, printJson, tell } from '../../terminal/output.js';
 
 const JOB_COLUMNS: Columns<Job> = {
@@ -27,7 +30,8 @@ const JOB_COLUMNS: Columns<Job> = {
   state: ({ state }) => state,
   search: ({ searchId }) => searchId ?? 'recheck',
   kind: ({ kind }) => kind,
-  n: ({ nFrom, nTo }) => `${nFrom}..${nTo}`,
+  n: ({ nFrom, nTo, b, c }) =>
+    `${nFrom}..${nTo}${b === undefined ? '' : ` in ${describeForm(formOfJson({ b, c }))}`}`,
   attempts: ({ attempts }) => attempts,
   workers: ({ leases, reservationId }) =>
     reservationId !== undefined
@@ -49,7 +53,7 @@ const RECHECK_COLUMNS: Columns<Recheck> = {
 };
 
 const DISAGREEMENT_COLUMNS: Columns<Disagreement> = {
-  number: ({ k, n }) => formatCandidate({ k: BigInt(k), n }),
+  number: plainNumber,
   before: ({ before }) => before,
   after: ({ after }) => after,
   worker: ({ workerId }) => workerId ?? 'imported',
@@ -67,7 +71,7 @@ const JOB_DEEDS = [
   ['take-back', 'takeBackJob', 'Take a job from its workers, and queue it again.'],
 ] as const;
 
-async function rechecks(id: number | undefined, flags: ServerFlags): Promise<void> {
+async function rechecks(id: number | undefined, flags: ServerFlags & FormFlag): Promise<void> {
   const client = await Client.connect(flags);
   if (id === undefined) {
     return showAll(
@@ -79,7 +83,7 @@ async function rechecks(id: number | undefined, flags: ServerFlags): Promise<voi
   }
   const recheck = await client.call('getRecheck', { params: { id } });
   const differing = everyItem((page) =>
-    client.call('listDisagreements', { query: { ...page, recheck: id } }),
+    client.call('listDisagreements', { query: { ...page, recheck: id, form: formToList(flags) } }),
   );
   if (flags.json === true) {
     const items: Disagreement[] = [];
@@ -98,11 +102,20 @@ export function registerRecords(parent: Command): void {
       new Option('--state <state>', 'only these; "failed" are set aside').choices(job.shape.state.options),
     )
     .option('--search <id>', 'only those of this search', parseId)
-    .action(async ({ state, search, ...flags }: ServerFlags & { state?: Job['state']; search?: number }) => {
-      const client = await Client.connect(flags);
-      const jobs = everyItem((page) => client.call('listJobs', { query: { ...page, state, search } }));
-      return showAll(jobs, flags, JOB_COLUMNS, 'There is no such job.');
-    });
+    .addOption(formOption())
+    .action(
+      async ({
+        state,
+        search,
+        ...flags
+      }: ServerFlags & FormFlag & { state?: Job['state']; search?: number }) => {
+        const client = await Client.connect(flags);
+        const jobs = everyItem((page) =>
+          client.call('listJobs', { query: { ...page, state, search, form: formToList(flags) } }),
+        );
+        return showAll(jobs, flags, JOB_COLUMNS, 'There is no such job.');
+      },
+    );
   for (const [name, route, description] of JOB_DEEDS) {
     serverCommand(parent, name, description, `admin ${name} 0b6f6f0e-5f0c-4d0b-9d55-3f0d1c2a7e11`)
       .argument('<job>', 'as "prothgrid admin jobs" shows it')
@@ -118,6 +131,7 @@ export function registerRecords(parent: Command): void {
     'admin rechecks 1',
   )
     .argument('[id]', 'the number of a recheck', parseId)
+    .addOption(formOption())
     .action(rechecks);
   serverCommand(parent, 'audit', 'Print the audit log, newest first.', 'admin audit --volunteer 7')
     .option('--volunteer <id>', 'only entries on this volunteer', parseId)

@@ -6,8 +6,8 @@ import { Engine } from '@prothgrid/engine/pool';
 import { InputError } from '@prothgrid/shared/errors';
 import { formatResult, readCandidates, textOf } from '@prothgrid/shared/formats';
 import { quote } from '@prothgrid/shared/notation';
-import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
-import { decimal, exponent } from '@prothgrid/shared/protocol';
+import { type Candidate, candidateJson, formatCandidate, greatestN } from '@prothgrid/shared/numbers';
+import { decimal } from '@prothgrid/shared/protocol';
 import { plural } from '@prothgrid/shared/units';
 import type { Command } from 'commander';
 import { jsonOption, threadsOption } from '../../options/common.js';
@@ -32,11 +32,7 @@ async function readBlock(path: string): Promise<Candidate[]> {
   for await (const rows of file) {
     for (const row of rows) {
       const { candidate, line } = row;
-      if (!(
-        candidate &&
-        decimal.safeParse(`${candidate.k}`).success &&
-        exponent.safeParse(candidate.n).success
-      ))
+      if (!(candidate && decimal.safeParse(`${candidate.k}`).success && candidate.n <= greatestN(candidate)))
         throw new InputError(
           `Line ${line}: ${quote(textOf(row))} is in no grid's search. "prothgrid test" takes it.`,
         );
@@ -57,7 +53,7 @@ function printResult({ candidate, outcome }: OfflineResult, { json }: Flags): Pr
   const verdict = outcome.kind === 'prime' ? 'prime' : 'composite';
   const res64 = outcome.kind === 'residue' ? outcome.res64 : undefined;
   return json === true
-    ? printJson({ ...candidate, verdict, res64 })
+    ? printJson({ ...candidateJson(candidate), verdict, res64 })
     : print(formatResult({ number: candidate, verdict, res64 }, 'llr'));
 }
 

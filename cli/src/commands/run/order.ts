@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { type SearchOrder, selectionOfFile } from '@prothgrid/coordinator/run';
 import { parseRange, parseSieveTo } from '@prothgrid/shared/notation';
-import { hasRangeFlag, type RangeFlags, rangeTextOf } from '../../options/common.js';
+import { formOfFlags, hasRangeFlag, type RangeFlags, rangeTextOf } from '../../options/common.js';
 import { openInput } from '../../options/input.js';
 import { checkWritable } from '../../options/output.js';
 import { tell } from '../../terminal/output.js';
@@ -33,7 +33,7 @@ export async function orderOf(flags: RunFlags): Promise<SearchOrder> {
     };
   const range = hasRangeFlag(flags) ? parseRange(rangeTextOf(flags)) : undefined;
   const name = file === '-' ? undefined : basename(file);
-  const read = await selectionOfFile(await openInput(file), range, name);
+  const read = await selectionOfFile(await openInput(file), range, name, formOfFlags(flags));
   for (const note of read.notes) tell(note);
   return { selection: read.selection, name, proofs, sieveTo, firstPrime: firstPrime ?? read.firstPrime };
 }

@@ -1,6 +1,12 @@
 import type { Grid } from '@prothgrid/coordinator/grid';
 import { describeSearch, listCoverings, listSearchPrimes } from '@prothgrid/coordinator/run';
-import type { SearchDetail } from '@prothgrid/shared/api';
+import {
+  describeCoveringSet,
+  indexedForm,
+  plainNumber,
+  restate,
+  type SearchDetail,
+} from '@prothgrid/shared/api';
 import { formatCount, plural } from '@prothgrid/shared/units';
 import { print, printJson, tell } from '../../terminal/output.js';
 
@@ -20,7 +26,7 @@ export async function reportRun(grid: Grid, searchId: number, json = false): Pro
   const { candidates, sieved, tested, reused, skipped, assumed, imported } = search;
   if (json) {
     await printJson({
-      primes: primes.map(({ k, n, cullen }) => ({ k, n, cullen })),
+      primes: primes.map(({ k, b, n, c, cullen }) => ({ k, b, n, c, cullen })),
       candidates,
       sieved,
       tested,
@@ -31,16 +37,14 @@ export async function reportRun(grid: Grid, searchId: number, json = false): Pro
       coverings: coverings.length > 0 ? coverings : undefined,
     });
   } else {
-    for (const { k, n, cullen } of primes) {
+    for (const prime of primes) {
+      const index = search.family === 'cullen' ? prime.cullen : undefined;
       await print(
-        search.family === 'cullen' && cullen !== undefined ? `${cullen}*2^${cullen}+1` : `${k}*2^${n}+1`,
+        plainNumber(index === undefined ? restate(prime, search) : indexedForm(prime, index, search)),
       );
     }
-    for (const { k, period, primes: divisors } of coverings) {
-      await print(
-        `# k = ${k} gives no prime: the covering set {${divisors.join(', ')}} has period ${period}`,
-      );
-    }
+    for (const { k, ...covering } of coverings)
+      await print(`# k = ${k} gives no prime: ${describeCoveringSet(covering)}`);
     tell(summaryOf(search, primes.length));
   }
   if (assumed > 0)

@@ -129,7 +129,7 @@ export function registerAdd(parent: Command): void {
   command
     .option(
       '--file <file>',
-      'candidates, in any format; with a range, what a deep sieve left of it; - is standard input',
+      'candidates, in any format; with a range, what a deep sieve left of it; with only --base or --minus, its rows of that form; - is standard input',
     )
     .option('--factors <files...>', "that sieve's factor files; each factor is checked")
     .option('--proofs', 'keep a proof for each composite, whoever tested it')

@@ -1,8 +1,15 @@
 import { MAX_LEASE_SECONDS, MAX_PRIORITY } from '@prothgrid/shared/api';
-import { parseDuration, parseInterval, parseKs, parseRange } from '@prothgrid/shared/notation';
+import { parseDuration, parseInterval, parseKSpans, parseRange } from '@prothgrid/shared/notation';
 import { Argument, Option } from 'commander';
 import { parseId } from '../../client/index.js';
-import { bounded, type RangeFlags, sieveToOption, wholeNumber } from '../../options/common.js';
+import {
+  bounded,
+  hasRangeFlag,
+  type RangeFlags,
+  rangeTextOf,
+  sieveToOption,
+  wholeNumber,
+} from '../../options/common.js';
 
 export interface SettingFlags {
   readonly name?: string;
@@ -52,14 +59,15 @@ export function settingOptions(): Option[] {
 }
 
 /** The range of the flags, if they give one. A bad one is refused here, before any request. */
-export function checkedRange({ k, n, cullen }: RangeFlags, required: boolean): RangeFlags {
-  if (required || (k ?? n ?? cullen) !== undefined) parseRange({ k, n, cullen });
-  return { k, n, cullen };
+export function checkedRange(flags: RangeFlags, required: boolean): ReturnType<typeof rangeTextOf> {
+  const range = rangeTextOf(flags);
+  if (required || hasRangeFlag(flags)) parseRange(range);
+  return range;
 }
 
-/** Like `checkedRange`, where k and n may each stand alone. */
+/** Like `checkedRange`, where k and n may each stand alone. Only the grid knows the base that they are in. */
 export function checkedSlice({ k, n }: RangeFlags): { k?: string; n?: string } {
-  if (k !== undefined) parseKs(k);
+  if (k !== undefined) parseKSpans(k);
   if (n !== undefined) parseInterval(n);
   return { k, n };
 }

@@ -1,4 +1,5 @@
 import {
+  describeCoveringSet,
   describeLeast,
   describeState,
   formatEstimate,
@@ -20,6 +21,7 @@ import {
   show,
   showAll,
 } from '../../client/index.js';
+import { type FormFlag, formOption, formToList } from '../../options/form.js';
 import { formatTable } from '../../terminal/output.js';
 import { idArgument } from './options.js';
 import { sievePlanRows } from './sieve-plan.js';
@@ -27,20 +29,18 @@ import { sievePlanRows } from './sieve-plan.js';
 const LONGEST_KS = 60;
 const MOST_STOPS = 1000;
 
-export function formatSelection({ k, nFrom, nTo, source, candidates }: Search): string {
+export function formatSelection({ k, b = 2, c = 1, nFrom, nTo, source, candidates }: Search): string {
   const ks = k !== undefined && k.length > LONGEST_KS ? `${k.slice(0, LONGEST_KS)}...` : k;
-  const range = `${ks === undefined ? '--cullen' : `--k ${ks}`} --n ${nFrom}..${nTo}`;
+  const columns =
+    ks === undefined ? (c === 1 ? '--cullen' : '--woodall') : `--k ${ks}${c === 1 ? '' : ' --minus'}`;
+  const range = `${columns}${b === 2 ? '' : ` --base ${b}`} --n ${nFrom}..${nTo}`;
   if (source === 'list') return `${formatCount(candidates)} candidates of a file, within ${range}`;
   return source === 'range' ? range : `${range}, with a sieve file`;
 }
 
 function describeStop(stop: Stop): string[] {
   const { k, n, covering } = stop;
-  if (covering !== undefined)
-    return [
-      `k = ${k}`,
-      `no prime: the covering set {${covering.primes.join(', ')}} has period ${covering.period}`,
-    ];
+  if (covering !== undefined) return [`k = ${k}`, `no prime: ${describeCoveringSet(covering)}`];
   return [`k = ${k}`, `n = ${n}, ${describeLeast(stop)}`];
 }
 
@@ -127,10 +127,10 @@ async function showSearch(id: number, flags: ServerFlags): Promise<void> {
   );
 }
 
-async function list(flags: ServerFlags): Promise<void> {
+async function list(flags: ServerFlags & FormFlag): Promise<void> {
   const client = await Client.connect(flags);
   return showAll(
-    everyItem((query) => client.call('listSearches', { query })),
+    everyItem((page) => client.call('listSearches', { query: { ...page, form: formToList(flags) } })),
     flags,
     {
       id: ({ id }) => id,
@@ -149,7 +149,9 @@ async function list(flags: ServerFlags): Promise<void> {
 }
 
 export function registerShow(parent: Command): void {
-  serverCommand(parent, 'list', 'List the searches, newest first.', 'search list').action(list);
+  serverCommand(parent, 'list', 'List the searches, newest first.', 'search list')
+    .addOption(formOption())
+    .action(list);
   serverCommand(parent, 'show', 'Show the state and progress of a search.', 'search show 1')
     .addArgument(idArgument())
     .action(showSearch);

@@ -2,7 +2,13 @@ import { InputError } from '@prothgrid/shared/errors';
 import { formatCount } from '@prothgrid/shared/units';
 import type { Command } from 'commander';
 import { Client, parseId, serverCommand, type ServerFlags, show } from '../../client/index.js';
-import { type RangeFlags, rangeOptions } from '../../options/common.js';
+import {
+  formOfFlags,
+  hasRangeFlag,
+  type RangeFlags,
+  rangeOptions,
+  rangeTextOf,
+} from '../../options/common.js';
 import { formatTable } from '../../terminal/output.js';
 import { checkedRange, checkedSlice, idArgument, type SettingFlags, settingOptions } from './options.js';
 import { formatSelection } from './show.js';
@@ -72,8 +78,16 @@ interface RecheckFlags extends ServerFlags, RangeFlags {
 
 async function recheck(search: number | undefined, flags: RecheckFlags): Promise<void> {
   const { worker, volunteer, version } = flags;
-  const body = { ...checkedRange(flags, false), search, worker, volunteer, version };
-  const ordered = await (await Client.connect(flags)).call('orderRecheck', { body });
+  const hasForm = formOfFlags(flags) !== undefined;
+  const isInSearchForm = search !== undefined && hasRangeFlag(flags) && !hasForm;
+  if (isInSearchForm) checkedSlice(flags);
+  else checkedRange(flags, hasForm);
+  const client = await Client.connect(flags);
+  const { b, c } = isInSearchForm
+    ? await client.call('getSearch', { params: { id: search } })
+    : rangeTextOf(flags);
+  const body = { ...rangeTextOf(flags), b, c, search, worker, volunteer, version };
+  const ordered = await client.call('orderRecheck', { body });
   const next = `"prothgrid admin rechecks ${ordered.id}" lists any that differ.`;
   return show(
     ordered,
@@ -93,7 +107,7 @@ export function registerSteer(parent: Command): void {
     });
   }
   ofSearch('extend', 'Add k to a search, or take it to further n.', ' --n 40000')
-    .option('--k <values>', 'odd k to add')
+    .option('--k <values>', 'k to add')
     .option('--n <range>', 'n to reach: one value, or a range')
     .action(extend);
   ofSearch('drop', 'Take some k no further.', ' --k 15,21')

@@ -1,3 +1,4 @@
+import { candidateOfJson, formatCandidate } from '@prothgrid/shared/numbers';
 import { formatClaim, formatDuration, formatShare, formatShort, plural } from '@prothgrid/shared/units';
 import { describePace, formatCredit, type JobStatus, RESTS } from '@prothgrid/worker/core';
 import type { WorkerStatus } from '@prothgrid/worker/daemon';
@@ -45,8 +46,8 @@ export function statusLines(status: WorkerStatus): string[] {
   if (standing !== undefined)
     lines.push(`  Credit: ${formatCredit(standing.credit)}; ${plural(standing.primes, 'prime')} in all`);
   // The status of an older daemon has no claims.
-  for (const { k, n, fraction } of 'claims' in status ? status.claims : [])
-    lines.push(`  Claim:  ${k}*2^${n}+1: ${formatClaim(fraction)}`);
+  for (const claim of 'claims' in status ? status.claims : [])
+    lines.push(`  Claim:  ${formatCandidate(candidateOfJson(claim))}: ${formatClaim(claim.fraction)}`);
   if (finds.length > 0) lines.push(`  Finds:  ${finds.slice(0, 3).join(', ')}`);
   return lines.map(printable);
 }

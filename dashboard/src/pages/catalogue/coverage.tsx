@@ -1,10 +1,13 @@
-import { type Coverage, type CoverageGrade, coverageQuery } from '@prothgrid/shared/api';
+import { type Coverage, type CoverageGrade, coverageQuery, describeCoveringSet } from '@prothgrid/shared/api';
+import { describeForm, type Form, nameOfIndices, PROTH } from '@prothgrid/shared/numbers';
 import { formatCount, formatSpan } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { Field } from '../../forms/fields.js';
 import { FilterForm } from '../../forms/form.js';
-import { switchOf, useFilters } from '../../ui/address.js';
+import type { Entries } from '../../forms/read.js';
+import { formIn, formQuery, rangeReaders } from '../../forms/readers.js';
+import { setFilters, switchOf, useFilters, withQuery } from '../../ui/address.js';
 import { Card, Page, Tabs } from '../../ui/layout.js';
 import { Empty } from '../../ui/states.js';
 import { Paged, Table } from '../../ui/table.js';
@@ -17,7 +20,10 @@ const GROUNDS: Record<CoverageGrade | 'gap', string> = {
   gap: 'Gap',
 };
 
-export function describeCovering({ period, primes }: NonNullable<Coverage['covering']>): string {
+export function describeCovering(covering: NonNullable<Coverage['covering']>): string {
+  const { period, primes, algebraic } = covering;
+  if (algebraic !== undefined) return `Never prime: ${describeCoveringSet(covering)}.`;
+  if (period === 1) return `Never prime: ${primes.join(', ')} divides each term.`;
   return `Never prime: one of ${primes.join(', ')} divides each term, with period ${period}.`;
 }
 
@@ -57,7 +63,7 @@ function Intervals({
   );
 }
 
-function CoverageTable({ rows }: { rows: Coverage[] }): ReactNode {
+function CoverageTable({ rows, form }: { rows: Coverage[]; form: Form }): ReactNode {
   const end = Math.max(1, ...rows.map(({ intervals }) => intervals.at(-1)?.to ?? 0));
   return (
     <Table
@@ -68,7 +74,15 @@ function CoverageTable({ rows }: { rows: Coverage[] }): ReactNode {
         {
           label: 'k',
           cell: ({ k }) => (
-            <Link href={k === undefined ? '/primes?cullen=true' : `/primes?k=${k}`}>{k ?? 'Cullen'}</Link>
+            <Link
+              href={withQuery('/primes', {
+                form: describeForm(form),
+                k,
+                cullen: k === undefined ? 'true' : undefined,
+              })}
+            >
+              {k ?? nameOfIndices(form)}
+            </Link>
           ),
         },
         {
@@ -92,14 +106,31 @@ function CoverageTable({ rows }: { rows: Coverage[] }): ReactNode {
   );
 }
 
+const FAMILIES = [
+  { label: 'Proth numbers', c: 1, isIndexed: false },
+  { label: 'Riesel numbers', c: -1, isIndexed: false },
+  { label: 'Cullen numbers', c: 1, isIndexed: true },
+  { label: 'Woodall numbers', c: -1, isIndexed: true },
+] as const;
+
+const FILTERS = {
+  schema: coverageQuery.pick({ form: true, k: true }),
+  readers: ({ form }: Entries) => rangeReaders(form ? formIn(form) : PROTH),
+};
+
 export function CoveragePage(): ReactNode {
   const filters = useFilters();
   const cullen = switchOf(filters['cullen']);
   const k = cullen ? undefined : filters['k'];
-  const tabs = [
-    { label: 'Proth numbers', href: '/coverage', isCurrent: !cullen },
-    { label: 'Cullen numbers', href: '/coverage?cullen=true', isCurrent: cullen === true },
-  ];
+  const form = formIn(filters['form']) ?? PROTH;
+  const tabs = FAMILIES.map(({ label, c, isIndexed }) => ({
+    label,
+    href: withQuery('/coverage', {
+      cullen: isIndexed ? 'true' : undefined,
+      form: form.b === 2 && c === 1 ? undefined : describeForm({ b: form.b, c }),
+    }),
+    isCurrent: c === form.c && isIndexed === (cullen === true),
+  }));
   return (
     <Page
       title="Coverage"
@@ -108,16 +139,16 @@ export function CoveragePage(): ReactNode {
       <Tabs label="Family" tabs={tabs} />
       <Card>
         <div className="row apart end">
-          {!cullen && (
-            <FilterForm
-              className="inline-form"
-              spec={{ schema: coverageQuery.pick({ k: true }) }}
-              filters={filters}
-            >
-              <Field label="k" name="k" placeholder="3,5,27..99" />
-              <button>Apply</button>
-            </FilterForm>
-          )}
+          <FilterForm
+            className="inline-form"
+            spec={FILTERS}
+            filters={{ ...filters, k }}
+            apply={(fields) => setFilters({ cullen: cullen && 'true', ...fields })}
+          >
+            <Field label="Form" name="form" placeholder="k*2^n+1" />
+            {!cullen && <Field label="k" name="k" placeholder="3,5,27..99" />}
+            <button>Apply</button>
+          </FilterForm>
           <ul className="legend">
             {Object.entries(GROUNDS).map(([ground, word]) => (
               <li key={ground}>
@@ -127,8 +158,8 @@ export function CoveragePage(): ReactNode {
             ))}
           </ul>
         </div>
-        <Paged route="coverage" request={{ query: { k, cullen } }}>
-          {(rows) => <CoverageTable rows={rows} />}
+        <Paged route="coverage" request={{ query: { form: formQuery(filters['form']), k, cullen } }}>
+          {(rows) => <CoverageTable rows={rows} form={form} />}
         </Paged>
       </Card>
     </Page>

@@ -1,20 +1,26 @@
-import { fileNameOf, lookupQuery, type NumberReport } from '@prothgrid/shared/api';
+import {
+  fileNameOf,
+  lookupQuery,
+  type NumberReport,
+  numberRequest,
+  plainNumber,
+  primePath,
+} from '@prothgrid/shared/api';
 import { formatBytes, formatCount } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { useApi } from '../../api/queries.js';
+import { EVERY_FORM, useApi } from '../../api/queries.js';
 import { Field } from '../../forms/fields.js';
 import { FilterForm } from '../../forms/form.js';
 import { shellWord } from '../../text/commands.js';
-import { plainNumber } from '../../text/figures.js';
-import { primePath, useFilters, withQuery } from '../../ui/address.js';
+import { useFilters, withQuery } from '../../ui/address.js';
 import { Code } from '../../ui/code.js';
 import { Download } from '../../ui/download.js';
 import { Badge, Callout, Card, Facts, Page, type Tone } from '../../ui/layout.js';
 import { Loaded } from '../../ui/states.js';
-import { Proth, SearchLinks, Time, VolunteerLink } from '../../ui/values.js';
+import { Formula, SearchLinks, Time, VolunteerLink } from '../../ui/values.js';
 
-const EXAMPLES = ['3*2^189+1', '3*2^161+1', 'C141', 'F14', '786433'];
+const EXAMPLES = ['3*2^189+1', '3*2^161+1', '3*2^827-1', '4*5^6+1', 'C141', 'W512', 'F14', '786433'];
 
 const STATUSES: Record<NumberReport['status'], { word: string; tone: Tone; meaning?: string }> = {
   prime: { word: 'Prime', tone: 'prime' },
@@ -43,24 +49,28 @@ const EVIDENCE: Record<NonNullable<NumberReport['evidence']>, string> = {
   certificate: 'A verifier proved it, and it has a certificate.',
 };
 
+const FERMAT_PROOF = 'It failed the Fermat test, and a verifier checked the proof of that.';
+
 function Report({ report }: { report: NumberReport }): ReactNode {
-  const { k, n, status, evidence, decidedBy, decidedAt, proofBytes, searches } = report;
+  const { b, c, status, evidence, decidedBy, decidedAt, proofBytes, searches } = report;
   const { word, tone, meaning } = STATUSES[status];
   return (
     <>
       <h2 className="row">
         <span className="display">
-          <Proth k={k} n={n} />
+          <Formula {...report} />
         </span>{' '}
         <Badge tone={tone}>{word}</Badge>
       </h2>
-      <p>{meaning ?? (evidence && EVIDENCE[evidence])}</p>
+      <p>
+        {meaning ?? (evidence === 'proof' && b !== undefined ? FERMAT_PROOF : evidence && EVIDENCE[evidence])}
+      </p>
       {report.note !== undefined && <p className="note">{report.note}</p>}
       {report.rechecking && <Callout tone="warning">Its verdict is being found again.</Callout>}
       <Facts
         facts={{
           Digits: formatCount(report.digits),
-          'Cullen index': report.cullen,
+          [`${c === -1 ? 'Woodall' : 'Cullen'} index`]: report.cullen,
           Factor: report.factor ?? report.algebraicFactor,
           RES64: report.res64 && (
             <>
@@ -85,7 +95,7 @@ function Report({ report }: { report: NumberReport }): ReactNode {
             <>
               {' '}
               <div>
-                <Download route="numberProof" request={{ params: { k, n: `${n}` } }}>
+                <Download route="numberProof" request={numberRequest(report)}>
                   Proof, {formatBytes(proofBytes)}
                 </Download>
               </div>
@@ -101,7 +111,7 @@ function Report({ report }: { report: NumberReport }): ReactNode {
 }
 
 function Answer({ q }: { q: string }): ReactNode {
-  const report = useApi('lookUp', { query: { q } });
+  const report = useApi('lookUp', { query: { q, ...EVERY_FORM } });
   return (
     <Card>
       <Loaded query={report}>{(data) => <Report report={data} />}</Loaded>

@@ -1,18 +1,34 @@
-import { formatDivisibility, type Prime } from '@prothgrid/shared/api';
+import { formatDivisibility, formOfJson, indexedForm, type Prime } from '@prothgrid/shared/api';
+import { nameOfIndices } from '@prothgrid/shared/numbers';
 import { formatCount } from '@prothgrid/shared/units';
-import type { ReactNode } from 'react';
+import { type ReactNode, use } from 'react';
+import { SpokenForm, useRestated } from '../../ui/base.js';
 import { Badge } from '../../ui/layout.js';
 import type { Column } from '../../ui/table.js';
 import { NONE, PrimeLink, Time, VolunteerLink } from '../../ui/values.js';
 
 export const isFermat = ({ a, b }: Prime['divides'][number]): boolean => a === 2 && b === 1;
 
-function Distinctions({ cullen, studied, partlyStudied, twin, divides }: Prime): ReactNode {
+function Indexed({ prime, index }: { prime: Prime; index: number }): ReactNode {
+  const { b, c } = formOfJson(indexedForm(prime, index, use(SpokenForm)));
+  return (
+    <Badge tone="info">
+      {nameOfIndices({ b: 2, c })} {index}
+      {b !== 2 && `, base ${b}`}
+    </Badge>
+  );
+}
+
+const K = (prime: Prime): ReactNode => useRestated(prime).k;
+const N = (prime: Prime): ReactNode => formatCount(useRestated(prime).n);
+
+function Distinctions(prime: Prime): ReactNode {
+  const { cullen, studied, partlyStudied, twin, divides } = prime;
   const [first] = divides;
   const shown = divides.find(isFermat) ?? first;
   return (
     <span className="row tight">
-      {cullen !== undefined && <Badge tone="info">Cullen {cullen}</Badge>}
+      {cullen !== undefined && <Indexed prime={prime} index={cullen} />}
       {!studied && <span className="faint">{partlyStudied ? 'Partly studied' : 'Not studied yet'}</span>}
       {twin && <Badge tone="good">Twin</Badge>}
       {shown && (
@@ -37,8 +53,8 @@ export const PRIME_COLUMNS = {
       </>
     ),
   },
-  k: { label: 'k', look: 'figure minor', cell: ({ k }) => k },
-  n: { label: 'n', look: 'figure minor', cell: ({ n }) => formatCount(n) },
+  k: { label: 'k', look: 'figure minor', cell: (prime) => <K {...prime} /> },
+  n: { label: 'n', look: 'figure minor', cell: (prime) => <N {...prime} /> },
   digits: { label: 'Digits', look: 'figure', cell: ({ digits }) => formatCount(digits) },
   notes: { label: 'Notes', look: 'minor', cell: (prime) => <Distinctions {...prime} /> },
   finder: {

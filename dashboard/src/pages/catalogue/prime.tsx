@@ -1,9 +1,14 @@
 import {
   fileNameOf,
   formatDivisibility,
+  formOfJson,
+  indexedForm,
   MAX_EXPANSION_DIGITS,
+  numberRequest,
+  plainNumber,
   type PrimeDetail,
 } from '@prothgrid/shared/api';
+import { describeForm, formatUnit, PROTH } from '@prothgrid/shared/numbers';
 import { formatCount, plural } from '@prothgrid/shared/units';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
@@ -11,14 +16,14 @@ import { Link } from 'wouter';
 import { z } from 'zod';
 import { send } from '../../api/client.js';
 import { useApi } from '../../api/queries.js';
-import { gpLine, shellWord } from '../../text/commands.js';
-import { plainNumber } from '../../text/figures.js';
-import { withQuery } from '../../ui/address.js';
+import { formIn, formQuery } from '../../forms/readers.js';
+import { gpLine, isProvedByGp, shellWord } from '../../text/commands.js';
+import { useFilters, withQuery } from '../../ui/address.js';
 import { Code } from '../../ui/code.js';
 import { Download } from '../../ui/download.js';
 import { Badge, Callout, Card, Facts, Page } from '../../ui/layout.js';
 import { Loaded, LoadedPage } from '../../ui/states.js';
-import { Power, Proth, SearchLinks, Time, VolunteerLink, VolunteerLinks } from '../../ui/values.js';
+import { Formula, Power, SearchLinks, Time, VolunteerLink, VolunteerLinks } from '../../ui/values.js';
 import { isFermat } from './prime-columns.js';
 import { PrimePagesCard } from './prime-pages.js';
 
@@ -27,7 +32,8 @@ const MOST_DIGITS_SHOWN = 20_000;
 
 const prothCertificate = z.object({ proof: z.object({ kind: z.literal('proth'), witness: z.string() }) });
 
-const paramsOf = ({ k, n }: PrimeDetail): { k: string; n: string } => ({ k, n: `${n}` });
+const sidedCertificate = z.object({ proof: z.object({ kind: z.enum(['n-minus-1', 'n-plus-1']) }) });
+const SIDES = { 'n-minus-1': '− 1, as Pocklington’s test does', 'n-plus-1': '+ 1, as Morrison’s test does' };
 
 /** The database keeps the fields in an order of its own, and a reader wants the claim before its proof. */
 function writeCertificate(certificate: unknown): string {
@@ -36,12 +42,13 @@ function writeCertificate(certificate: unknown): string {
 }
 
 function CertificateCard({ prime }: { prime: PrimeDetail }): ReactNode {
+  const side = sidedCertificate.safeParse(prime.certificate).data?.proof.kind;
   const witness = prothCertificate.safeParse(prime.certificate).data?.proof.witness;
   return (
     <Card
       title="Certificate"
       actions={
-        <Download route="primeCertificate" request={{ params: paramsOf(prime) }}>
+        <Download route="primeCertificate" request={numberRequest(prime)}>
           Download the certificate
         </Download>
       }
@@ -63,10 +70,17 @@ function CertificateCard({ prime }: { prime: PrimeDetail }): ReactNode {
           , Proth’s theorem says that <var>N</var> is prime.
         </p>
       )}
+      {side !== undefined && (
+        <p>
+          Call it <var>N</var>. The certificate rests on the factors of <var>N</var> {SIDES[side]}.
+        </p>
+      )}
       <Code label="Certificate">{writeCertificate(prime.certificate)}</Code>
       <h3>Check it offline</h3>
       <Code label="The command that checks the certificate">{`prothgrid verify ${shellWord(fileNameOf(prime, 'json'))}`}</Code>
-      <h3>Or in PARI/GP, which prints 1</h3>
+      <h3>
+        {isProvedByGp(prime) ? 'Or in PARI/GP, which prints 1' : 'Or, as a probable prime only, in PARI/GP'}
+      </h3>
       <Code label="PARI/GP">{gpLine(prime, witness)}</Code>
     </Card>
   );
@@ -76,7 +90,7 @@ function Expansion({ prime }: { prime: PrimeDetail }): ReactNode {
   const expansion = useQuery({
     queryKey: ['decimal', plainNumber(prime)],
     staleTime: Infinity,
-    queryFn: async ({ signal }) => (await send('primeDecimal', { params: paramsOf(prime), signal })).text(),
+    queryFn: async ({ signal }) => (await send('primeDecimal', { ...numberRequest(prime), signal })).text(),
   });
   return (
     <Loaded query={expansion}>
@@ -96,7 +110,7 @@ function ExpansionCard({ prime }: { prime: PrimeDetail }): ReactNode {
       title="Decimal expansion"
       actions={
         isOffered && (
-          <Download route="primeDecimal" request={{ params: paramsOf(prime) }}>
+          <Download route="primeDecimal" request={numberRequest(prime)}>
             Download the digits
           </Download>
         )
@@ -116,7 +130,7 @@ function ExpansionCard({ prime }: { prime: PrimeDetail }): ReactNode {
 }
 
 function Questions({
-  prime: { k, n, studied, partlyStudied, studyIsOff, divides, twin, twinCertificate },
+  prime: { k, b, n, c, studied, partlyStudied, studyIsOff, divides, twin, twinCertificate },
 }: {
   prime: PrimeDetail;
 }): ReactNode {
@@ -147,7 +161,8 @@ function Questions({
             <Badge tone="good">Twin</Badge>{' '}
           </>
         )}
-        Its neighbour <Proth k={k} n={n} sign="−" /> is {twin ? 'prime too' : 'not prime'}.
+        Its neighbour <Formula k={k} b={b} n={n} c={c === -1 ? 1 : -1} /> is{' '}
+        {twin ? 'prime too' : 'not prime'}.
       </p>
       {twinCertificate !== undefined && (
         <details>
@@ -175,9 +190,15 @@ function Questions({
   );
 }
 
+function ofSequence(path: string, prime: PrimeDetail): string {
+  return withQuery(path, { form: describeForm(formOfJson(prime)), k: prime.k });
+}
+
 export function PrimePage({ k, n }: { k: string; n: string }): ReactNode {
-  const detail = useApi('getPrime', { params: { k, n } });
-  const text = `${k}*2^${n}+1`;
+  const typed = useFilters()['form'];
+  const detail = useApi('getPrime', { params: { k, n }, query: { form: formQuery(typed) } });
+  const form = formIn(typed) ?? PROTH;
+  const text = `${k}*${form.b}^${n}${formatUnit(form)}`;
   return (
     <LoadedPage
       title={text}
@@ -190,7 +211,7 @@ export function PrimePage({ k, n }: { k: string; n: string }): ReactNode {
           parent={{ href: '/primes', label: 'Primes' }}
           heading={
             <span className="display">
-              <Proth k={prime.k} n={prime.n} />
+              <Formula {...prime} />
             </span>
           }
           lead={`A proven prime of ${plural(prime.digits, 'digit')}.`}
@@ -226,14 +247,14 @@ export function PrimePage({ k, n }: { k: string; n: string }): ReactNode {
                       />
                     ),
                     Found: <Time at={prime.foundAt} isExact />,
-                    'Cullen number': prime.cullen !== undefined && (
-                      <Proth k={prime.cullen} n={prime.cullen} />
+                    [`${prime.c === -1 ? 'Woodall' : 'Cullen'} number`]: prime.cullen !== undefined && (
+                      <Formula {...indexedForm(prime, prime.cullen)} />
                     ),
                     'Part of': prime.searches.length > 0 && <SearchLinks ids={prime.searches} />,
                     [`k = ${prime.k}`]: (
                       <span className="row">
-                        <Link href={`/primes?k=${prime.k}`}>Its primes</Link>
-                        <Link href={`/coverage?k=${prime.k}`}>Its coverage</Link>
+                        <Link href={ofSequence('/primes', prime)}>Its primes</Link>
+                        <Link href={ofSequence('/coverage', prime)}>Its coverage</Link>
                       </span>
                     ),
                   }}

@@ -1,5 +1,6 @@
 import {
   caveatsOf,
+  plainNumber,
   type Prime,
   PRIME_FORMATS,
   PRIME_SORTS,
@@ -14,9 +15,10 @@ import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
 import { Check, Field, Select } from '../../forms/fields.js';
 import { FilterForm } from '../../forms/form.js';
-import { N_FILTER } from '../../forms/readers.js';
-import { plainNumber } from '../../text/figures.js';
+import type { Entries } from '../../forms/read.js';
+import { formIn, formQuery, N_FILTER, rangeReaders } from '../../forms/readers.js';
 import { choiceOf, type Fields, numberOf, switchOf, useFilters, withQuery } from '../../ui/address.js';
+import { SpokenForm } from '../../ui/base.js';
 import { Download } from '../../ui/download.js';
 import { Card, Notes, Page } from '../../ui/layout.js';
 import { Empty } from '../../ui/states.js';
@@ -43,6 +45,8 @@ function filterOf(fields: Fields): PrimeFilter {
   const { k, n, digits, finder, since, until } = fields;
   const sort = choiceOf(PRIME_SORTS, fields['sort']);
   return {
+    // A search brings its own form.
+    form: formQuery(fields['form']) ?? (fields['search'] === undefined ? 'all' : undefined),
     k,
     n,
     digits,
@@ -60,7 +64,10 @@ function filterOf(fields: Fields): PrimeFilter {
   };
 }
 
-const FILTERS = { schema: primeFilter, readers: { n: N_FILTER } };
+const FILTERS = {
+  schema: primeFilter,
+  readers: ({ form }: Entries) => ({ ...rangeReaders(formIn(form)), n: N_FILTER }),
+};
 
 function Filters({ fields, filter }: { fields: Fields; filter: PrimeFilter }): ReactNode {
   const tick = (name: string): string | undefined => switchOf(fields[name]) && 'true';
@@ -75,9 +82,16 @@ function Filters({ fields, filter }: { fields: Fields; filter: PrimeFilter }): R
       className="stack"
       aria-label="Filters"
       spec={FILTERS}
-      filters={{ ...fields, ...ticks, sort: filter.sort, order: filter.order }}
+      filters={{
+        ...fields,
+        ...ticks,
+        form: fields['form'] === 'all' ? undefined : fields['form'],
+        sort: filter.sort,
+        order: filter.order,
+      }}
     >
       <div className="fields narrow">
+        <Field label="Form" name="form" placeholder="All, or k*5^n-1" />
         <Field label="k" name="k" placeholder="3,5,27..99" />
         <Field label="n" name="n" placeholder="1..50k" />
         <Field label="Digits" name="digits" placeholder="1000..1M" />
@@ -89,7 +103,7 @@ function Filters({ fields, filter }: { fields: Fields; filter: PrimeFilter }): R
       </div>
       <div className="row apart">
         <div className="row loose">
-          <Check label="Cullen primes" name="cullen" />
+          <Check label="Cullen primes, and Woodall" name="cullen" />
           <Check label="Twins" name="twin" />
           <Check label="Fermat divisors" name="fermat" />
           <Check label="Divisors of Fermat numbers, generalised too" name="divisor" />
@@ -171,45 +185,54 @@ export function PrimesPage(): ReactNode {
         </Card>
       </div>
       <Card>
-        <Paged route="listPrimes" request={{ query: filter }}>
-          {(items, page) => (
-            <>
-              {items.length > 0 && (
-                <p className="note" role="status">
-                  {describeMatches(page, isFiltered)}
-                </p>
-              )}
-              <Notes notes={caveatsOf(page)} />
-              <Table
-                items={items}
-                label="Primes"
-                keyOf={plainNumber}
-                columns={[
-                  number,
-                  sortable(k, 'k'),
-                  sortable(n, 'n'),
-                  sortable(digits, 'digits'),
-                  notes,
-                  sortable(finder, 'finder'),
-                  sortable(found, 'date'),
-                ]}
-                empty={
-                  isFiltered ? (
-                    <Empty title="No prime matches">
-                      That need not mean that there is none:{' '}
-                      <Link href={withQuery('/coverage', { k: filter.k })}>coverage</Link> shows what has been
-                      searched.
-                    </Empty>
-                  ) : (
-                    <Empty title={page.provisional ? 'No prime is published yet' : 'No prime yet'}>
-                      Primes appear here as <Link href="/searches">searches</Link> find them.
-                    </Empty>
-                  )
-                }
-              />
-            </>
-          )}
-        </Paged>
+        <SpokenForm value={formIn(filter.form) ?? {}}>
+          <Paged route="listPrimes" request={{ query: filter }}>
+            {(items, page) => (
+              <>
+                {items.length > 0 && (
+                  <p className="note" role="status">
+                    {describeMatches(page, isFiltered)}
+                  </p>
+                )}
+                <Notes notes={caveatsOf(page)} />
+                <Table
+                  items={items}
+                  label="Primes"
+                  keyOf={plainNumber}
+                  columns={[
+                    number,
+                    sortable(k, 'k'),
+                    sortable(n, 'n'),
+                    sortable(digits, 'digits'),
+                    notes,
+                    sortable(finder, 'finder'),
+                    sortable(found, 'date'),
+                  ]}
+                  empty={
+                    isFiltered ? (
+                      <Empty title="No prime matches">
+                        That need not mean that there is none:{' '}
+                        <Link
+                          href={withQuery('/coverage', {
+                            form: formIn(fields['form']) && fields['form'],
+                            k: filter.k,
+                          })}
+                        >
+                          coverage
+                        </Link>{' '}
+                        shows what has been searched.
+                      </Empty>
+                    ) : (
+                      <Empty title={page.provisional ? 'No prime is published yet' : 'No prime yet'}>
+                        Primes appear here as <Link href="/searches">searches</Link> find them.
+                      </Empty>
+                    )
+                  }
+                />
+              </>
+            )}
+          </Paged>
+        </SpokenForm>
       </Card>
     </Page>
   );

@@ -3,6 +3,7 @@ import { formatDuration, formatShare, formatSpan, plural } from '@prothgrid/shar
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { call } from '../../api/client.js';
+import { EVERY_FORM } from '../../api/queries.js';
 import { ActionButton, DialogButton } from '../../ui/actions.js';
 import { choiceOf, numberOf, useFilters, withQuery } from '../../ui/address.js';
 import { Badge, Card, Page, Tabs } from '../../ui/layout.js';
@@ -122,7 +123,7 @@ export function JobsPage(): ReactNode {
       <Card>
         <PagedTable
           route="listJobs"
-          request={{ query: { state, search: numberOf(search) } }}
+          request={{ query: { state, search: numberOf(search), ...EVERY_FORM } }}
           label="Jobs"
           columns={COLUMNS}
           stacks

@@ -1,38 +1,58 @@
 import {
   type Disagreement,
-  type NewRecheck,
+  formOfJson,
   newRecheck,
+  type NewRecheck,
+  plainNumber,
   type Recheck,
   type Search,
 } from '@prothgrid/shared/api';
 import { formatCount, plural } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
+import { z } from 'zod';
 import { call } from '../../api/client.js';
+import { EVERY_FORM } from '../../api/queries.js';
 import { Check, Field } from '../../forms/fields.js';
-import { type Entries } from '../../forms/read.js';
-import { plainNumber } from '../../text/figures.js';
+import type { FormSpec } from '../../forms/read.js';
+import { formOfBase, rangeReaders } from '../../forms/readers.js';
 import { DialogButton } from '../../ui/actions.js';
 import { numberOf, useFilters, withQuery } from '../../ui/address.js';
 import { Card, Page } from '../../ui/layout.js';
 import { Empty } from '../../ui/states.js';
 import { type Column, PagedTable } from '../../ui/table.js';
-import { Progress, Proth, Time } from '../../ui/values.js';
+import { Formula, Progress, Time } from '../../ui/values.js';
 
-const SPEC = { schema: newRecheck, omitted: ({ cullen }: Entries) => (cullen ? ['k'] : []) };
+const SCHEMA = newRecheck.extend({ minus: z.boolean().optional() });
+
+function specFor(search: Search | undefined): FormSpec<typeof SCHEMA> {
+  return {
+    schema: SCHEMA,
+    readers: ({ b, minus }) =>
+      rangeReaders(search === undefined ? formOfBase(b, Boolean(minus)) : formOfJson(search)),
+    omitted: ({ cullen }) => (cullen ? ['k'] : []),
+  };
+}
 
 /** A range needs both k and n. Within a search, the one that is left out is the search's own. */
 function rangeToRecheck({ k, n, cullen }: NewRecheck, search: Search | undefined): NewRecheck {
   if (search === undefined || (k ?? n) === undefined) return { k, n, cullen };
-  if (search.family === 'cullen') return { n, cullen: true };
-  return { k: k ?? search.k, n: n ?? `${search.nFrom}..${search.nTo}` };
+  const { b, c } = search;
+  if (search.family === 'cullen') return { n, cullen: true, b, c };
+  return { b, c, k: k ?? search.k, n: n ?? `${search.nFrom}..${search.nTo}` };
 }
 
 /** Orders results to be done again: any, or those of one search or volunteer. */
 export function RecheckButton({ search, volunteer }: { search?: Search; volunteer?: number }): ReactNode {
-  async function order(fields: NewRecheck): Promise<string> {
+  async function order({ minus, ...fields }: z.output<typeof SCHEMA>): Promise<string> {
     const { id, total } = await call('orderRecheck', {
-      body: { ...fields, ...rangeToRecheck(fields, search), search: search?.id, volunteer },
+      body: {
+        ...fields,
+        c: minus ? -1 : undefined,
+        ...rangeToRecheck(fields, search),
+        search: search?.id,
+        volunteer,
+      },
     });
     return `Recheck ${id} will do ${plural(total, 'result')} again.`;
   }
@@ -43,7 +63,7 @@ export function RecheckButton({ search, volunteer }: { search?: Search; voluntee
       label="Recheck"
       title="Do results again"
       confirm="Order the recheck"
-      spec={SPEC}
+      spec={specFor(search)}
       act={order}
     >
       <p>
@@ -54,10 +74,14 @@ export function RecheckButton({ search, volunteer }: { search?: Search; voluntee
       <div className="fields">
         {search?.family !== 'cullen' && <Field label="k" name="k" placeholder="Any" />}
         <Field label="n" name="n" placeholder="Any" />
+        {search === undefined && (
+          <Field label="Base of the range" name="b" inputMode="numeric" placeholder="2" />
+        )}
         <Field label="Worker’s number" name="worker" inputMode="numeric" placeholder="Any" />
         <Field label="Program version" name="version" placeholder="Any" />
       </div>
       {search === undefined && <Check label="Cullen numbers, with n as the index" name="cullen" />}
+      {search === undefined && <Check label="The numbers end in −1" name="minus" />}
     </DialogButton>
   );
 }
@@ -82,9 +106,9 @@ const RECHECK_COLUMNS: Column<Recheck>[] = [
 const DISAGREEMENT_COLUMNS: Column<Disagreement>[] = [
   {
     label: 'Number',
-    cell: ({ k, n }) => (
-      <Link href={withQuery('/lookup', { q: plainNumber({ k, n }) })}>
-        <Proth k={k} n={n} />
+    cell: (number) => (
+      <Link href={withQuery('/lookup', { q: plainNumber(number) })}>
+        <Formula {...number} />
       </Link>
     ),
   },
@@ -122,7 +146,7 @@ export function RechecksPage(): ReactNode {
       >
         <PagedTable
           route="listDisagreements"
-          request={{ query: { recheck } }}
+          request={{ query: { recheck, ...EVERY_FORM } }}
           cursorKey="disagreements"
           label="Disagreements"
           columns={DISAGREEMENT_COLUMNS}

@@ -1,14 +1,13 @@
-import { type Attention, formatMeasure, type Overview } from '@prothgrid/shared/api';
+import { type Attention, formatMeasure, type Overview, plainNumber } from '@prothgrid/shared/api';
 import { formatCount, formatDuration, plural } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { useApi } from '../../api/queries.js';
+import { useOverview } from '../../api/queries.js';
 import { useIsOperator } from '../../api/session.js';
-import { plainNumber } from '../../text/figures.js';
 import { Callout, Card, Page, Stat, Stats } from '../../ui/layout.js';
 import { Empty, Loaded } from '../../ui/states.js';
 import { Table } from '../../ui/table.js';
-import { Proth } from '../../ui/values.js';
+import { Formula } from '../../ui/values.js';
 import { Claims } from '../catalogue/claims.js';
 import { PRIME_COLUMNS } from '../catalogue/prime-columns.js';
 import { NEW_SEARCH, NO_SEARCHES, SEARCH_COLUMNS } from '../searches/searches.js';
@@ -64,7 +63,7 @@ function Figures({ testsPerSecond, workers, jobs, backlog, primes }: Overview): 
 }
 
 export function OverviewPage(): ReactNode {
-  const overview = useApi('overview');
+  const overview = useOverview();
   const isOperator = useIsOperator();
   const { number, digits, finder, found } = PRIME_COLUMNS;
   const { search, state, progress } = SEARCH_COLUMNS;
@@ -73,7 +72,8 @@ export function OverviewPage(): ReactNode {
       title="Overview"
       lead={
         <>
-          A search for primes <Proth k={<var>k</var>} n={<var>n</var>} /> whose results anyone can check.
+          A search for primes <Formula k={<var>k</var>} b={<var>b</var>} n={<var>n</var>} c="±" /> whose
+          results anyone can check.
         </>
       }
       actions={

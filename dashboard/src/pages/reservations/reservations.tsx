@@ -2,7 +2,7 @@ import type { Reservation, Search } from '@prothgrid/shared/api';
 import { plural } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { call } from '../../api/client.js';
-import { useApi } from '../../api/queries.js';
+import { EVERY_FORM, useApi } from '../../api/queries.js';
 import { useIsOperator } from '../../api/session.js';
 import { useStore } from '../../store.js';
 import { DialogButton } from '../../ui/actions.js';
@@ -55,7 +55,7 @@ function Reserving({ searches }: { searches: readonly Search[] }): ReactNode {
 export function ReservationsPage(): ReactNode {
   const { search, all } = useFilters();
   const isOperator = useIsOperator();
-  const running = useApi('listSearches', { query: { state: 'running' } });
+  const running = useApi('listSearches', { query: { state: 'running', ...EVERY_FORM } });
   const showsAll = switchOf(all) === true;
   const tabs = [
     { label: 'Held', href: withQuery('/reservations', { search }), isCurrent: !showsAll },

@@ -1,4 +1,5 @@
-import { describeState, type Search, type SearchState } from '@prothgrid/shared/api';
+import { describeState, formOfJson, type Search, type SearchState } from '@prothgrid/shared/api';
+import { describeForm } from '@prothgrid/shared/numbers';
 import { formatKList, formatSpan } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Badge, type Tone } from '../../ui/layout.js';
@@ -25,8 +26,13 @@ export function titleOf({ id, name }: Search): string {
   return name ?? `Search ${id}`;
 }
 
-export function rangeOf({ family, source, k, nFrom, nTo }: Search): string {
+export function rangeOf({ family, source, k, b, c, nFrom, nTo }: Search): string {
+  const form = formOfJson({ b, c });
   const ns = `n = ${formatSpan({ from: nFrom, to: nTo })}`;
-  const range = family === 'cullen' ? `Cullen numbers, ${ns}` : `k = ${formatKList(k ?? '')}; ${ns}`;
+  const indices = `${form.c === 1 ? 'Cullen' : 'Woodall'} numbers${form.b === 2 ? '' : ` in base ${form.b}`}`;
+  const range =
+    family === 'cullen'
+      ? `${indices}, ${ns}`
+      : `${b === undefined ? '' : `${describeForm(form)}, `}k = ${formatKList(k ?? '')}; ${ns}`;
   return source === 'list' ? `A list within ${range}` : range;
 }

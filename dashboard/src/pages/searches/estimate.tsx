@@ -16,7 +16,10 @@ import { Callout, Facts, Notes } from '../../ui/layout.js';
 const SETTLE_MS = 300;
 
 /** All that bears on an estimate. */
-export type Selection = Pick<NewSearch, 'cullen' | 'proofs' | 'firstPrime' | 'sieveTo' | 'sieveOnly'> & {
+export type Selection = Pick<
+  NewSearch,
+  'cullen' | 'b' | 'c' | 'proofs' | 'firstPrime' | 'sieveTo' | 'sieveOnly'
+> & {
   k?: string;
   n?: string;
 };

@@ -1,9 +1,16 @@
-import { RESULT_FORMATS, type ResultFormat, type SearchDetail, sliceQuery } from '@prothgrid/shared/api';
+import {
+  formOfJson,
+  RESULT_FORMATS,
+  type ResultFormat,
+  type SearchDetail,
+  sliceQuery,
+} from '@prothgrid/shared/api';
 import { formatCount, formatShort, plural } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { useIsOperator } from '../../api/session.js';
 import { Field } from '../../forms/fields.js';
 import { Form, useApiForm } from '../../forms/form.js';
+import { rangeReaders } from '../../forms/readers.js';
 import { Code } from '../../ui/code.js';
 import { Download } from '../../ui/download.js';
 import { Callout, Card, Facts } from '../../ui/layout.js';
@@ -13,8 +20,6 @@ const FORMAT_WORDS: Record<ResultFormat, string> = {
   prst: 'PRST results',
   factors: 'Factors',
 };
-
-const SLICE = { schema: sliceQuery };
 
 function Grounds({
   search: { state, grade, skipped, assumed, imported, claimedDepth },
@@ -78,12 +83,15 @@ export function AccountCard({ search }: { search: SearchDetail }): ReactNode {
 }
 
 export function DownloadsCard({
-  search: { id, family, state, proofs, provisional },
+  search: { id, family, b, c, state, proofs, provisional },
 }: {
   search: SearchDetail;
 }): ReactNode {
   const isOperator = useIsOperator();
-  const form = useApiForm(SLICE, { isLive: true });
+  const form = useApiForm(
+    { schema: sliceQuery, readers: () => rangeReaders(formOfJson({ b, c })) },
+    { isLive: true },
+  );
   // The grid refuses a slice that cannot be read, so a slip never downloads the whole.
   const [k, n] = form.controls
     .watch(['k', 'n'])

@@ -1,9 +1,17 @@
-import { describeLeast, formatMeasure, type SearchDetail, type Stop } from '@prothgrid/shared/api';
+import {
+  describeLeast,
+  formatMeasure,
+  formOfJson,
+  plainNumber,
+  type SearchDetail,
+  type Stop,
+} from '@prothgrid/shared/api';
+import { describeForm } from '@prothgrid/shared/numbers';
 import { formatCount } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useApi } from '../../api/queries.js';
-import { plainNumber } from '../../text/figures.js';
+import { withQuery } from '../../ui/address.js';
 import { Badge, Bar, Card } from '../../ui/layout.js';
 import { Empty } from '../../ui/states.js';
 import { PagedTable } from '../../ui/table.js';
@@ -44,10 +52,18 @@ export function ExpectationCard({ search }: { search: SearchDetail }): ReactNode
   );
 }
 
-export function LargestPrimesCard({ search: { id, provisional } }: { search: SearchDetail }): ReactNode {
+export function LargestPrimesCard({
+  search: { id, b, c, provisional },
+}: {
+  search: SearchDetail;
+}): ReactNode {
+  const form = b === undefined ? undefined : describeForm(formOfJson({ b, c }));
   const { number, digits, finder, found } = PRIME_COLUMNS;
   return (
-    <Card title="Largest primes" actions={<Link href={`/primes?search=${id}`}>Filter and export</Link>}>
+    <Card
+      title="Largest primes"
+      actions={<Link href={withQuery('/primes', { search: `${id}`, form })}>Filter and export</Link>}
+    >
       <PagedTable
         route="listPrimes"
         request={{ query: { search: id, sort: 'digits', order: 'desc' } }}
@@ -69,13 +85,13 @@ export function LargestPrimesCard({ search: { id, provisional } }: { search: Sea
   );
 }
 
-function StopReason(stop: Stop): ReactNode {
+function StopReason({ stop, search: { b, c } }: { stop: Stop; search: SearchDetail }): ReactNode {
   const { k, n, least, covering } = stop;
   if (covering !== undefined) return describeCovering(covering);
   return (
     n !== undefined && (
       <span className="row">
-        <PrimeLink prime={{ k, n }} />
+        <PrimeLink prime={{ k, b, n, c }} />
         <Badge tone={least ? 'good' : 'warning'}>{sentenceCase(describeLeast(stop))}</Badge>
       </span>
     )
@@ -83,7 +99,8 @@ function StopReason(stop: Stop): ReactNode {
 }
 
 /** Shown only if some k has stopped, or may. */
-export function StopsCard({ search: { id, firstPrime, provisional } }: { search: SearchDetail }): ReactNode {
+export function StopsCard({ search }: { search: SearchDetail }): ReactNode {
+  const { id, firstPrime, provisional } = search;
   const [params, size] = [{ id }, 20];
   const hasStops = Boolean(useApi('searchStops', { params, query: { limit: size } }).data?.items.length);
   return (
@@ -98,7 +115,11 @@ export function StopsCard({ search: { id, firstPrime, provisional } }: { search:
           keyOf={({ k }) => k}
           columns={[
             { label: 'k', cell: ({ k }) => k },
-            { label: 'Why it stops', look: 'grow', cell: (stop) => <StopReason {...stop} /> },
+            {
+              label: 'Why it stops',
+              look: 'grow',
+              cell: (stop) => <StopReason stop={stop} search={search} />,
+            },
           ]}
           empty={
             <Empty title={provisional ? 'No first prime is published yet' : 'No k has stopped yet'}>

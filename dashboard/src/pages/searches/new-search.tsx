@@ -1,5 +1,5 @@
 import { newSearch, type NewSearch } from '@prothgrid/shared/api';
-import type { ReactNode } from 'react';
+import { type ReactNode, useEffect } from 'react';
 import { useLocation } from 'wouter';
 import { z } from 'zod';
 import { call } from '../../api/client.js';
@@ -8,6 +8,7 @@ import { changeGrid } from '../../api/queries.js';
 import { Check, Field, FileField } from '../../forms/fields.js';
 import { Form, FormFailure, Submit, useApiForm } from '../../forms/form.js';
 import { type Entries, readForm } from '../../forms/read.js';
+import { formOfBase, rangeReaders } from '../../forms/readers.js';
 import { Card, Page } from '../../ui/layout.js';
 import { notify } from '../../ui/notices.js';
 import { Empty, Failure, Loading } from '../../ui/states.js';
@@ -15,23 +16,42 @@ import { EstimateFacts, type Selection, useEstimate } from './estimate.js';
 import { SettingsFields } from './settings.js';
 
 const SOURCES = [
-  { value: 'proth', label: 'Proth numbers', hint: 'A range of k and of n.' },
-  { value: 'cullen', label: 'Cullen numbers', hint: 'A range of the index.' },
+  { value: 'proth', label: 'Proth numbers', hint: 'k·bⁿ + 1' },
+  { value: 'riesel', label: 'Riesel numbers', hint: 'k·bⁿ − 1' },
+  { value: 'cullen', label: 'Cullen numbers', hint: 'n·bⁿ + 1' },
+  { value: 'woodall', label: 'Woodall numbers', hint: 'n·bⁿ − 1' },
   { value: 'file', label: 'A file', hint: 'A sieve file, or a list.' },
 ];
+
+interface Choice {
+  readonly source?: unknown;
+  readonly cullen?: unknown;
+  readonly minus?: unknown;
+}
+
+/** For a file, boxes say what the other choices say by themselves. */
+function kindOf({ source, cullen, minus }: Choice): { isCullen: boolean; isMinus: boolean } {
+  if (source === 'file') return { isCullen: Boolean(cullen), isMinus: Boolean(minus) };
+  return {
+    isCullen: source === 'cullen' || source === 'woodall',
+    isMinus: source === 'riesel' || source === 'woodall',
+  };
+}
 
 const SPEC = {
   schema: newSearch.extend({
     k: z.string().optional(),
     n: z.string().optional(),
     source: z.string(),
+    minus: z.boolean().optional(),
     isMeant: z.boolean().optional(),
     file: z.file().optional(),
   }),
-  omitted({ source, cullen }: Entries): string[] {
-    const isCullen = source === 'cullen' || (source === 'file' && Boolean(cullen));
-    return [...(source === 'file' ? [] : ['file', 'cullen']), ...(isCullen ? ['k', 'firstPrime'] : [])];
-  },
+  readers: (entries: Entries) => rangeReaders(formOfBase(entries['b'], kindOf(entries).isMinus)),
+  omitted: (entries: Entries) => [
+    ...(entries['source'] === 'file' ? [] : ['file', 'cullen', 'minus']),
+    ...(kindOf(entries).isCullen ? ['k', 'firstPrime'] : []),
+  ],
   required: ({ source }: Entries) => (source === 'file' ? ['file'] : ['k', 'n']),
 };
 
@@ -39,8 +59,9 @@ function orderOf({ source, file, ...fields }: z.output<typeof SPEC.schema>): {
   file?: File;
   order: NewSearch & Selection;
 } {
-  const { isMeant: _, ...order } = fields;
-  return { file, order: { ...order, cullen: source === 'cullen' || fields.cullen } };
+  const { isMeant: _, minus, ...order } = fields;
+  const { isCullen, isMinus } = kindOf({ source, minus, cullen: order.cullen });
+  return { file, order: { ...order, cullen: isCullen || undefined, c: isMinus ? -1 : undefined } };
 }
 
 export function NewSearchPage(): ReactNode {
@@ -52,11 +73,18 @@ export function NewSearchPage(): ReactNode {
   const isReady = value !== undefined;
   const {
     file,
-    order: { k, n, cullen, proofs, firstPrime, sieveTo, sieveOnly },
+    order: { k, n, cullen, b, c, proofs, firstPrime, sieveTo, sieveOnly },
   } = orderOf(value ?? { source: '' });
-  const estimate = useEstimate({ k, n, cullen, proofs, firstPrime, sieveTo, sieveOnly }, file, isReady);
+  const estimate = useEstimate({ k, n, cullen, b, c, proofs, firstPrime, sieveTo, sieveOnly }, file, isReady);
   const isDoubtful = (estimate.value?.warnings.length ?? 0) > 0;
   const isAboutFile = estimate.error instanceof ApiError && estimate.error.field === 'file';
+
+  // Whether k and n can be searched depends on the form.
+  const { trigger, getValues } = form.controls;
+  const [base, { isMinus }] = [entries['b'], kindOf(entries)];
+  useEffect(() => {
+    for (const name of ['k', 'n']) if (getValues(name)) void trigger(name);
+  }, [base, isMinus, trigger, getValues]);
 
   async function start(fields: z.output<typeof SPEC.schema>): Promise<void> {
     const { order } = orderOf(fields);
@@ -98,6 +126,11 @@ export function NewSearchPage(): ReactNode {
                 that was sieved: the search then covers all of it, given that file.
               </p>
               <Check label="The range is of Cullen indices" name="cullen" />
+              <Check
+                label="The numbers end in −1"
+                name="minus"
+                hint="With a range, or to choose among the forms of a file."
+              />
             </div>
             <div className="fields">
               <Field
@@ -105,11 +138,18 @@ export function NewSearchPage(): ReactNode {
                 name="k"
                 hint={
                   SPEC.omitted(entries).includes('k')
-                    ? 'A Cullen number has k = n.'
-                    : 'Odd values: 3..99, or 3,5,27..99'
+                    ? `A ${isMinus ? 'Woodall' : 'Cullen'} number has k = n.`
+                    : '3..99, or 3,5,27..99. Multiples of the base are left out.'
                 }
               />
               <Field label="n" name="n" hint="Bounds are inclusive: 1..50k, or 1e6..2M" />
+              <Field
+                label="Base"
+                name="b"
+                inputMode="numeric"
+                placeholder={isFromFile ? 'The file’s; for a range, 2' : '2'}
+                hint="The b: from 2 to 2^20"
+              />
             </div>
           </Card>
           <Card title="Options">

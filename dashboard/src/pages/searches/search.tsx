@@ -20,6 +20,7 @@ import { useApi } from '../../api/queries.js';
 import { useIsOperator } from '../../api/session.js';
 import { StageMap } from '../../charts/stage-map.js';
 import { useFilters, withQuery } from '../../ui/address.js';
+import { SpokenForm } from '../../ui/base.js';
 import { Callout, Card, Facts, Notes, Page, Stat, Stats, Tabs } from '../../ui/layout.js';
 import { Loaded, LoadedPage } from '../../ui/states.js';
 import { Name, NONE, Time } from '../../ui/values.js';
@@ -188,23 +189,25 @@ export function SearchPage({ id }: { id: number }): ReactNode {
           )}
           <Notes notes={remarksOn(search)} />
           <Figures {...search} />
-          <Card title="Map" actions={<Tabs label="Scale of n" tabs={scales} />}>
-            <Loaded query={map}>{(data) => <StageMap map={data} isLogarithmic={isLogarithmic} />}</Loaded>
-          </Card>
-          <StopsCard search={search} />
-          <div className="columns">
-            <div className="stack">
-              <ScheduleCard search={search} />
-              <SieveCard search={search} />
-              <ExpectationCard search={search} />
-              <LargestPrimesCard search={search} />
+          <SpokenForm value={search}>
+            <Card title="Map" actions={<Tabs label="Scale of n" tabs={scales} />}>
+              <Loaded query={map}>{(data) => <StageMap map={data} isLogarithmic={isLogarithmic} />}</Loaded>
+            </Card>
+            <StopsCard search={search} />
+            <div className="columns">
+              <div className="stack">
+                <ScheduleCard search={search} />
+                <SieveCard search={search} />
+                <ExpectationCard search={search} />
+                <LargestPrimesCard search={search} />
+              </div>
+              <div className="stack">
+                <AccountCard search={search} />
+                <DownloadsCard search={search} />
+                <SettingsCard search={search} />
+              </div>
             </div>
-            <div className="stack">
-              <AccountCard search={search} />
-              <DownloadsCard search={search} />
-              <SettingsCard search={search} />
-            </div>
-          </div>
+          </SpokenForm>
           {search.state === 'running' && <ActivityCard search={id} />}
         </Page>
       )}

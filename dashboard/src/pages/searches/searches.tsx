@@ -2,6 +2,7 @@ import { formatTimeLeft, type Search, searchState } from '@prothgrid/shared/api'
 import { formatCount } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
+import { EVERY_FORM } from '../../api/queries.js';
 import { choiceOf, useFilters, withQuery } from '../../ui/address.js';
 import { Card, Page, Tabs } from '../../ui/layout.js';
 import { Empty } from '../../ui/states.js';
@@ -71,7 +72,7 @@ export function SearchesPage(): ReactNode {
       <Card>
         <PagedTable
           route="listSearches"
-          request={{ query: { state } }}
+          request={{ query: { state, ...EVERY_FORM } }}
           label="Searches"
           columns={Object.values(SEARCH_COLUMNS)}
           keyOf={({ id }) => id}

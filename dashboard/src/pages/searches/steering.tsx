@@ -1,9 +1,10 @@
-import { drop, extension, type Search, searchChange } from '@prothgrid/shared/api';
+import { drop, extension, formOfJson, type Search, searchChange } from '@prothgrid/shared/api';
 import { formatKs, type KSet, readKs, subtractKs } from '@prothgrid/shared/regions';
 import { formatKList } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { call } from '../../api/client.js';
 import { Field } from '../../forms/fields.js';
+import { rangeReaders } from '../../forms/readers.js';
 import { ActionButton, DialogButton } from '../../ui/actions.js';
 import { RecheckButton } from '../operator/rechecks.js';
 import { rangeOf } from './describe.js';
@@ -15,7 +16,10 @@ export function Steering({ search }: { search: Search }): ReactNode {
   const params = { id };
   const isOpen = state === 'running' || state === 'paused';
 
-  const dropped = readKs(search.dropped ?? '');
+  const form = formOfJson(search);
+  const readers = (): ReturnType<typeof rangeReaders> => rangeReaders(form);
+  const droppedIn = (now: Search): KSet => readKs(now.dropped ?? '', form.b);
+  const dropped = droppedIn(search);
   /** What a drop changed, which may be less than was asked. */
   const difference = (more: KSet, fewer: KSet): string => formatKList(formatKs(subtractKs(more, fewer)));
 
@@ -36,7 +40,7 @@ export function Steering({ search }: { search: Search }): ReactNode {
           label="Extend"
           title="Extend this search"
           confirm="Extend the search"
-          spec={{ schema: extension }}
+          spec={{ schema: extension, readers }}
           act={(body) =>
             call('extendSearch', { params, body }).then((now) => `The search now holds ${rangeOf(now)}.`)
           }
@@ -53,11 +57,11 @@ export function Steering({ search }: { search: Search }): ReactNode {
           label="Drop k"
           title="Take some k no further"
           confirm="Drop these k"
-          spec={{ schema: drop }}
+          spec={{ schema: drop, readers }}
           act={(body) =>
             call('dropKs', { params, body }).then(
               (now) =>
-                `Dropped k = ${difference(readKs(now.dropped ?? ''), dropped)}.${now.state === state ? '' : ` The search is ${now.state}.`}`,
+                `Dropped k = ${difference(droppedIn(now), dropped)}.${now.state === state ? '' : ` The search is ${now.state}.`}`,
             )
           }
         >
@@ -72,11 +76,11 @@ export function Steering({ search }: { search: Search }): ReactNode {
           label="Restore k"
           title="Undo a drop"
           confirm="Restore these k"
-          spec={{ schema: drop }}
+          spec={{ schema: drop, readers }}
           defaults={{ k: search.dropped }}
           act={(body) =>
             call('restoreKs', { params, body }).then(
-              (now) => `Restored k = ${difference(dropped, readKs(now.dropped ?? ''))}.`,
+              (now) => `Restored k = ${difference(dropped, droppedIn(now))}.`,
             )
           }
         >

@@ -9,7 +9,7 @@ import { formatBytes } from '@prothgrid/shared/units';
 import { useQuery } from '@tanstack/react-query';
 import { Fragment, type ReactNode } from 'react';
 import { ApiError } from '../../api/problems.js';
-import { useApi } from '../../api/queries.js';
+import { useOverview } from '../../api/queries.js';
 import { buildsFor, type Platform, type Visitor } from '../../text/systems.js';
 import { Code } from '../../ui/code.js';
 import { Card } from '../../ui/layout.js';
@@ -117,7 +117,7 @@ function AllSystems({ files }: { files: readonly BuildFile[] }): ReactNode {
 }
 
 function WithNode({ tarball, url }: { tarball: BuildFile | undefined; url: string }): ReactNode {
-  const version = useApi('overview').data?.version;
+  const version = useOverview().data?.version;
   const source = tarball === undefined ? `./prothgrid-${version ?? '*'}.tgz` : url + addressOf(tarball.file);
   return (
     <>

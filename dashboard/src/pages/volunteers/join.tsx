@@ -4,7 +4,7 @@ import { bytesIn, parseHours } from '@prothgrid/shared/notation';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { z } from 'zod';
-import { useApi } from '../../api/queries.js';
+import { useOverview } from '../../api/queries.js';
 import { Check, Field } from '../../forms/fields.js';
 import { Form, useApiForm } from '../../forms/form.js';
 import { readForm } from '../../forms/read.js';
@@ -17,7 +17,7 @@ import { TabCard } from './tab-card.js';
 
 /** The address that workers connect to. */
 export function useGridUrl(): string {
-  return useApi('overview').data?.publicUrl ?? location.origin;
+  return useOverview().data?.publicUrl ?? location.origin;
 }
 
 const MOST_THREADS = 1024;
@@ -40,7 +40,7 @@ const SPEC = {
       'pause-on-battery': z.boolean(),
     })
     .partial(),
-  readers: { memory: checkedBy(checkMemory), hours: checkedBy(parseHours) },
+  readers: () => ({ memory: checkedBy(checkMemory), hours: checkedBy(parseHours) }),
 };
 
 export function JoinPage(): ReactNode {

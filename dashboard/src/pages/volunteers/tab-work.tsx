@@ -1,3 +1,6 @@
+import { plainNumber } from '@prothgrid/shared/api';
+import { parseAnyCandidate } from '@prothgrid/shared/notation';
+import { candidateJson } from '@prothgrid/shared/numbers';
 import { formatClaim, formatCount, formatShare, plural } from '@prothgrid/shared/units';
 import type { JobStatus, Status } from '@prothgrid/worker/core';
 import { describePace, formatCredit } from '@prothgrid/worker/wording';
@@ -8,7 +11,7 @@ import { savedChoices } from '../../tab/control.js';
 import { memo } from '../../tab/memo.js';
 import type { Report } from '../../tab/messages.js';
 import { Bar, Callout, Stat, Stats } from '../../ui/layout.js';
-import { PrimeLink, Proth } from '../../ui/values.js';
+import { Formula, PrimeLink } from '../../ui/values.js';
 
 /** What the grid has verified, as it last said. */
 export function Earnings(): ReactNode {
@@ -24,10 +27,9 @@ export function Earnings(): ReactNode {
       </Stats>
       <p className="row loose" role="group" aria-label="Your latest primes">
         {finds.length > 0 && <strong>Your latest primes</strong>}
-        {finds.map((find) => {
-          const [k = '', n] = find.split(/\*2\^|\+1$/);
-          return <PrimeLink key={find} prime={{ k, n: Number(n) }} />;
-        })}
+        {finds.map((find) => (
+          <PrimeLink key={find} prime={candidateJson(parseAnyCandidate(find))} />
+        ))}
         <Link href={`/volunteers/${volunteer}`}>Your page</Link>
       </p>
     </div>
@@ -58,9 +60,9 @@ function UnderTest({ jobs, threads }: Status): ReactNode {
   const numbers = jobs.flatMap((job) => job.numbers);
   return (
     <ul className="meters numbers" aria-label="Numbers under test" style={{ minHeight: `${2 * threads}lh` }}>
-      {numbers.map(({ k, n, fraction }) => (
-        <Meter key={`${k} ${n}`} fraction={fraction}>
-          <Proth k={k} n={n} />
+      {numbers.map(({ fraction, ...number }) => (
+        <Meter key={plainNumber(number)} fraction={fraction}>
+          <Formula {...number} />
         </Meter>
       ))}
       {numbers.length === 0 && (
@@ -96,10 +98,10 @@ export function Work({ report: { status, lines } }: { report: Report }): ReactNo
           {unsent > 0 && `, and this browser keeps ${plural(unsent, 'result')} until the grid is back`}.
         </Callout>
       )}
-      {claims.map(({ k, n, digits, fraction }) => (
-        <Callout key={`${k} ${n}`} tone="prime">
+      {claims.map(({ digits, fraction, ...number }) => (
+        <Callout key={plainNumber(number)} tone="prime">
           <span>
-            <Proth k={k} n={n} /> ({plural(digits, 'digit')}): {formatClaim(fraction)}
+            <Formula {...number} /> ({plural(digits, 'digit')}): {formatClaim(fraction)}
           </span>
         </Callout>
       ))}

@@ -1,11 +1,10 @@
-import { formatCredit, type VolunteerDetail } from '@prothgrid/shared/api';
+import { formatCredit, plainNumber, type VolunteerDetail } from '@prothgrid/shared/api';
 import { formatCount, formatDate } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { useApi } from '../../api/queries.js';
+import { EVERY_FORM, useApi } from '../../api/queries.js';
 import { useIsOperator } from '../../api/session.js';
 import { TimeChart } from '../../charts/time-chart.js';
-import { plainNumber } from '../../text/figures.js';
 import { Card, Page, Stat, Stats } from '../../ui/layout.js';
 import { Empty, LoadedPage } from '../../ui/states.js';
 import { PagedTable, Table } from '../../ui/table.js';
@@ -120,7 +119,7 @@ export function VolunteerPage({ id }: { id: number }): ReactNode {
           >
             <PagedTable
               route="listPrimes"
-              request={{ query: { volunteer: id, sort: 'date', order: 'desc' } }}
+              request={{ query: { volunteer: id, sort: 'date', order: 'desc', ...EVERY_FORM } }}
               size={10}
               label="Latest primes"
               columns={[number, digits, notes, found]}

@@ -78,7 +78,7 @@ export class Gatherer {
     const { form, line } = this.rival;
     throw new InputError(
       `A search has one form, but the file starts with ${formatSequence(this.written)} and has ${formatSequence(form)} on line ${line}. ` +
-        'Split the file, or choose one form with --base and --minus.',
+        'Split the file, or choose one form. A command takes it as --base and --minus.',
     );
   }
 }

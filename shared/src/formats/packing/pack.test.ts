@@ -136,7 +136,7 @@ describe('packCandidates', () => {
     expect(describeReport(report)).toEqual([
       expect.stringMatching(/^1 row is the same number/),
       '1 row is not of the form k*2^n+1, and left out: "3*2^5-1" on line 3.',
-      'A search has one form. For the rows of k*2^n-1, give the file again with --minus.',
+      'A search has one form, so the rows of k*2^n-1 need one of their own. Give the file again with --minus.',
       expect.stringMatching(/^2 rows are past the limits.*line 4.*line 5/),
     ]);
   });

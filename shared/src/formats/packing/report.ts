@@ -59,7 +59,7 @@ function remedyFor(rival: Form): string {
     ...(rival.b === 2 && rival.c === -1 ? [] : [`--base ${rival.b}`]),
     ...(rival.c === 1 ? [] : ['--minus']),
   ];
-  return `A search has one form. For the rows of ${formatSequence(rival)}, give the file again with ${flags.join(' ')}.`;
+  return `A search has one form, so the rows of ${formatSequence(rival)} need one of their own. Give the file again with ${flags.join(' ')}.`;
 }
 
 /** One sentence for each kind of line that did not become a candidate of its own. Show them all to the user. */

@@ -9,6 +9,7 @@
 #include "arithmetic/residues.hpp"
 #include "lanes/lanes.hpp"
 #include "short/short.hpp"
+#include "single/general.hpp"
 
 namespace prothgrid {
 namespace {
@@ -101,9 +102,13 @@ Napi::Value plan(Call call) {
   return described(call, length, shape && shape->padded, shape ? lanes::costOf(*shape) : 0);
 }
 
+unsigned threadsOf(const Napi::Value& value) {
+  return static_cast<unsigned>(arguments::integer(value, 1, 1024, "a count of threads"));
+}
+
 /// The arguments (…, threads, plan) that follow a request. The plan may be left out.
 TransformOptions optionsOf(Call call, const Request& request) {
-  const auto threads = static_cast<unsigned>(arguments::integer(call[4], 1, 1024, "a count of threads"));
+  const unsigned threads = threadsOf(call[4]);
   if (call[5].IsUndefined()) return {request.headroom, threads};
   if (!call[5].IsString()) arguments::refuse(call[5], "the name of a plan");
   return {request.headroom, threads, call[5].As<Napi::String>().Utf8Value()};
@@ -155,6 +160,34 @@ Napi::Value openShort(Call call) {
   if (!request.shape) arguments::refuse(call[1], "a form that the short transform serves");
   return kept(call, {request.form},
               PROTHGRID_SELECT(request.isa, makeShortTransform)(request.form, *request.shape));
+}
+
+/// The arguments (kernel, n, headroom).
+struct GeneralRequest {
+  explicit GeneralRequest(Call call)
+      : isa(arguments::isa(call[0])),
+        n(static_cast<std::uint64_t>(arguments::integer(call[1], 1, arguments::kLargestN, "n"))),
+        headroom(arguments::headroom(call[2])),
+        length(PROTHGRID_SELECT(isa, generalLength)(n, headroom)) {}
+
+  Isa isa;
+  std::uint64_t n;
+  int headroom;
+  std::size_t length;
+};
+
+Napi::Value planGeneral(Call call) {
+  const GeneralRequest request(call);
+  return request.length != 0 ? described(call, request.length, false, 0) : call.Env().Undefined();
+}
+
+Napi::Value openGeneral(Call call) {
+  const GeneralRequest request(call);
+  const TransformOptions options{request.headroom, threadsOf(call[3])};
+  const GeneralModulus modulus{request.n, arguments::natural(call[4]), arguments::natural(call[5]),
+                               arguments::natural(call[6])};
+  if (request.length == 0 || !modulus.fits()) arguments::refuse(call[1], "an n that suits the modulus");
+  return kept(call, {modulus.form()}, PROTHGRID_SELECT(request.isa, makeGeneralTransform)(modulus, options));
 }
 
 void close(Call call) { transformsOf(call).open.erase(handleOf(call)); }
@@ -246,6 +279,8 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   offer("open", open);
   offer("planShort", planShort);
   offer("openShort", openShort);
+  offer("planGeneral", planGeneral);
+  offer("openGeneral", openGeneral);
   offer("close", close);
   offer("load", load);
   offer("store", store);

@@ -40,10 +40,6 @@ void copy(const Transform& transform, double* out, const double* x) {
   if (out != x) std::memcpy(out, x, transform.elementSize() * sizeof(double));
 }
 
-void loadOne(Transform& transform, double* out, std::size_t lanes) {
-  transform.load(out, std::vector<Limbs>(lanes, {1}));
-}
-
 /// Small powers of x, each made when it is first needed.
 class Table {
  public:
@@ -73,7 +69,7 @@ class Table {
     powers_[exponent] = Aligned<double>(transform_.elementSize());
     double* out = powers_[exponent].data();
     if (exponent == 0) {
-      loadOne(transform_, out, lanes);
+      transform_.loadOne(out, lanes);
     } else if (exponent % 2 == 0) {
       const double* root = at(exponent / 2, lanes);
       worst_ = worse(worst_, transform_.square(out, root, 1));
@@ -153,7 +149,7 @@ double walkBits(Transform& transform, bool sampled, double* out, const std::vect
 Aligned<double> elementOf(Transform& transform, std::uint32_t value, std::size_t lanes) {
   const Aligned<double> one(transform.elementSize());
   Aligned<double> sum(transform.elementSize());
-  loadOne(transform, one.data(), lanes);
+  transform.loadOne(one.data(), lanes);
   copy(transform, sum.data(), one.data());
   for (int bit = 31 - __builtin_clz(value); bit-- > 0;) {
     transform.add(sum.data(), sum.data(), sum.data());
@@ -199,7 +195,7 @@ double power(Transform& transform, double* out, const double* x, const std::vect
 
 double powerOfSmall(Transform& transform, double* out, const std::vector<std::uint32_t>& bases,
                     const std::vector<Limbs>& exponents) {
-  loadOne(transform, out, bases.size());
+  transform.loadOne(out, bases.size());
   return walkBits(transform, false, out, bases, longestOf(exponents), exponents);
 }
 

@@ -40,6 +40,7 @@ class Transform {
 
   /// Takes one value for each form, with 0 ≤ value < N.
   virtual void load(double* out, const std::vector<Limbs>& values) = 0;
+  virtual void loadOne(double* out, std::size_t lanes) { load(out, std::vector<Limbs>(lanes, {1})); }
   /// The least non-negative residue for each form.
   virtual std::vector<Limbs> store(const double* x) = 0;
 

@@ -8,6 +8,7 @@
 
 #include "single/butterflies.hpp"
 #include "single/carry.hpp"
+#include "single/real-butterflies.hpp"
 
 namespace prothgrid::PROTHGRID_ISA::passes {
 
@@ -45,16 +46,53 @@ __attribute__((noinline)) void columnStep(Point* chunk, std::size_t pitch, std::
   }
 }
 
+/// The same for a real block, whose twiddles are only weights.
+template <std::size_t P, bool kInverse>
+__attribute__((noinline)) void realColumnStep(Point* chunk, std::size_t pitch, std::size_t stride,
+                                              const Root* table) {
+  const std::size_t distance = stride * pitch * sizeof(Point);
+  Cursor roots(table);
+  const auto weighed = [&](std::size_t j, Point y)
+                           PROTHGRID_LAMBDA { return j == 0 ? y : y * loadAt(Roots{roots}[j - 1].re); };
+  for (std::size_t i = 0; i < stride * kChunk; i++) {
+    Cursor at(chunk + i / kChunk * pitch + i % kChunk);
+    const Points x{at, distance};
+    if constexpr (kInverse) {
+      inverseRealLegs<P>(x, [&](std::size_t j, Point y) PROTHGRID_LAMBDA { x[j].store(weighed(j, y)); });
+    } else {
+      forwardRealLegs<P>([&](std::size_t j) PROTHGRID_LAMBDA { return weighed(j, x[j].load()); }, into(x));
+    }
+  }
+}
+
 /// The twiddles of the edge, with the weights of each leg's two words: see `Twiddles::edges`.
+template <Shape kShape>
 class Edge {
  public:
   PROTHGRID_INLINE explicit Edge(const double* set) : cursor_(set) {}
 
-  PROTHGRID_INLINE Point forward(std::size_t leg, Point words) { return apply(leg, words); }
-  PROTHGRID_INLINE Point back(std::size_t leg, Point x) { return apply(kEdge + leg, x); }
+  /// One butterfly, from the words of each leg.
+  template <typename Get>
+  PROTHGRID_INLINE void forward(Get words, const Points& out) {
+    const auto leg = [&](std::size_t j) PROTHGRID_LAMBDA {
+      return kShape == Shape::padded ? applyToWord(j, words(j).re) : apply(j, words(j));
+    };
+    if constexpr (kShape == Shape::cyclic) {
+      forwardRealLegs<kEdge>(leg, into(out));
+    } else {
+      forwardDft<kEdge>(leg, into(out));
+    }
+  }
 
-  PROTHGRID_INLINE Point forward(std::size_t leg, Vec word) {
-    return {multiplyAt(word, entry(leg, 0, 0)), leg == 0 ? Vec{} : multiplyAt(word, entry(leg, 1, 0))};
+  /// Calls put(leg, its part of the product).
+  template <typename Put>
+  PROTHGRID_INLINE void back(const Points& x, Put put) {
+    const auto leg = [&](std::size_t j, Point y) PROTHGRID_LAMBDA { put(j, apply(kEdge + j, y)); };
+    if constexpr (kShape == Shape::cyclic) {
+      inverseRealLegs<kEdge>(x, leg);
+    } else {
+      inverseDft<kEdge>(x, leg);
+    }
   }
 
  private:
@@ -64,10 +102,14 @@ class Edge {
     return cursor_.at<Entry>(0, (4 * matrix + 2 * to + from) * sizeof(Entry));
   }
 
+  PROTHGRID_INLINE Point applyToWord(std::size_t leg, Vec word) {
+    return {multiplyAt(word, entry(leg, 0, 0)), leg == 0 ? Vec{} : multiplyAt(word, entry(leg, 1, 0))};
+  }
+
   PROTHGRID_INLINE Point apply(std::size_t matrix, Point x) {
     const Point direct = {multiplyAt(x.re, entry(matrix, 0, 0)), multiplyAt(x.im, entry(matrix, 1, 1))};
-    // The first leg is not turned.
-    if (matrix % kEdge == 0) return direct;
+    // Real legs are not turned, and nor is the first of any.
+    if (kShape == Shape::cyclic || matrix % kEdge == 0) return direct;
     return {mulAddAt(x.im, entry(matrix, 0, 1), direct.re), mulAddAt(x.re, entry(matrix, 1, 0), direct.im)};
   }
 
@@ -93,96 +135,74 @@ class ColumnPass {
     for (std::size_t place = 0; place < lines(); place++) places_[carriedLine(plan, place)] = place;
   }
 
+  /// The loops that carry one column, for some plan and some `Factors`.
+  struct Carrier {
+    using Carry = void (ColumnPass::*)(Point*, std::size_t, Vec*, const Factors&, RoundOff&) const;
+    /// For each kind of `Carrying`.
+    Carry carry[3];
+    void (ColumnPass::*absorb)(Point*, std::size_t, Vec*, const Factors&, bool) const;
+  };
+
+  Carrier carrierFor(const Factors& factors) const {
+    return plan_.isBinary() ? carrierOfBase<BinaryLine>(factors) : carrierOfBase<RadixLine>(factors);
+  }
+
   /// All steps but the edge.
   template <bool kInverse>
   void innerSteps(Point* chunk) const {
     const std::vector<Step>& steps = twiddles_.columnSteps;
+    const std::size_t realBlocks = plan_.shape() == Shape::cyclic ? 1 : 0;
     for (std::size_t i = 0; i < steps.size(); i++) {
       const Step& step = steps[kInverse ? steps.size() - 1 - i : i];
+      const Root* roots = step.roots[kInverse].data();
       withRadix(step.radix, [&](auto p) {
-        columnStep<p, kInverse>(chunk, pitch_, plan_.rows, step.stride, step.roots[kInverse].data());
+        if (realBlocks != 0) realColumnStep<p, kInverse>(chunk, pitch_, step.stride, roots);
+        const std::size_t done = realBlocks * p * step.stride;
+        columnStep<p, kInverse>(chunk + done * pitch_, pitch_, plan_.rows - done, step.stride,
+                                roots + realBlocks * (p - 1));
       });
     }
   }
 
-  /// Takes a chunk of words through the first half of the transform.
-  void begin(Point* data, std::size_t first) const {
+  /// Takes a chunk of words through the first half of the transform. They may be in `data` itself.
+  void begin(Point* data, const Point* words, std::size_t first) const {
     for (std::size_t column = first; column < first + kChunk; column++) {
-      plan_.padded ? edgeOfWords<true>(data, column) : edgeOfWords<false>(data, column);
+      if (!plan_.isBinary()) takeAsInput(data, words, column);
+      const Point* inputs = plan_.isBinary() ? words : data;
+      if (plan_.shape() == Shape::negacyclic) edgeOfWords<Shape::negacyclic>(data, inputs, column);
+      if (plan_.shape() == Shape::cyclic) edgeOfWords<Shape::cyclic>(data, inputs, column);
+      if (plan_.shape() == Shape::padded) edgeOfWords<Shape::padded>(data, inputs, column);
     }
     innerSteps<false>(data + first);
-  }
-
-  /// The last step back and the carries of a column. It also fetches a column to come.
-  template <typename C, Carrying kCarrying>
-  __attribute__((noinline)) void carry(Point* data, std::size_t column, Vec* chains, const Factors& given,
-                                       RoundOff& soFar) const {
-    constexpr bool kWatched = kCarrying != Carrying::unwatched;
-    const Factors factors = given;
-    Edge edge = edgeOf(column);
-    Carries carries(tables_, column, chains);
-    RoundOff roundOff = soFar;
-    forEachButterfly(data, column, [&](const Points& x) PROTHGRID_LAMBDA {
-      Point words[kEdge];
-      inverseDft<kEdge>(x, [&](std::size_t j, Point y) PROTHGRID_LAMBDA {
-        forEachBelow<(sizeof(Point) + kAlignment - 1) / kAlignment>(
-            [&](auto line) PROTHGRID_LAMBDA { x[j].re.fetch(kChunk * sizeof(Point) + line * kAlignment); });
-        const Point output = edge.back(j, y);
-        Vec parts[] = {output.re, output.im};
-        forEachBelow<C::kHalves>([&](auto half) PROTHGRID_LAMBDA {
-          const Line line = carries.line<C>(j * C::kHalves + half);
-          parts[half] = C::template digitOf<kWatched>(parts + half, line, factors, roundOff);
-        });
-        if constexpr (kCarrying == Carrying::toWords) x[j].store({parts[0], parts[1]});
-        write(words[j], {parts[0], parts[1]});
-      });
-      if constexpr (kCarrying != Carrying::toWords)
-        edgeButterfly<C::kPadded>(
-            edge, [&](std::size_t j) PROTHGRID_LAMBDA { return read(words[j]); }, x);
-      carries.advance<C>(kEdge * C::kHalves);
-    });
-    if constexpr (kWatched) soFar = roundOff;
-  }
-
-  /// Adds carries to a column of words.
-  template <typename C>
-  void absorb(Point* data, std::size_t column, Vec* chains, const Factors& given, bool last) const {
-    const Factors factors = given;
-    Carries carries(tables_, column, chains);
-    forEachButterfly(data, column, [&](const Points& x) PROTHGRID_LAMBDA {
-      for (std::size_t j = 0; j < kEdge; j++, carries.advance<C>(C::kHalves)) {
-        storeAt(x[j].re, C::absorb(loadAt(x[j].re), carries.line<C>(0), factors, last));
-        if constexpr (!C::kPadded)
-          storeAt(x[j].im, C::absorb(loadAt(x[j].im), carries.line<C>(1), factors, last));
-      }
-    });
   }
 
   /// Makes the carries into a column zero.
   void clearCarries(Vec* carries, std::size_t chains, std::size_t column) const {
     const double base = 1 / tables_.carryScales[column];
     for (std::size_t place = 0; place < lines(); place++) {
-      const Vec zero = rounderOf(column, place) * base;
+      const Vec zero = plan_.isBinary() ? rounderOf(column, place) * base : Vec{};
       for (std::size_t chain = 0; chain < chains; chain++) *carries++ = zero;
     }
   }
 
   /// Turns the carries out of the last column into carries into the first, each one lane on. Gives the one
   /// that leaves the number.
-  template <typename C>
   Wide rotateCarries(Vec* carries, const Factors& factors) const {
-    std::int64_t leaving[C::kCount];
-    for (std::size_t chain = 0; chain < C::kCount; chain++) {
-      Vec below = broadcast(kRounder);
+    const bool isBinary = plan_.isBinary();
+    const std::size_t chains = factors.chains();
+    std::int64_t leaving[kMostChainsInRow] = {};
+    for (std::size_t chain = 0; chain < chains; chain++) {
+      Vec below = broadcast(isBinary ? kRounder : 0);
       for (const std::size_t place : places_) {
-        Vec& carry = carries[place * C::kCount + chain];
+        Vec& carry = carries[place * chains + chain];
         const Vec moved = shiftLanes(below, carry);
         below = carry;
-        carry = withRounder(moved, rounderOf(0, place));
+        carry = isBinary ? withRounder(moved, rounderOf(0, place)) : moved;
       }
-      leaving[chain] = toInteger(withRounder(below, broadcast(kRounder))[kLanes - 1] - kRounder);
+      if (isBinary) below = withRounder(below, broadcast(kRounder)) - kRounder;
+      leaving[chain] = toInteger(below[kLanes - 1]);
     }
-    return C::total(leaving, factors);
+    return factors.total(leaving);
   }
 
  private:
@@ -192,8 +212,89 @@ class ColumnPass {
     return loadVec(&tables_.rounders[tables_.patterns[column * lines() + place] / sizeof(double)]);
   }
 
-  PROTHGRID_INLINE Edge edgeOf(std::size_t column) const {
-    return Edge(&twiddles_.edges[twiddles_.edgeOfColumn[column]]);
+  const double* edgeOf(std::size_t column) const { return &twiddles_.edges[twiddles_.edgeOfColumn[column]]; }
+
+  template <typename Line>
+  Carrier carrierOfBase(const Factors& factors) const {
+    if (plan_.shape() == Shape::negacyclic) return weightedCarrier<Line, Shape::negacyclic>(factors);
+    if (plan_.shape() == Shape::cyclic) return weightedCarrier<Line, Shape::cyclic>(factors);
+    return factors.pieces == 1 ? carrierOf<Line, Shape::padded, 1>()
+                               : carrierOf<Line, Shape::padded, kMostPieces>();
+  }
+
+  template <typename Line, Shape kShape>
+  static Carrier weightedCarrier([[maybe_unused]] const Factors& factors) {
+    if constexpr (std::is_same_v<Line, BinaryLine>) {
+      if (factors.pieces != 0) return carrierOf<Line, kShape, 1>();
+    }
+    return carrierOf<Line, kShape, 0>();
+  }
+
+  template <typename Line, Shape kShape, std::size_t kPieces>
+  static Carrier carrierOf() {
+    using C = Chains<Line, kShape == Shape::padded, kPieces>;
+    // Weighted chains have a piece only for a multiplier in base 2, which few products have. A loop that does
+    // not watch those is not worth compiling.
+    constexpr Carrying kUnwatched = !C::kPadded && kPieces > 0 ? Carrying::watched : Carrying::unwatched;
+    return {{&ColumnPass::carry<C, kShape, Carrying::toWords>,
+             &ColumnPass::carry<C, kShape, Carrying::watched>, &ColumnPass::carry<C, kShape, kUnwatched>},
+            &ColumnPass::absorb<C>};
+  }
+
+  /// The last step back and the carries of a column. It also fetches a column to come.
+  template <typename C, Shape kShape, Carrying kCarrying>
+  void carry(Point* data, std::size_t column, Vec* chains, const Factors& given, RoundOff& soFar) const {
+    constexpr bool kWatched = kCarrying != Carrying::unwatched;
+    const Factors factors = given;
+    Edge<kShape> edge(edgeOf(column));
+    typename C::Column carries(tables_, column, chains);
+    RoundOff roundOff = soFar;
+    forEachButterfly(data, column, [&](const Points& x) PROTHGRID_LAMBDA {
+      Point words[kEdge];
+      edge.back(x, [&](std::size_t j, Point output) PROTHGRID_LAMBDA {
+        forEachBelow<(sizeof(Point) + kAlignment - 1) / kAlignment>(
+            [&](auto line) PROTHGRID_LAMBDA { x[j].re.fetch(kChunk * sizeof(Point) + line * kAlignment); });
+        Vec parts[] = {output.re, output.im};
+        forEachBelow<C::kHalves>([&](auto half) PROTHGRID_LAMBDA {
+          const auto line = carries.line(j * C::kHalves + half);
+          parts[half] = C::template digitOf<kWatched>(parts + half, line, factors, roundOff);
+          if constexpr (kCarrying != Carrying::toWords) parts[half] = line.input(parts[half]);
+        });
+        if constexpr (kCarrying == Carrying::toWords) x[j].store({parts[0], parts[1]});
+        write(words[j], {parts[0], parts[1]});
+      });
+      if constexpr (kCarrying != Carrying::toWords)
+        edge.forward([&](std::size_t j) PROTHGRID_LAMBDA { return read(words[j]); }, x);
+      carries.advance(kEdge * C::kHalves);
+    });
+    if constexpr (kWatched) soFar = roundOff;
+  }
+
+  /// Adds carries to a column of words.
+  template <typename C>
+  void absorb(Point* data, std::size_t column, Vec* chains, const Factors& given, bool last) const {
+    const Factors factors = given;
+    typename C::Column carries(tables_, column, chains);
+    forEachButterfly(data, column, [&](const Points& x) PROTHGRID_LAMBDA {
+      for (std::size_t j = 0; j < kEdge; j++, carries.advance(C::kHalves)) {
+        storeAt(x[j].re, C::absorb(loadAt(x[j].re), carries.line(0), factors, last));
+        if constexpr (!C::kPadded)
+          storeAt(x[j].im, C::absorb(loadAt(x[j].im), carries.line(1), factors, last));
+      }
+    });
+  }
+
+  /// `RadixLine::input` for a column of words.
+  void takeAsInput(Point* data, const Point* words, std::size_t column) const {
+    Carries<RadixLine, 0> lines(tables_, column, nullptr);
+    const std::size_t stride = plan_.rows / kEdge;
+    for (std::size_t row = 0; row < stride; row++) {
+      for (std::size_t j = 0; j < kEdge; j++, lines.advance(plan_.halves())) {
+        const std::size_t at = (row + j * stride) * pitch_ + column;
+        data[at].re = lines.line(0).input(words[at].re);
+        if (!plan_.padded) data[at].im = lines.line(1).input(words[at].im);
+      }
+    }
   }
 
   /// The last lane of `below`, and then all but the last of x.
@@ -215,20 +316,13 @@ class ColumnPass {
       visit(Points{at, distance});
   }
 
-  template <bool kPadded, typename Get>
-  static PROTHGRID_INLINE void edgeButterfly(Edge& edge, Get words, const Points& out) {
-    const auto leg = [&](std::size_t j) PROTHGRID_LAMBDA {
-      return kPadded ? edge.forward(j, words(j).re) : edge.forward(j, words(j));
-    };
-    forwardDft<kEdge>(leg, into(out));
-  }
-
-  template <bool kPadded>
-  void edgeOfWords(Point* data, std::size_t column) const {
-    Edge edge = edgeOf(column);
+  template <Shape kShape>
+  void edgeOfWords(Point* data, const Point* words, std::size_t column) const {
+    Edge<kShape> edge(edgeOf(column));
+    Cursor from(words + column);
     forEachButterfly(data, column, [&](const Points& x) PROTHGRID_LAMBDA {
-      edgeButterfly<kPadded>(
-          edge, [&](std::size_t j) PROTHGRID_LAMBDA { return x[j].load(); }, x);
+      edge.forward([&](std::size_t j) PROTHGRID_LAMBDA { return Points{from, x.stride}[j].load(); }, x);
+      from.advance(pitch_ * sizeof(Point));
     });
   }
 

@@ -59,22 +59,44 @@ PROTHGRID_INLINE void squareTail(Get get, Put put, const Theta& theta) {
   });
 }
 
-/// Multiplies x by y modulo X^size − θ.
-inline void multiplyTail(Point* x, const Point* y, std::size_t size, Point theta) {
-  // y·θ, and then y: the factors of x's coefficients for any power lie side by side.
-  Point factors[2 * kLongestTail];
-  Point a[kLongestTail];
-  for (std::size_t j = 0; j < size; j++) {
-    write(a[j], read(x[j]));
-    write(factors[j], read(y[j]) * theta);
-    write(factors[size + j], read(y[j]));
-  }
-  for (std::size_t power = 0; power < size; power++) {
-    Point sum = read(a[0]) * read(factors[size + power]);
-    for (std::size_t j = 1; j < size; j++) sum = addProduct(sum, read(a[j]), read(factors[size + power - j]));
-    write(x[power], sum);
-  }
+/// Puts x·y modulo X^T − θ in `out`, or adds it to that. `out` may be x.
+template <std::size_t T, bool kAdds>
+PROTHGRID_INLINE void multiplyTail(const Points& out, const Points& x, const Points& y, const Point& theta) {
+  Point a[T];
+  forEachBelow<T>([&](auto j) PROTHGRID_LAMBDA { write(a[j], x[j].load()); });
+  // From the top power down, one more of x's coefficients wraps each time.
+  forEachBelow<T>([&](auto wrapped) PROTHGRID_LAMBDA {
+    constexpr std::size_t kPower = T - 1 - wrapped;
+    if constexpr (wrapped > 0) write(a[kPower + 1], read(a[kPower + 1]) * read(theta));
+    Point sum = kAdds ? addProduct(out[kPower].load(), read(a[0]), y[kPower]) : read(a[0]) * y[kPower];
+    forEachBelow<T - 1>(
+        [&](auto j) PROTHGRID_LAMBDA { sum = addProduct(sum, read(a[j + 1]), y[(kPower + T - 1 - j) % T]); });
+    out[kPower].store(sum);
+  });
 }
+
+/// What the row pass computes in `data`. All the arrays are laid out alike. Those that are kept have been
+/// through the whole transform; the others come from the column pass, and are spoiled.
+struct Terms {
+  Point* data;
+  /// The other factor. With neither of these, `data` is squared.
+  Point* factor = nullptr;
+  const Point* keptFactor = nullptr;
+  /// addend · keptScale is added.
+  Point* addend = nullptr;
+  const Point* keptScale = nullptr;
+  /// Only finishes the transform, so that `data` can be kept.
+  bool keeps = false;
+
+  bool isSquare() const { return factor == nullptr && keptFactor == nullptr && addend == nullptr && !keeps; }
+
+  template <typename Visit>
+  PROTHGRID_INLINE void forEachInput(Visit visit) const {
+    visit(data);
+    if (factor != nullptr) visit(factor);
+    if (addend != nullptr) visit(addend);
+  }
+};
 
 /// The tables of a run of leaves.
 struct Leaves {
@@ -189,28 +211,58 @@ __attribute__((noinline)) void squareLeaves(Point* first, const Leaves leaves) {
   }
 }
 
-/// It spoils `other`.
-inline void multiplyLeaves(Point* data, Point* other, std::size_t tail, const Leaves leaves) {
+/// The butterflies of a leaf, in place.
+template <bool kInverse>
+__attribute__((noinline)) void leafButterflies(Point* leaf, std::size_t tail, const Point* twiddles) {
+  withTwiddles<kLeaf>([&](std::size_t j) PROTHGRID_LAMBDA { return read(twiddles[j]); },
+                      [&](const auto& held) PROTHGRID_LAMBDA {
+                        Cursor x(leaf);
+                        for (std::size_t t = 0; t < tail; t++, x.advance(sizeof(Point)))
+                          butterfly<kLeaf, kInverse>({x, tail * sizeof(Point)}, held);
+                      });
+}
+
+/// The tails of one leaf, which starts at point `at`.
+template <std::size_t T>
+PROTHGRID_INLINE void multiplyTails(const Terms& terms, std::size_t at, Point theta) {
+  const Point* factor = terms.factor != nullptr ? terms.factor : terms.keptFactor;
+  for (std::size_t f = 0; f < kLeaf; f++, at += T, theta = {-theta.im, theta.re}) {
+    Cursor data(terms.data + at);
+    const Points x{data};
+    if (factor == nullptr) {
+      squareTail<T>([&](std::size_t t) PROTHGRID_LAMBDA { return x[t].load(); }, into(x), theta);
+    } else {
+      Cursor y(factor + at);
+      multiplyTail<T, false>(x, x, {y}, theta);
+    }
+    if (terms.addend == nullptr) continue;
+    // Only Montgomery's reduction has an addend.
+    if constexpr (T <= kLongestGeneralTail) {
+      Cursor addend(terms.addend + at);
+      Cursor scale(terms.keptScale + at);
+      multiplyTail<T, true>(x, {addend}, {scale}, theta);
+    }
+  }
+}
+
+/// `squareLeaves` for any terms, from point `at` on.
+template <std::size_t T>
+__attribute__((noinline)) void multiplyLeaves(const Terms& terms, std::size_t at, const Leaves leaves) {
+  Cursor roots(leaves.roots);
   Cursor corrections(leaves.corrections);
-  for (std::size_t leaf = 0; leaf < leaves.count; leaf++, data += kLeaf * tail, other += kLeaf * tail) {
-    Cursor roots(leaves.roots + leaf * (kLeaf - 1));
+  for (std::size_t i = 0; i < leaves.count; i++, at += kLeaf * T, roots.advance((kLeaf - 1) * sizeof(Root))) {
     Point twiddles[kLeaf - 1];
-    PROTHGRID_UNROLL
-    for (std::size_t j = 0; j + 1 < kLeaf; j++)
-      twiddles[j] = corrected(Roots{roots}[j], Points{corrections}[j]);
-    for (std::size_t t = 0; t < 2 * tail; t++) {
-      Cursor x(t < tail ? data + t : other + (t - tail));
-      butterfly<kLeaf, false>({x, tail * sizeof(Point)}, twiddles);
-    }
-    Point theta = twiddles[0];
-    for (std::size_t f = 0; f < kLeaf; f++, theta = {-theta.im, theta.re})
-      multiplyTail(data + f * tail, other + f * tail, tail, theta);
-    PROTHGRID_UNROLL
-    for (std::size_t j = 0; j + 1 < kLeaf; j++) twiddles[j] = twiddles[j] * broadcast(leaves.returns[j]);
-    for (std::size_t t = 0; t < tail; t++) {
-      Cursor x(data + t);
-      butterfly<kLeaf, true>({x, tail * sizeof(Point)}, twiddles);
-    }
+    forEachBelow<kLeaf - 1>([&](auto j) PROTHGRID_LAMBDA {
+      write(twiddles[j], corrected(Roots{roots}[j], Points{corrections}[j]));
+    });
+    terms.forEachInput([&](Point* input)
+                           PROTHGRID_LAMBDA { leafButterflies<false>(input + at, T, twiddles); });
+    if (terms.keeps) continue;
+    multiplyTails<T>(terms, at, read(twiddles[0]));
+    forEachBelow<kLeaf - 1>([&](auto j) PROTHGRID_LAMBDA {
+      write(twiddles[j], read(twiddles[j]) * broadcast(leaves.returns[j]));
+    });
+    leafButterflies<true>(terms.data + at, T, twiddles);
   }
 }
 

@@ -6,6 +6,8 @@
 #include <limits>
 #include <optional>
 
+#include "single/spread.hpp"
+
 namespace prothgrid::single {
 namespace {
 
@@ -87,12 +89,37 @@ double overheadOf(const Plan& plan, double arithmetic, unsigned threads) {
   const double turns = std::ceil(groups / sharing) + (sharing > 2 ? kLatenessOfLastGroup : 0);
   const double idle = kShareOfRowPass * (turns * sharing / groups - 1);
   const double unused = static_cast<double>(threadsWorthHaving(plan, threads)) / sharing - 1;
-  return misses + loops + (idle + unused) * arithmetic;
+  const double realRow = plan.shape() == Shape::cyclic ? kCostOfRealRow / static_cast<double>(plan.rows) : 0;
+  return misses + loops + (idle + unused + realRow) * arithmetic;
+}
+
+double digitBitsOf(const Form& form) { return std::log2(static_cast<double>(form.b)); }
+double bitsOfK(const Form& form) { return std::log2(static_cast<double>(form.k)); }
+double topBitsOf(const Plan& plan) { return plan.topDigits() * digitBitsOf(plan.form); }
+
+bool wordsAreTooSmall(const Plan& plan) {
+  if (plan.isBinary()) return plan.wordBits() < 2;
+  return plan.wordBits() < kLeastRadixWordBits || plan.wordDigits() < kLeastWordDigits;
+}
+
+bool wordsAreTooLarge(const Plan& plan) {
+  if (plan.isBinary()) return plan.wordBits() > kMostWordBits;
+  return std::ceil(plan.wordDigits()) * digitBitsOf(plan.form) > kMostWordBits + 1;
 }
 
 bool isSound(const Plan& plan) {
-  return plan.wordBits() >= 2 && plan.wordBits() <= kMostWordBits && plan.carryWords(0) <= plan.columns;
+  if (wordsAreTooSmall(plan) || wordsAreTooLarge(plan)) return false;
+  return (plan.isBinary() ? plan.carryWords(0) : plan.scaledCarryWords()) <= plan.columns;
 }
+
+/// Whether `Wrap` has room in 128 bits for a carry times b^topDigits / k, and for k · b^topDigits.
+bool wrapFits(const Plan& plan) {
+  const double top = topBitsOf(plan);
+  return plan.isBinary() || (2 * top - bitsOfK(plan.form) <= 70 && top + bitsOfK(plan.form) <= 126);
+}
+
+/// Lengths that divide n give every word the same weight, and so may serve where longer ones do not.
+bool hasLuckyLengths(const Form& form) { return form.b != 2 && form.k == 1 && form.n % 16 == 0; }
 
 /// The cheapest plans so far, cheapest first.
 class Ranking {
@@ -128,15 +155,21 @@ struct Need {
   double spareBits;
   std::size_t points;
   unsigned threads;
+  std::size_t longestTail = kLongestTail;
 };
 
 /// The fewest vectors that meet a need. Only their number counts towards round-off, and not their shape.
 std::size_t leastVectors(Plan probe, const Need& need) {
   probe.rows = probe.columns = 1;
+  // The true spread rises and falls with the length.
+  const double spread = probe.isBinary()              ? 0
+                        : hasLuckyLengths(probe.form) ? kLeastSpreadBits
+                                                      : usualSpreadBits(probe.form);
   for (std::size_t step = std::size_t{1} << 25; step > 0; step /= 2) {
     probe.columns += step;
-    const double bits = probe.wordBits();
-    if (bits < 2 || (bits <= kMostWordBits && probe.spareBits() >= need.spareBits)) probe.columns -= step;
+    const double spare = probe.spareBits() + spreadBits(probe) - spread;
+    if (wordsAreTooSmall(probe) || (!wordsAreTooLarge(probe) && spare >= need.spareBits))
+      probe.columns -= step;
   }
   return std::max(probe.columns + 1, (need.points + probe.machine.lanes - 1) / probe.machine.lanes);
 }
@@ -145,7 +178,8 @@ std::size_t leastVectors(Plan probe, const Need& need) {
 void rankShapes(Plan plan, const Need& need, Ranking& ranking) {
   constexpr std::size_t kMostRows = 4096;
   // A longer row may have cheaper radices, or be the first to hold a carry.
-  constexpr int kTries = 6;
+  const int mostTries = hasLuckyLengths(plan.form) ? 60 : 6;
+  if (!wrapFits(plan)) return;
   const std::vector<Factoring>& table = factorings(plan.machine);
   const Costs& costs = costsOf(plan.machine);
   const std::size_t vectors = leastVectors(plan, need);
@@ -153,13 +187,13 @@ void rankShapes(Plan plan, const Need& need, Ranking& ranking) {
     plan.rows = height.count * plan.machine.edgeRadix();
     if (plan.rows > kMostRows) break;
     if (plan.rows % plan.machine.lanes != 0) continue;
-    for (plan.tail = kShortestTail; plan.tail <= kLongestTail; plan.tail++) {
+    for (plan.tail = kShortestTail; plan.tail <= need.longestTail; plan.tail++) {
       const double common =
           costs.fixed + (plan.padded ? kPaddingCost : 0) + height.cost + costs.leaves[plan.tail];
       auto leaves = std::partition_point(table.begin(), table.end(), [&](const Factoring& entry) {
         return entry.count * kLeaf * plan.tail * plan.rows < vectors;
       });
-      for (int tries = 0; tries < kTries && leaves != table.end(); tries++, ++leaves) {
+      for (int tries = 0; tries < mostTries && leaves != table.end(); tries++, ++leaves) {
         plan.columns = leaves->count * kLeaf * plan.tail;
         const auto size = static_cast<double>(plan.points());
         const double arithmetic = common + leaves->cost;
@@ -175,16 +209,14 @@ void rankShapes(Plan plan, const Need& need, Ranking& ranking) {
 
 std::vector<Plan> cheapest(const Form& form, const Machine& machine, const Need& need, std::size_t most) {
   Ranking ranking(most);
-  // The right-angle transform is negacyclic, so its weights serve c = 1 alone.
-  if (form.c == 1 && form.k >> kMostWeightedBitsOfK == 0)
-    rankShapes({form, machine, false, 0, 0, 0}, need, ranking);
+  if (form.k >> kMostWeightedBitsOfK == 0) rankShapes({form, machine, false, 0, 0, 0}, need, ranking);
   rankShapes({form, machine, true, 0, 0, 0}, need, ranking);
   return ranking.plans();
 }
 
 /// What the plan that is `headroom` steps safer needs; nothing if there is none.
-std::optional<Need> needFor(const Form& form, const Machine& machine, int headroom) {
-  Need need{kBitsBelowSafety * std::min(headroom, 0), 0, 1};
+std::optional<Need> needFor(const Form& form, const Machine& machine, int headroom, double spareBits = 0) {
+  Need need{spareBits + kBitsBelowSafety * std::min(headroom, 0), 0, 1};
   for (int step = 1; step <= headroom; step++) {
     const std::vector<Plan> plans = cheapest(form, machine, need, 1);
     if (plans.empty()) return std::nullopt;
@@ -195,29 +227,60 @@ std::optional<Need> needFor(const Form& form, const Machine& machine, int headro
 
 }  // namespace
 
-unsigned Plan::topBits() const {
-  return form.k == 1 ? 0 : 64 - static_cast<unsigned>(__builtin_clzll(form.k - 1));
+unsigned Plan::topDigits() const {
+  if (isBinary()) return form.k == 1 ? 0 : 64 - static_cast<unsigned>(__builtin_clzll(form.k - 1));
+  unsigned digits = 0;
+  for (Wide power = 1; power < form.k; power *= form.b) digits++;
+  return digits;
 }
 
-double Plan::wordBits() const {
-  const double top = padded ? topBits() : std::log2(static_cast<double>(form.k));
+Wide Plan::topPower() const {
+  if (isBinary()) return Wide{1} << topDigits();
+  Wide power = 1;
+  while (power < form.k) power *= form.b;
+  return power;
+}
+
+double Plan::wordDigits() const {
+  const double top = padded ? topDigits() : bitsOfK(form) / digitBitsOf(form);
   return (static_cast<double>(form.n) + top) / static_cast<double>(words());
 }
+
+double Plan::wordBits() const { return wordDigits() * digitBitsOf(form); }
 
 double Plan::spareBits() const {
   // Round-off is 4^bits times the square root of the length, times k where the weights reduce, and grows
   // slowly with the number of steps.
-  const double most =
-      padded ? kPaddedWordBits : kWeightedWordBits - std::log2(static_cast<double>(form.k)) / 2;
+  const double most = padded ? kPaddedWordBits : kWeightedWordBits - bitsOfK(form) / 2;
   const double lost = kBitsForEachLevel * std::log2(static_cast<double>(points()));
-  return most - lost - (machine.fused ? 0 : kBitsLostUnfused) - wordBits();
+  const double inBase = isBinary() ? 0 : spreadBits(*this) + kBitsLostInRadix;
+  return most - lost - inBase - (machine.fused ? 0 : kBitsLostUnfused) - wordBits();
 }
 
 std::size_t Plan::carryWords(unsigned multiplierBits) const {
   const double bits = wordBits();
-  const double largest = 2 * bits + std::log2(static_cast<double>(words())) + 2 + (padded ? 0 : topBits());
-  const double carry = std::min(largest, 51.0) - (bits - 1) + (padded ? topBits() : 0) + multiplierBits;
-  return static_cast<std::size_t>(std::ceil((carry + 4) / bits));
+  const double top = topBitsOf(*this);
+  if (isBinary()) {
+    const double largest = 2 * bits + std::log2(static_cast<double>(words())) + 2 + (padded ? 0 : top);
+    const double carry = std::min(largest, 51.0) - (bits - 1) + (padded ? top : 0) + multiplierBits;
+    return static_cast<std::size_t>(std::ceil((carry + 4) / bits));
+  }
+  // What the last word keeps must be small beside a word of the mean weight. It must also fit a float, even
+  // if these words fall a digit short, and the carry has gone round the top.
+  const double wrapped = top - bitsOfK(form);
+  const double forRoundOff = 56 - bits + (padded ? wrapped : 0);
+  const double forFloat = 52 - kMostWordBits + digitBitsOf(form) + wrapped;
+  const double carry = std::max(forRoundOff, forFloat) + (padded ? top : 0) + multiplierBits;
+  return static_cast<std::size_t>(std::ceil(carry / bits));
+}
+
+std::size_t Plan::scaledCarryWords() const {
+  return carryWords(isBinary() ? kMultiplierBits : kRadixMultiplierBits);
+}
+
+std::uint32_t Plan::largestMultiplier() const {
+  if (scaledCarryWords() > columns) return 0;
+  return isBinary() ? (1 << kMultiplierBits) - 1 : 1 << kRadixMultiplierBits;
 }
 
 std::vector<unsigned> Plan::columnRadices() const { return radicesOf(rows / machine.edgeRadix(), machine); }
@@ -225,7 +288,7 @@ std::vector<unsigned> Plan::columnRadices() const { return radicesOf(rows / mach
 std::vector<unsigned> Plan::rowRadices() const { return radicesOf(columns / (tail * kLeaf), machine); }
 
 std::size_t Plan::mostColumnTasks() const {
-  const std::size_t chunks = (carryWords(kMultiplierBits) + machine.chunk() - 1) / machine.chunk();
+  const std::size_t chunks = (scaledCarryWords() + machine.chunk() - 1) / machine.chunk();
   return std::max<std::size_t>(1, columns / (2 * chunks * machine.chunk()));
 }
 
@@ -251,6 +314,22 @@ std::vector<Plan> rivalPlans(const Form& form, const Machine& machine, int headr
   plans.push_back(plans[0]);
   plans.back().fetchesRows = !plans[0].fetchesRows;
   return plans;
+}
+
+std::optional<Plan> chooseGeneralPlan(std::uint64_t n, const Machine& machine, int headroom,
+                                      unsigned threads) {
+  const Form form{1, n, 1};
+  std::optional<Need> need = needFor(form, machine, headroom, kBitsForSumOfProducts);
+  if (!need) return std::nullopt;
+  need->threads = threads;
+  need->longestTail = kLongestGeneralTail;
+  Ranking ranking(1);
+  // The cyclic plan is modelled, since its real row makes few rows dearer.
+  rankShapes({{1, n, -1}, machine, false, 0, 0, 0}, *need, ranking);
+  if (ranking.plans().empty()) return std::nullopt;
+  Plan plan = ranking.plans()[0];
+  plan.form = form;
+  return plan;
 }
 
 std::string Plan::name() const {

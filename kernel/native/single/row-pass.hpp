@@ -65,28 +65,70 @@ __attribute__((noinline)) void rowStep(Point* first, std::size_t blocks, std::si
   }
 }
 
+/// The first row of a cyclic plan is a real polynomial modulo X^2w − 1, with its upper half in the imaginary
+/// parts. It keeps its remainder modulo X^w + 1, and goes on as any other row. The remainder modulo X^w − 1
+/// goes to `realRow`, transformed across its lanes, each of which then has a block of its own.
+inline void splitFirstRow(Point* first, Point* realRow, std::size_t columns, const Point* matrix) {
+  for (std::size_t column = 0; column < columns; column++) {
+    const Point halves = read(first[column]);
+    write(first[column], {halves.re - halves.im, Vec{}});
+    const Vec sum = halves.re + halves.im;
+    Point blocks = read(matrix[0]) * broadcast(sum[0]);
+    PROTHGRID_UNROLL
+    for (std::size_t lane = 1; lane < kLanes; lane++)
+      blocks = lanewise::plus(blocks, broadcast(sum[lane]), read(matrix[lane]));
+    write(realRow[column], blocks);
+  }
+}
+
+inline void joinFirstRow(Point* first, const Point* realRow, std::size_t columns, const Point* matrix) {
+  for (std::size_t column = 0; column < columns; column++) {
+    const auto* blocks = reinterpret_cast<const double*>(realRow + column);
+    Point parts{};
+    PROTHGRID_UNROLL
+    for (std::size_t f = 0; f < kLanes; f++) {
+      parts = {mulAdd(broadcast(blocks[f]), matrix[f].re, parts.re),
+               mulAdd(broadcast(blocks[kLanes + f]), matrix[f].im, parts.im)};
+    }
+    const Vec halfSum = parts.re + parts.im;
+    const Vec halfDifference = first[column].re * 0.5;
+    write(first[column], {halfSum + halfDifference, halfSum - halfDifference});
+  }
+}
+
 /// The pass over one group of rows.
 class RowPass {
  public:
-  /// Multiplies `data` by `other`, which it spoils; or squares it, if `other` is null. It may fetch the next
-  /// group.
+  /// It may fetch the next group.
   static void run(const Plan& plan, const Twiddles& twiddles, std::size_t pitch, std::size_t group,
-                  Point* data, Point* other, bool fetch) {
+                  const Terms& terms, bool fetch) {
+    const bool hasRealRow = group == 0 && plan.shape() == Shape::cyclic;
+    const std::size_t realRow = plan.rows * pitch;
+    const auto* matrices = reinterpret_cast<const Point*>(twiddles.realRow.data());
+    if (hasRealRow) {
+      terms.forEachInput(
+          [&](Point* input) { splitFirstRow(input, input + realRow, plan.columns, matrices); });
+      RowPass(twiddles, plan.rows / kLanes, terms, 0).convolve(twiddles.rowSteps.data(), realRow, 0, 1);
+    }
     const std::size_t start = group * kLanes * pitch;
-    const Point* corrections =
-        reinterpret_cast<const Point*>(twiddles.corrections.data()) + group * twiddles.correctionsInGroup;
-    const RowPass pass(twiddles, corrections, data, other, fetch ? kLanes * pitch : 0);
-    transposingStep<false>(data + start, pitch, plan.columns, corrections);
-    if (other != nullptr) transposingStep<false>(other + start, pitch, plan.columns, corrections);
+    const RowPass pass(twiddles, group, terms, fetch ? kLanes * pitch : 0);
+    terms.forEachInput(
+        [&](Point* input) { transposingStep<false>(input + start, pitch, plan.columns, pass.corrections_); });
     for (std::size_t block = 0; block < kLanes; block++) {
       pass.convolve(twiddles.rowSteps.data(), start + block * pitch, block, 1);
     }
-    transposingStep<true>(data + start, pitch, plan.columns, corrections + kLanes - 1);
+    if (terms.keeps) return;
+    transposingStep<true>(terms.data + start, pitch, plan.columns, pass.corrections_ + kLanes - 1);
+    if (hasRealRow) joinFirstRow(terms.data, terms.data + realRow, plan.columns, matrices + kLanes);
   }
 
  private:
-  RowPass(const Twiddles& twiddles, const Point* corrections, Point* data, Point* other, std::size_t ahead)
-      : twiddles_(twiddles), corrections_(corrections), data_(data), other_(other), ahead_(ahead) {}
+  RowPass(const Twiddles& twiddles, std::size_t group, const Terms& terms, std::size_t ahead)
+      : twiddles_(twiddles),
+        corrections_(reinterpret_cast<const Point*>(twiddles.corrections.data()) +
+                     group * twiddles.correctionsInGroup),
+        terms_(terms),
+        ahead_(ahead) {}
 
   /// Takes consecutive blocks through a step and all later ones, and back: depth first, until they fit the
   /// cache.
@@ -95,29 +137,30 @@ class RowPass {
     const std::size_t stride = step->stride;
     const Root* roots = &step->roots[0][first * (radix - 1)];
     const Point* corrections = corrections_ + step->firstCorrection;
-    Point* data = data_ + offset;
+    Point* data = terms_.data + offset;
     if (step == &twiddles_.rowSteps.back()) {
       const Leaves leaves{blocks, roots, corrections, twiddles_.leafReturns, ahead_};
-      if (other_ != nullptr) return multiplyLeaves(data, other_ + offset, stride, leaves);
-      return withConstant<2, 3, 4, 5, 6, 7>(stride, [&](auto tail) { squareLeaves<tail>(data, leaves); });
+      return withConstant<2, 3, 4, 5, 6, 7>(stride, [&](auto tail) {
+        terms_.isSquare() ? squareLeaves<tail>(data, leaves) : multiplyLeaves<tail>(terms_, offset, leaves);
+      });
     }
     withRadix(step->radix, [&](auto p) {
-      rowStep<p, false>(data, blocks, stride, roots, corrections);
-      if (other_ != nullptr) rowStep<p, false>(other_ + offset, blocks, stride, roots, corrections);
+      terms_.forEachInput(
+          [&](Point* input) { rowStep<p, false>(input + offset, blocks, stride, roots, corrections); });
     });
     const std::size_t parts = blocks * radix;
     const std::size_t together = std::max<std::size_t>(1, kBlockBytes / sizeof(Point) / stride);
     for (std::size_t part = 0; part < parts; part += together) {
       convolve(step + 1, offset + part * stride, first * radix + part, std::min(together, parts - part));
     }
+    if (terms_.keeps) return;
     const Root* returns = &step->roots[1][first * (radix - 1)];
     withRadix(step->radix, [&](auto p) { rowStep<p, true>(data, blocks, stride, returns, corrections); });
   }
 
   const Twiddles& twiddles_;
   const Point* corrections_;
-  Point* data_;
-  Point* other_;
+  const Terms& terms_;
   std::size_t ahead_;
 };
 

@@ -18,6 +18,10 @@ struct Root {
 
 /// One step of radix P. It takes each block, a polynomial modulo X^(P · stride) − ζ^P, to its P remainders
 /// modulo X^stride − ζω^f, where ω^P = 1. The transform starts from X^points − i, and needs no reordering.
+///
+/// A cyclic plan starts from X^words − 1, whose coefficients are real, and keeps one remainder of each
+/// conjugate pair. So its first block is always real: a polynomial modulo X^(2P · stride) − 1, with its upper
+/// half in the imaginary parts. A step takes that to a shorter one of its kind, and P − 1 complex remainders.
 struct Step {
   unsigned radix;
   /// In rows for the column pass, and in columns for the row pass.
@@ -27,6 +31,12 @@ struct Step {
   /// Row pass: where this step's P − 1 entries start, among the corrections of a group.
   std::size_t firstCorrection;
 };
+
+/// Part f > 0 of a real block is modulo X^stride − e^(2πi · frequency / 2P).
+constexpr std::size_t realFrequency(std::size_t radix, std::size_t f) {
+  if (radix % 2 == 1) return f;
+  return f < radix / 2 ? 2 * realFrequency(radix / 2, f) : 1 + 4 * (f - radix / 2);
+}
 
 struct Twiddles {
   Twiddles(const Plan& plan, const WordMap& map);
@@ -44,10 +54,14 @@ struct Twiddles {
   Aligned<double> corrections;
   std::size_t correctionsInGroup = 0;
 
+  /// A cyclic plan's real row, which has the last group of `corrections`, is transformed across its lanes by
+  /// a matrix. These are its columns, as complex vectors, there and then back.
+  Aligned<double> realRow;
+
   /// The edge has a real 2 × 2 matrix for each leg, since a number's two words differ in weight. A set holds
   /// those that go forward, and then those that go back. Each entry has `Machine::copies()`.
   Aligned<double> edges;
-  /// For each column, where its set starts. The sets differ by the power of two that brings the row pass's
+  /// For each column, where its set starts. The sets differ by the power of b that brings the row pass's
   /// weights to the column's own.
   std::vector<std::size_t> edgeOfColumn;
 };
@@ -56,7 +70,7 @@ struct Twiddles {
 struct CarryTables {
   CarryTables(const Plan& plan, const WordMap& map);
 
-  /// For each column, 2^−(the nominal size of the words before its own). The first has 1.
+  /// In base 2, for each column: 2^−(the nominal size of the words before its own). The first has 1.
   std::vector<double> carryScales;
 
   /// The constants of one vector of words depend only on its size and on the excess of each word and of its
@@ -69,7 +83,12 @@ struct CarryTables {
   /// 2^excess
   Aligned<double> errorScales;
 
-  /// For each column and line, the byte where its pattern starts in those tables.
+  /// Other bases have one table in their place, with these vectors side by side for each pattern: b^excess,
+  /// 1 / the word's base, that base, and b^−excess.
+  enum RadixConstant : std::uint8_t { kUp, kInverseBase, kBase, kDown, kRadixConstants };
+  Aligned<double> radixConstants;
+
+  /// For each column and line, the byte where its pattern would start in a table of one vector for each.
   std::vector<std::uint16_t> patterns;
   std::size_t lines;
 };

@@ -30,6 +30,8 @@ struct Machine {
 inline constexpr std::size_t kLeaf = 4;
 inline constexpr std::size_t kShortestTail = 2;
 inline constexpr std::size_t kLongestTail = 7;
+/// For Montgomery's reduction, where most tails are multiplied and not squared.
+inline constexpr std::size_t kLongestGeneralTail = 5;
 
 /// Past this a word may have been rounded to the wrong integer.
 inline constexpr double kRoundOffLimit = 0.4;
@@ -67,6 +69,8 @@ constexpr const Costs& costsOf(const Machine& machine) {
 /// The rest of the model is estimated, and was checked against whole squarings of competing shapes, timed in
 /// turns.
 inline constexpr double kPaddingCost = 2;
+/// A cyclic plan's one further row, as a share of the whole work on a row.
+inline constexpr double kCostOfRealRow = 0.7;
 /// For each chunk of the column pass; and for each row and thread, whose first columns are visited twice.
 inline constexpr double kCostOfChunk = 70;
 inline constexpr double kCostOfSeam = 80;
@@ -93,6 +97,13 @@ inline constexpr double kWeightedWordBits = 24.45;
 inline constexpr double kPaddedWordBits = 24.9;
 inline constexpr double kBitsForEachLevel = 0.28;
 inline constexpr double kBitsLostUnfused = 0.06;
+/// In a base other than 2, a word is rounded once more on its way in and once more on its way out.
+inline constexpr double kBitsLostInRadix = 0.05;
+/// Few words are at the peak that spread.cpp allows for, so this much of it shows in no measurement.
+inline constexpr double kHarmlessPeakBits = 0.08;
+/// Montgomery's reduction adds a product to a square, which makes the variance of round-off half as large
+/// again.
+inline constexpr double kBitsForSumOfProducts = 0.15;
 
 /// With a larger k, padding always gives the shorter transform.
 inline constexpr unsigned kMostWeightedBitsOfK = 24;
@@ -119,5 +130,11 @@ inline constexpr double kMostWordBits = 22;
 inline constexpr unsigned kPieceBits = 27;
 inline constexpr unsigned kMostPieces = 3;
 inline constexpr unsigned kMultiplierBits = 16;
+
+/// In a base other than 2, a word of a product is multiplied before it is carried. Words may have no digits,
+/// so two products can meet in one sum, with a carry of a ninth of theirs. These limits keep that below 2^53.
+inline constexpr unsigned kRadixMultiplierBits = 2;
+inline constexpr double kLeastWordDigits = 0.5;
+inline constexpr double kLeastRadixWordBits = 3;
 
 }  // namespace prothgrid::single

@@ -10,13 +10,11 @@
 
 namespace prothgrid::single {
 
-__extension__ using Wide = __int128;
-
-/// With q bits in the mean word, word j starts at bit ⌈qj⌉ and weighs 2^(⌈qj⌉ − qj).
+/// With q digits of base b in the mean word, word j starts at digit ⌈qj⌉ and weighs b^(⌈qj⌉ − qj).
 ///
 /// An index is a sum of parts: one for each step down the columns, one for the lane and one for the column.
-/// Rounding each part up by itself gives a *nominal* position, which is a few bits too high: the word's
-/// *excess*. The transform holds digit / 2^excess at the nominal position. Its weight is then a plain product
+/// Rounding each part up by itself gives a *nominal* position, which is a few digits too high: the word's
+/// *excess*. The transform holds word / b^excess at the nominal position. Its weight is then a plain product
 /// of one factor for each step, which goes into that step's twiddles and so costs nothing. Only the grid that
 /// a carry rounds to differs from word to word.
 class WordMap {
@@ -33,7 +31,7 @@ class WordMap {
     std::size_t lane;
     std::size_t column;
     std::uint64_t position;
-    unsigned bits;
+    unsigned digits;
     unsigned excess;
   };
 
@@ -41,9 +39,10 @@ class WordMap {
 
   std::uint64_t unit() const { return unit_; }
   Mark mark(std::size_t index) const;
-  /// 2^(position − q · index)
+  /// b^(position − q · index)
   DoubleDouble weight(std::size_t index, std::uint64_t position) const;
   DoubleDouble weight(std::size_t index) const { return weight(index, mark(index).position); }
+  DoubleDouble power(int exponent) const;
 
   const Mark& lineMark(std::size_t line) const { return lines_[line]; }
   /// The excess that all words of a line have, because its index is rounded up in parts.
@@ -60,9 +59,9 @@ class WordMap {
     const Mark& next = columns_[column + 1];
     const std::uint64_t slack = lines_[line].slack + lanes_[lane].slack;
     const unsigned excess = excessOf(slack + here.slack);
-    const std::uint64_t bits = next.position - excessOf(slack + next.slack) - (here.position - excess);
+    const std::uint64_t digits = next.position - excessOf(slack + next.slack) - (here.position - excess);
     const std::uint64_t position = lines_[line].position + lanes_[lane].position + here.position - excess;
-    return {line, lane, column, position, static_cast<unsigned>(bits), lifts_[line] + excess};
+    return {line, lane, column, position, static_cast<unsigned>(digits), lifts_[line] + excess};
   }
 
   /// From the least significant word up.
@@ -77,9 +76,12 @@ class WordMap {
 
  private:
   Plan plan_;
-  /// q · words, with 64 bits after the point.
-  Wide exactSpan_;
-  /// q = span_ / unit_, to 30 bits in log2 k. Exact integers keep ⌈qi⌉ + ⌈qj⌉ ≥ ⌈q(i + j)⌉ true in ties.
+  /// log2 b, and log2 k unless the words are padded, with 64 bits after the point.
+  Wide logOfBase_;
+  Wide logOfK_;
+  /// The digits that the words span besides: n, and those of k if the words are padded.
+  std::uint64_t wholeDigits_;
+  /// q = span_ / unit_, to 30 bits in log_b k. Exact integers keep ⌈qi⌉ + ⌈qj⌉ ≥ ⌈q(i + j)⌉ true in ties.
   std::uint64_t span_;
   std::uint64_t unit_;
   std::vector<Mark> lines_;
@@ -88,10 +90,24 @@ class WordMap {
   std::vector<Mark> columns_;
 };
 
-/// An element holds each word as a float, ordered by row, column, half and lane.
-void splitIntoWords(const Plan& plan, const WordMap& map, const Limbs& value, float* element);
-/// The sum of an element's words, in two's complement, with a limb to spare.
-Limbs joinWords(const Plan& plan, const WordMap& map, const float* element);
+/// An element orders its words by row, column, half and lane.
+inline std::size_t slotOf(const Plan& plan, const WordMap::Word& word) {
+  const std::size_t half = word.line >= plan.rows ? 1 : 0;
+  const std::size_t point = (word.line - half * plan.rows) * plan.columns + word.column;
+  return (point * plan.halves() + half) * plan.machine.lanes + word.lane;
+}
+
+/// An element holds each word of residue / k as a float. In base 2 the
+/// words are divided by 2^excess already. In other bases that is not exact, and waits for the transform.
+void writeElement(const Plan& plan, const WordMap& map, const Limbs& residue, float* element);
+Limbs residueOf(const Plan& plan, const WordMap& map, const float* element);
+
+/// b^digits, for the digits of one word.
+inline std::int64_t wordBase(const Form& form, unsigned digits) {
+  std::int64_t base = 1;
+  for (; digits > 0; digits--) base *= form.b;
+  return base;
+}
 
 /// Converts a double that should be an integer. After a failed product it may be anything, even NaN.
 inline std::int64_t toInteger(double x) {

@@ -17,24 +17,26 @@ class Wrap {
   /// How many of the last columns `apply` changes.
   std::size_t topColumns() const { return top_.size(); }
 
-  /// Adds carry · 2^(n + topBits) modulo N to data that holds words, of which it changes the first
-  /// `lowColumns` and those from bit n up.
+  /// Adds carry · b^(n + topDigits) modulo N to data that holds words, of which it changes the first
+  /// `lowColumns` and those from digit n up.
   void apply(double* data, Wide carry, std::size_t lowColumns) const;
 
  private:
   struct Slot {
     std::size_t offset;
-    unsigned bits;
+    unsigned digits;
+    std::int64_t base;
     unsigned excess;
   };
 
   /// The last of the words takes whatever is left.
-  static void add(double* data, const Slot* words, std::size_t count, Wide value);
+  void add(double* data, const Slot* words, std::size_t count, Wide value) const;
+  static void addBits(double* data, const Slot* words, std::size_t count, Wide value);
 
   Form form_;
-  unsigned topBits_;
-  /// How far bit n lies above the start of the first of `top_`.
-  unsigned topShift_ = 0;
+  Wide topPower_;
+  /// The value of digit n in the first of `top_`.
+  std::int64_t unitInTop_ = 1;
   std::vector<Slot> low_;
   std::vector<Slot> top_;
 };

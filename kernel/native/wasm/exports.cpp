@@ -7,6 +7,7 @@
 #include "arithmetic/residues.hpp"
 #include "lanes/lanes.hpp"
 #include "sieve/sieve.hpp"
+#include "single/general.hpp"
 #include "wasm/host.hpp"
 #include "wasm/text.hpp"
 
@@ -82,6 +83,13 @@ PROTHGRID_EXPORT(rivals) void rivals(const char* text, int headroom) {
 }
 
 /// Replies with the bytes of an element, and the largest multiplier.
+static Opened* kept(const std::vector<Form>& forms, std::unique_ptr<Transform> transform) {
+  auto* opened = new Opened{forms, std::move(transform)};
+  replyWith(
+      {static_cast<double>(opened->bytes()), static_cast<double>(opened->transform->largestMultiplier())});
+  return opened;
+}
+
 PROTHGRID_EXPORT(open) Opened* open(bool single, const char* text, int headroom, const char* planName) {
   const std::vector<Form> forms = formsOf(text, single);
   std::unique_ptr<Transform> transform;
@@ -91,10 +99,21 @@ PROTHGRID_EXPORT(open) Opened* open(bool single, const char* text, int headroom,
     transform = portable::makeLaneTransform(forms, *shape);
   }
   require(transform != nullptr, "Expected forms that one transform serves.");
-  auto* opened = new Opened{forms, std::move(transform)};
-  replyWith(
-      {static_cast<double>(opened->bytes()), static_cast<double>(opened->transform->largestMultiplier())});
-  return opened;
+  return kept(forms, std::move(transform));
+}
+
+PROTHGRID_EXPORT(generalLength) std::size_t generalLength(std::uint32_t n, int headroom) {
+  require(n >= 1 && n <= 1 << 28, "Expected n from 1 to 2^28.");
+  return portable::generalLength(n, headroom);
+}
+
+/// `text` has the three constants of a `GeneralModulus`.
+PROTHGRID_EXPORT(openGeneral) Opened* openGeneral(std::uint32_t n, int headroom, const char* text) {
+  const std::vector<Limbs> constants = naturalsOf(text);
+  require(constants.size() == 3, "Expected a modulus and its two constants.");
+  const GeneralModulus modulus{n, constants[0], constants[1], constants[2]};
+  require(generalLength(n, headroom) != 0 && modulus.fits(), "Expected an n that suits the modulus.");
+  return kept({modulus.form()}, portable::makeGeneralTransform(modulus, {headroom}));
 }
 
 PROTHGRID_EXPORT(close) void close(Opened* opened) { delete opened; }

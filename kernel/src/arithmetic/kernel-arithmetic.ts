@@ -11,9 +11,9 @@ import {
   type RingOptions,
   sizeOfModulus,
 } from '@prothgrid/shared/ring';
-import { barrettRing, productForm } from './barrett-ring.js';
 import { cutIntoGroups, type Member } from './grouping.js';
 import { joinedRing, loneRing, pick } from './joined-ring.js';
+import { montgomeryRecipe, suitsMontgomery } from './montgomery.js';
 import { type Kernel, type TransformPlan, planOf, type Recipe, recipeFor, shortRecipeFor } from './native.js';
 import { type Winners, withQuickestPlan } from './plans.js';
 import { race } from './race.js';
@@ -21,8 +21,6 @@ import { TransformRing } from './transform-ring.js';
 
 /** Below this BigInt does one product sooner than a call can reach the addon and return. */
 const LEAST_LONE_N = 256;
-/** From here three products on the kernel are quicker than BigInt's product and division. */
-const LEAST_BARRETT_BITS = 11_000n;
 /** Full lanes of so many words in all fit any L2 cache, and always win. */
 const SURE_LANE_WORDS = 32_768;
 /** The single-number transform is never so short: one number takes the short transform, or else a lane. */
@@ -40,7 +38,7 @@ function checkedForm(modulus: bigint, form: Modulus): Modulus {
   return { k, n, c, b: rootOfBase(b).root };
 }
 
-/** Sends each modulus to the lanes, to the single-number transform, to Barrett's reduction or to BigInt. */
+/** Sends each modulus to the lanes, to the single-number transform, to Montgomery's reduction or to BigInt. */
 export class KernelArithmetic implements Arithmetic {
   readonly name: string;
   readonly #kernel: Kernel;
@@ -91,8 +89,9 @@ export class KernelArithmetic implements Arithmetic {
   /** Whether a batch of numbers like this one runs on the kernel, and not on BigInt. */
   serves(modulus: bigint): boolean {
     const form = specialModulusOf(modulus);
-    if (form === undefined) return modulus >> LEAST_BARRETT_BITS !== 0n;
-    return [false, true].some((single) => planOf(recipeFor(this.#kernel, single, [form])) !== undefined);
+    const takes = (single: boolean): boolean =>
+      form !== undefined && planOf(recipeFor(this.#kernel, single, [form])) !== undefined;
+    return takes(false) || takes(true) || suitsMontgomery(this.#kernel, modulus);
   }
 
   /** The lane transform of a form that is very near this one. Cutting groups needs no more. */
@@ -117,16 +116,10 @@ export class KernelArithmetic implements Arithmetic {
   }
 
   #nativeRing(modulus: bigint, options?: RingOptions): Ring | undefined {
-    const ringOf = (form: Modulus): Ring | undefined => {
-      const recipe = this.#loneRecipe(form, options);
-      return recipe && loneRing(modulusOf(form), new TransformRing(recipe));
-    };
     const form = specialModulusOf(modulus);
-    if (form !== undefined) return ringOf(form);
-    const stated = options?.modulus && ringOf(checkedForm(modulus, options.modulus));
-    if (stated !== undefined) return stated;
-    const products = modulus >> LEAST_BARRETT_BITS === 0n ? undefined : ringOf(productForm(modulus));
-    return products && barrettRing(modulus, products);
+    const recipe =
+      (form && this.#loneRecipe(form, options)) ?? montgomeryRecipe(this.#kernel, modulus, options?.threads);
+    return recipe && loneRing(modulus, new TransformRing(recipe));
   }
 
   #singleRecipe(form: Modulus): Recipe | undefined {

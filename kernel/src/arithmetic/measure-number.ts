@@ -10,7 +10,7 @@ export interface NumberTimes extends SquaringTimes {
   readonly estimated?: true;
 }
 
-/** BigInt's division takes about a second at this size. Barrett's reduction needs one to start. */
+/** BigInt's division takes about a second at this size. Montgomery's reduction needs several to start. */
 const MOST_DIVIDED_BITS = 2 ** 23;
 
 /** `measureSquaring` for any modulus ≥ 2. It takes seconds at most, whatever the size. */

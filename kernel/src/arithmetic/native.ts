@@ -1,5 +1,6 @@
 import { present } from '@prothgrid/shared/errors';
 import { type Modulus, sizeOfModulus } from '@prothgrid/shared/ring';
+import type { Montgomery } from './montgomery.js';
 
 /** Where an element lies. Only the `Native` that allocated it knows more. */
 export type Memory = object;
@@ -63,6 +64,15 @@ export interface Native {
   /** The same for the short transform, which serves one small number. */
   planShort(kernel: string, form: Modulus, headroom: number): TransformPlan | undefined;
   openShort(kernel: string, form: Modulus, headroom: number): Opened;
+  /** The same for Montgomery's reduction, whose constants and values montgomery.ts works out. */
+  planGeneral(kernel: string, n: number, headroom: number): TransformPlan | undefined;
+  openGeneral(
+    kernel: string,
+    n: number,
+    headroom: number,
+    threads: number,
+    ...constants: [modulus: bigint, inverse: bigint, one: bigint]
+  ): Opened;
   close(handle: number): void;
   /** Its contents are not set. Memory that is never freed must be left to the garbage collector. */
   allocate(bytes: number): Memory;
@@ -95,6 +105,8 @@ export interface Recipe {
   readonly single: boolean;
   /** One number on the short transform. */
   readonly short?: boolean;
+  /** One number by Montgomery's reduction, which makes no use of its form. */
+  readonly montgomery?: Montgomery;
   readonly forms: readonly Modulus[];
   readonly headroom: number;
   readonly threads: number;
@@ -116,7 +128,15 @@ function isInRange(form: Modulus): boolean {
   return takesK && b < 2 ** 32 && n >= 1 && sizeOfModulus(form) <= 2 ** 28;
 }
 
-export function planOf({ kernel, single, short, forms, headroom }: Recipe): TransformPlan | undefined {
+export function planOf({
+  kernel,
+  single,
+  short,
+  montgomery,
+  forms,
+  headroom,
+}: Recipe): TransformPlan | undefined {
+  if (montgomery) return kernel.native.planGeneral(kernel.name, montgomery.n, headroom);
   if (!forms.every(isInRange)) return undefined;
   return short
     ? kernel.native.planShort(kernel.name, present(forms[0]), headroom)

@@ -59,7 +59,9 @@ export class TransformRing implements LaneRing<Element> {
     this.#native.load(
       handle,
       memory,
-      residues.map((residue, lane) => toLimbs(residue, this.#formAt(lane))),
+      residues.map(
+        (residue, lane) => this.#recipe.montgomery?.encode(residue) ?? toLimbs(residue, this.#formAt(lane)),
+      ),
     );
     const isSmall = residues.every((residue) => residue > 0n && residue < SMALL);
     return { ring: this, memory, small: isSmall ? residues.map(Number) : undefined };
@@ -67,7 +69,9 @@ export class TransformRing implements LaneRing<Element> {
 
   store(x: Element): bigint[] {
     const values = this.#native.store(transformFor(this.#recipe).handle, this.#memoryOf(x));
-    return values.map((limbs, lane) => fromLimbs(limbs, this.#formAt(lane)));
+    return values.map(
+      (limbs, lane) => this.#recipe.montgomery?.decode(limbs) ?? fromLimbs(limbs, this.#formAt(lane)),
+    );
   }
 
   add(a: Element, b: Element, into?: Element): Element {
@@ -111,7 +115,7 @@ export class TransformRing implements LaneRing<Element> {
     const difference = this.subtract(a, b);
     const values = this.#native.store(transformFor(this.#recipe).handle, this.#memoryOf(difference));
     this.release(difference);
-    return values.map((value) => value === 0n);
+    return values.map((value) => (this.#recipe.montgomery?.decode(value) ?? value) === 0n);
   }
 
   release(x: Element): void {

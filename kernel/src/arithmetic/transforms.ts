@@ -24,6 +24,10 @@ function closeOldest(): void {
 
 function openAnew(recipe: Recipe): Opened {
   const { kernel, single, forms, headroom, threads } = recipe;
+  if (recipe.montgomery) {
+    const { n, modulus, inverse, one } = recipe.montgomery;
+    return kernel.native.openGeneral(kernel.name, n, headroom, threads, modulus, inverse, one);
+  }
   if (recipe.short) return kernel.native.openShort(kernel.name, present(forms[0]), headroom);
   return kernel.native.open(kernel.name, single, forms, headroom, threads, recipe.plan);
 }

@@ -10,6 +10,7 @@ export const WASM_LANES = 2;
 
 interface Transform {
   /** What opens it, here or in the next instance. */
+  readonly opener: 'open' | 'openGeneral';
   readonly request: readonly Argument[];
   readonly instance: Instance;
   readonly address: number;
@@ -38,23 +39,28 @@ export function wasmNative(module: WasmModule): Native {
   const current = (): Instance =>
     latest === undefined || latest.isBroken ? (latest = new Instance(module)) : latest;
 
-  function open(request: readonly Argument[]): Transform {
+  function open(opener: Transform['opener'], request: readonly Argument[]): Transform {
     const instance = current();
     let figures = new Float64Array();
     const address = instance.call(
-      'open',
+      opener,
       request,
       (bytes) => (figures = new Float64Array(bytes.slice().buffer)),
     );
     const [bytes = 0, largestMultiplier = 0] = figures;
-    return { request, instance, address, bytes, largestMultiplier };
+    return { opener, request, instance, address, bytes, largestMultiplier };
+  }
+
+  function kept(transform: Transform): Opened {
+    transforms.set(++lastHandle, transform);
+    return { handle: lastHandle, bytes: transform.bytes, largestMultiplier: transform.largestMultiplier };
   }
 
   function transformOf(handle: number): Transform {
     const known = transforms.get(handle);
     if (known === undefined) throw new TypeError('Expected a transform that is open.');
     if (!known.instance.isBroken) return known;
-    const reopened = open(known.request);
+    const reopened = open(known.opener, known.request);
     transforms.set(handle, reopened);
     return reopened;
   }
@@ -81,11 +87,14 @@ export function wasmNative(module: WasmModule): Native {
       if (single) current().call('rivals', [formsOf(forms), headroom], (bytes) => names.push(textOf(bytes)));
       return names;
     },
-    open(_, single, forms, headroom, _threads, plan = ''): Opened {
-      const transform = open([single, formsOf(forms), headroom, plan]);
-      transforms.set(++lastHandle, transform);
-      return { handle: lastHandle, bytes: transform.bytes, largestMultiplier: transform.largestMultiplier };
+    open: (_, single, forms, headroom, _threads, plan = '') =>
+      kept(open('open', [single, formsOf(forms), headroom, plan])),
+    planGeneral(_, n, headroom) {
+      const length = current().call('generalLength', [n, headroom]);
+      return length === 0 ? undefined : { length, padded: false, cost: 0 };
     },
+    openGeneral: (_, n, headroom, _threads, ...constants) =>
+      kept(open('openGeneral', [n, headroom, listOf(constants)])),
     planShort: () => undefined,
     openShort() {
       throw new TypeError('Expected a form that the short transform serves.');

@@ -12,8 +12,20 @@ type Operation = (world: World) => Promise<boolean>;
 
 const CERTIFY_EVERY = 20;
 const { add, extend, drop, restore, cancel, pause, resume, recheck, importResults, revoke } = steering;
-const { open, cut, cutDoubts, lease, answer, lie, verify, giveBack, timeOut, loseProcess, complete } =
-  working;
+const {
+  open,
+  cut,
+  cutDoubts,
+  lease,
+  release,
+  answer,
+  lie,
+  verify,
+  giveBack,
+  timeOut,
+  loseProcess,
+  complete,
+} = working;
 
 /** The process dies in a transition, with all its statements made and none committed. */
 async function crash(world: World): Promise<boolean> {
@@ -64,6 +76,7 @@ const OPERATIONS: Readonly<Record<string, readonly [Operation, number]>> = {
   open: [open, 40],
   cut: [cut, 40],
   cutDoubts: [cutDoubts, 10],
+  release: [release, 40],
   lease: [lease, 40],
   answer: [answer, 30],
   lie: [lie, 30],
@@ -97,6 +110,7 @@ async function finish(world: World): Promise<void> {
     while (await answer(world));
     if (await verify(world)) hasMoved = true;
     await world.readJobs();
+    if (await release(world)) hasMoved = true;
   }
   await complete(world);
   for (const search of model.searches.filter(({ state }) => state !== 'cancelled' && state !== 'paused')) {

@@ -7,6 +7,7 @@ import { type Answer, type Hand, SMALLEST_JOB } from '../../../coordinator/src/a
 import { idsOf } from '../../../coordinator/src/core/lists.js';
 import { cutDoubtJobs, cutJobs } from '../../../coordinator/src/ledger/jobs/cut.js';
 import { readStock } from '../../../coordinator/src/ledger/jobs/offers.js';
+import { releaseWaitingJobs } from '../../../coordinator/src/ledger/jobs/overlap.js';
 import { raceJobs } from '../../../coordinator/src/ledger/jobs/race.js';
 import { releaseLease } from '../../../coordinator/src/ledger/leases/end.js';
 import { expireLeases } from '../../../coordinator/src/ledger/leases/expire.js';
@@ -78,6 +79,25 @@ export async function cut(world: World, search = world.searchIn('running')): Pro
   takeSurvivors(world, search, region.names.slice(0, end), inJobs);
   region.isTesting = true;
   return true;
+}
+
+/** A job that waited for another search's gives its cells back once that has gone, and a paused one makes way for it. */
+export async function release(world: World): Promise<boolean> {
+  const { grid } = world.desk;
+  const before = await grid.db.job.findMany();
+  await releaseWaitingJobs(grid);
+  const left = new Set(idsOf(await grid.db.job.findMany({ select: { id: true } })));
+  const gone = before.filter(({ id }) => !left.has(id));
+  for (const { id, waitsFor } of gone) {
+    const { search, names } = world.jobs.get(id)!;
+    const madeWay = search!.state === 'paused' && before.some((job) => job.waitsFor === id);
+    expect(madeWay || (waitsFor !== null && !left.has(waitsFor)), `The job of ${names[0]} is wanted.`).toBe(
+      true,
+    );
+    search!.move(names, ['out'], 'ready');
+    world.jobs.delete(id);
+  }
+  return gone.length > 0;
 }
 
 export function cutDoubts({ desk }: World): Promise<boolean> {

@@ -45,6 +45,8 @@ it.skipIf(!hasPostgres || !hasRedis)(
       40 * MINUTES,
     );
     await first.stop('SIGKILL');
+    // A heartbeat that was recorded after the clock had moved would make it a slow worker, and not a lost one.
+    await until('it to be offline', async () => (await grid.call('listWorkers')).items[0]?.online === false);
     await advanceClock(servers.DATABASE_URL, 3601);
 
     const second = startWorker(grid.url, { args: ['--name', 'Second', '--email', 'second@example.org'] });

@@ -17,6 +17,7 @@ const LOOK_AGAIN = 0.25;
  * Offers a job that is out to one more worker, and the first verified result counts. That is done when its search has
  * nothing else left to cut and its workers are slow, each further race waiting longer; and when all that has come
  * back for it is a bare claim that no verifier has got to, since an honest proof would settle it for nothing.
+ * A rival cannot use unchecked milestones, so a test whose worker has left some and fallen quiet waits for its hand-over.
  */
 export async function raceJobs(grid: Grid): Promise<void> {
   const now = grid.clock.now();
@@ -34,6 +35,7 @@ export async function raceJobs(grid: Grid): Promise<void> {
         ELSE (
           SELECT ${now} - max(started_tick) > count(*) * ${SLOW_MS} AND NOT bool_or(progress > ${NEARLY_THROUGH}
             AND heard_tick > ${heardSince} AND ${now} - started_tick < ${PATIENCE * SLOW.factor * 1000}::float8 * j.seconds)
+            AND (j.checked = j.reached OR max(heard_tick) > ${heardSince})
           FROM leases WHERE job_id = j.id AND state = 'active'
         ) AND ${hasNothingElse} END AS raced
       FROM jobs j LEFT JOIN searches s ON s.id = j.search_id

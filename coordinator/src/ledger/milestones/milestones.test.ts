@@ -8,6 +8,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { type Answer, type Hand, useDesk } from '../../app/testing/desk.js';
 import { readPart, takeMilestone } from '../../work/intake/milestones.js';
 import { checkHandOver } from '../../work/verify/hand-over.js';
+import { raceJobs } from '../jobs/race.js';
 import { expireLeases } from '../leases/expire.js';
 import { renewLeases, resumeLeases } from '../leases/renew.js';
 import { sweepBundles } from '../results/bundles.js';
@@ -103,6 +104,27 @@ describe('a test that is handed over', () => {
     expect((await volunteerOf(heir)).credit / job.seconds).toBeCloseTo(4 / 16);
     await sweepBundles(desk().grid);
     expect(await db.bundle.count()).toBe(0);
+  });
+
+  it.each([
+    ['has fallen quiet', false, 'out'],
+    ['was slow before it vanished', true, 'out*'],
+  ])('is handed over, and not begun again in a race, if its worker %s', async (_, isHeard, state) => {
+    const { grid } = desk();
+    await desk().stock({ k: '9', n: '6937' }, 1);
+    const first = await join();
+    const job = await take(first);
+    await offer(first, job, 1);
+    await desk().skip(200);
+    if (isHeard) await renewLeases(grid, [{ workerId: first.workerId, jobId: job.id, fraction: 0.1 }]);
+    await raceJobs(grid);
+    expect(await desk().jobStates()).toEqual([state]);
+    await desk().skip(HOUR);
+    await expireLeases(grid);
+    const heir = await join();
+    expect(await take(heir)).toBeUndefined();
+    await checkHandOver(grid, NEVER);
+    expect((await take(heir)).chain?.done).toBe(1);
   });
 
   it('is kept from a worker of the release while another could go on with it', async () => {

@@ -111,7 +111,7 @@ export const IS_OUT = Prisma.sql`(j.waits_for IS NOT NULL OR j.checked < j.reach
 
 /**
  * The one place that says what state a locked job is in. If it is not out, it is
- * queued, or set aside. A race for it goes on until a result is in that is worth waiting for.
+ * queued, or set aside. A race for it goes on until a result is in that is worth waiting for, or it is to be handed over.
  */
 export async function restateJobs(t: Transition, ids: readonly string[]): Promise<void> {
   if (ids.length === 0) return;
@@ -122,6 +122,7 @@ export async function restateJobs(t: Transition, ids: readonly string[]): Promis
           WHEN attempts >= ${MOST_ATTEMPTS} THEN 'failed'
           ELSE 'queued' END)::"JobState" AS state,
         state = 'out' AND offered
+          AND (checked = reached OR EXISTS (SELECT FROM leases WHERE job_id = j.id AND state = 'active'))
           AND NOT EXISTS (SELECT FROM results WHERE job_id = j.id AND check_kind <> 'rationed') AS raced
       FROM jobs j WHERE id = ANY(${array('uuid', ids)})
     )

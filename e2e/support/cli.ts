@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { COMMAND_FLAGS } from './effort.js';
+import { COMMAND_FLAGS, LONG } from './effort.js';
 
 const BIN = fileURLToPath(new URL('../../cli/bin/prothgrid.js', import.meta.url));
 const KEEP_PRIORITY = fileURLToPath(new URL('keep-priority.cjs', import.meta.url));
@@ -52,11 +52,14 @@ export async function cleanUp(): Promise<void> {
 
 process.on('exit', () => running.forEach(({ child }) => child.kill('SIGKILL')));
 
+/** Only ends a test that hangs. A long one computes for minutes on a busy machine. */
+const HUNG_SECONDS = LONG ? 1200 : 300;
+
 /** Polls until `probe` gives something truthy. One that throws is taken as not ready. */
 export async function until<T>(
   what: string,
   probe: () => T | Promise<T>,
-  seconds = 120,
+  seconds = HUNG_SECONDS,
 ): Promise<NonNullable<T>> {
   const deadline = performance.now() + 1000 * seconds;
   for (let cause: unknown, wait = 20; ; wait = Math.min(250, 1.5 * wait)) {

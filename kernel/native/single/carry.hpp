@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <type_traits>
 
 #include "single/line.hpp"
 
@@ -79,6 +80,7 @@ inline constexpr std::size_t kMostChainsInRow = 2 + kMostPieces;
 template <typename LineOfBase, bool kIsPadded, std::size_t kPieceCount>
 struct Chains {
   using Line = LineOfBase;
+  static constexpr bool kBinary = std::is_same_v<Line, BinaryLine>;
   static constexpr bool kPadded = kIsPadded;
   static constexpr std::size_t kPieces = kPieceCount;
   static constexpr std::size_t kHalves = kPadded ? 1 : 2;

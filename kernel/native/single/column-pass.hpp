@@ -58,9 +58,13 @@ __attribute__((noinline)) void realColumnStep(Point* chunk, std::size_t pitch, s
     Cursor at(chunk + i / kChunk * pitch + i % kChunk);
     const Points x{at, distance};
     if constexpr (kInverse) {
-      inverseRealLegs<P>(x, [&](std::size_t j, Point y) PROTHGRID_LAMBDA { x[j].store(weighed(j, y)); });
+      inverseRealDft<P>(x, [&](std::size_t j, Point y) PROTHGRID_LAMBDA { x[j].store(weighed(j, y)); });
     } else {
-      forwardRealLegs<P>([&](std::size_t j) PROTHGRID_LAMBDA { return weighed(j, x[j].load()); }, into(x));
+      const auto pair = [&](std::size_t j) PROTHGRID_LAMBDA {
+        const Point leg = weighed(j, x[j].load());
+        return realPairOf(leg.re, leg.im);
+      };
+      realDft<P>(pair, into(x));
     }
   }
 }
@@ -74,12 +78,17 @@ class Edge {
   /// One butterfly, from the words of each leg.
   template <typename Get>
   PROTHGRID_INLINE void forward(Get words, const Points& out) {
-    const auto leg = [&](std::size_t j) PROTHGRID_LAMBDA {
-      return kShape == Shape::padded ? applyToWord(j, words(j).re) : apply(j, words(j));
-    };
     if constexpr (kShape == Shape::cyclic) {
-      forwardRealLegs<kEdge>(leg, into(out));
+      const auto pair = [&](std::size_t j) PROTHGRID_LAMBDA {
+        const Vec high = multiplyAt(words(j).im, entry(j, 1, 1));
+        const Vec weight = loadAt(entry(j, 0, 0));
+        return RealPair{mulAdd(words(j).re, weight, high), mulSub(words(j).re, weight, high)};
+      };
+      realDft<kEdge>(pair, into(out));
     } else {
+      const auto leg = [&](std::size_t j) PROTHGRID_LAMBDA {
+        return kShape == Shape::padded ? applyToWord(j, words(j).re) : apply(j, words(j));
+      };
       forwardDft<kEdge>(leg, into(out));
     }
   }
@@ -89,7 +98,7 @@ class Edge {
   PROTHGRID_INLINE void back(const Points& x, Put put) {
     const auto leg = [&](std::size_t j, Point y) PROTHGRID_LAMBDA { put(j, apply(kEdge + j, y)); };
     if constexpr (kShape == Shape::cyclic) {
-      inverseRealLegs<kEdge>(x, leg);
+      inverseRealDft<kEdge>(x, leg);
     } else {
       inverseDft<kEdge>(x, leg);
     }
@@ -124,7 +133,13 @@ enum class Carrying : std::uint8_t {
   watched,
   /// They take that step, and watch nothing.
   unwatched,
+  /// They leave words, and watch nothing.
+  toWordsUnwatched,
 };
+
+constexpr bool leavesWords(Carrying how) {
+  return how == Carrying::toWords || how == Carrying::toWordsUnwatched;
+}
 
 /// The parts of the pass. Each works on one column or one chunk; the carries between columns are the
 /// caller's.
@@ -139,8 +154,10 @@ class ColumnPass {
   struct Carrier {
     using Carry = void (ColumnPass::*)(Point*, std::size_t, Vec*, const Factors&, RoundOff&) const;
     /// For each kind of `Carrying`.
-    Carry carry[3];
+    Carry carry[4];
     void (ColumnPass::*absorb)(Point*, std::size_t, Vec*, const Factors&, bool) const;
+    void (ColumnPass::*clear)(Vec*, std::size_t) const;
+    Wide (ColumnPass::*rotate)(Vec*, const Factors&) const;
   };
 
   Carrier carrierFor(const Factors& factors) const {
@@ -176,37 +193,8 @@ class ColumnPass {
     innerSteps<false>(data + first);
   }
 
-  /// Makes the carries into a column zero.
-  void clearCarries(Vec* carries, std::size_t chains, std::size_t column) const {
-    const double base = 1 / tables_.carryScales[column];
-    for (std::size_t place = 0; place < lines(); place++) {
-      const Vec zero = plan_.isBinary() ? rounderOf(column, place) * base : Vec{};
-      for (std::size_t chain = 0; chain < chains; chain++) *carries++ = zero;
-    }
-  }
-
-  /// Turns the carries out of the last column into carries into the first, each one lane on. Gives the one
-  /// that leaves the number.
-  Wide rotateCarries(Vec* carries, const Factors& factors) const {
-    const bool isBinary = plan_.isBinary();
-    const std::size_t chains = factors.chains();
-    std::int64_t leaving[kMostChainsInRow] = {};
-    for (std::size_t chain = 0; chain < chains; chain++) {
-      Vec below = broadcast(isBinary ? kRounder : 0);
-      for (const std::size_t place : places_) {
-        Vec& carry = carries[place * chains + chain];
-        const Vec moved = shiftLanes(below, carry);
-        below = carry;
-        carry = isBinary ? withRounder(moved, rounderOf(0, place)) : moved;
-      }
-      if (isBinary) below = withRounder(below, broadcast(kRounder)) - kRounder;
-      leaving[chain] = toInteger(below[kLanes - 1]);
-    }
-    return factors.total(leaving);
-  }
-
  private:
-  std::size_t lines() const { return plan_.halves() * plan_.rows; }
+  std::size_t lines() const { return tables_.lines; }
 
   Vec rounderOf(std::size_t column, std::size_t place) const {
     return loadVec(&tables_.rounders[tables_.patterns[column * lines() + place] / sizeof(double)]);
@@ -233,18 +221,23 @@ class ColumnPass {
   template <typename Line, Shape kShape, std::size_t kPieces>
   static Carrier carrierOf() {
     using C = Chains<Line, kShape == Shape::padded, kPieces>;
-    // Weighted chains have a piece only for a multiplier in base 2, which few products have. A loop that does
-    // not watch those is not worth compiling.
-    constexpr Carrying kUnwatched = !C::kPadded && kPieces > 0 ? Carrying::watched : Carrying::unwatched;
-    return {{&ColumnPass::carry<C, kShape, Carrying::toWords>,
-             &ColumnPass::carry<C, kShape, Carrying::watched>, &ColumnPass::carry<C, kShape, kUnwatched>},
-            &ColumnPass::absorb<C>};
+    // Loops that few products take are not worth compiling, and those that watch stand in for them. Weighted
+    // chains have a piece only for a multiplier in base 2. Montgomery's reduction alone leaves words often.
+    constexpr Carrying kGoingOn = !C::kPadded && kPieces > 0 ? Carrying::watched : Carrying::unwatched;
+    constexpr bool kReduces = C::kBinary && (kShape == Shape::negacyclic || C::kCount == 1);
+    constexpr Carrying kStopping = kReduces ? Carrying::toWordsUnwatched : Carrying::toWords;
+    return {
+        {&ColumnPass::carry<C, kShape, Carrying::toWords>, &ColumnPass::carry<C, kShape, Carrying::watched>,
+         &ColumnPass::carry<C, kShape, kGoingOn>, &ColumnPass::carry<C, kShape, kStopping>},
+        &ColumnPass::absorb<C>,
+        &ColumnPass::clearCarries<C>,
+        &ColumnPass::rotateCarries<C>};
   }
 
   /// The last step back and the carries of a column. It also fetches a column to come.
   template <typename C, Shape kShape, Carrying kCarrying>
   void carry(Point* data, std::size_t column, Vec* chains, const Factors& given, RoundOff& soFar) const {
-    constexpr bool kWatched = kCarrying != Carrying::unwatched;
+    constexpr bool kWatched = kCarrying == Carrying::toWords || kCarrying == Carrying::watched;
     const Factors factors = given;
     Edge<kShape> edge(edgeOf(column));
     typename C::Column carries(tables_, column, chains);
@@ -258,12 +251,12 @@ class ColumnPass {
         forEachBelow<C::kHalves>([&](auto half) PROTHGRID_LAMBDA {
           const auto line = carries.line(j * C::kHalves + half);
           parts[half] = C::template digitOf<kWatched>(parts + half, line, factors, roundOff);
-          if constexpr (kCarrying != Carrying::toWords) parts[half] = line.input(parts[half]);
+          if constexpr (!leavesWords(kCarrying)) parts[half] = line.input(parts[half]);
         });
-        if constexpr (kCarrying == Carrying::toWords) x[j].store({parts[0], parts[1]});
+        if constexpr (leavesWords(kCarrying)) x[j].store({parts[0], parts[1]});
         write(words[j], {parts[0], parts[1]});
       });
-      if constexpr (kCarrying != Carrying::toWords)
+      if constexpr (!leavesWords(kCarrying))
         edge.forward([&](std::size_t j) PROTHGRID_LAMBDA { return read(words[j]); }, x);
       carries.advance(kEdge * C::kHalves);
     });
@@ -282,6 +275,35 @@ class ColumnPass {
           storeAt(x[j].im, C::absorb(loadAt(x[j].im), carries.line(1), factors, last));
       }
     });
+  }
+
+  /// Makes the carries into a column zero.
+  template <typename C>
+  void clearCarries(Vec* carries, std::size_t column) const {
+    const double base = 1 / tables_.carryScales[column];
+    for (std::size_t place = 0, end = lines(); place < end; place++) {
+      const Vec zero = C::kBinary ? rounderOf(column, place) * base : Vec{};
+      for (std::size_t chain = 0; chain < C::kCount; chain++) *carries++ = zero;
+    }
+  }
+
+  /// Turns the carries out of the last column into carries into the first, each one lane on. Gives the one
+  /// that leaves the number.
+  template <typename C>
+  Wide rotateCarries(Vec* carries, const Factors& factors) const {
+    std::int64_t leaving[kMostChainsInRow] = {};
+    for (std::size_t chain = 0; chain < C::kCount; chain++) {
+      Vec below = broadcast(C::kBinary ? kRounder : 0);
+      for (const std::size_t place : places_) {
+        Vec& carry = carries[place * C::kCount + chain];
+        const Vec moved = shiftLanes(below, carry);
+        below = carry;
+        carry = C::kBinary ? withRounder(moved, rounderOf(0, place)) : moved;
+      }
+      if constexpr (C::kBinary) below = withRounder(below, broadcast(kRounder)) - kRounder;
+      leaving[chain] = toInteger(below[kLanes - 1]);
+    }
+    return factors.total(leaving);
   }
 
   /// `RadixLine::input` for a column of words.

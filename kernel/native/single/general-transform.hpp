@@ -58,7 +58,7 @@ class GeneralTransform final : public GridTransform {
     const double first = cyclic_.multiply({multiple(), factor}, 1, Carrying::watched);
     negacyclic_.beginElement(sum(), a);
     negacyclic_.beginElement(factor, b);
-    const double roundOff = std::max(first, reduce(factor, 1));
+    const double roundOff = std::max(first, reduce(factor, 1, Carrying::toWords));
     negacyclic_.pack(out, sum());
     return roundOff;
   }
@@ -102,12 +102,11 @@ class GeneralTransform final : public GridTransform {
 
   /// From ab mod R in `multiple`, a in `sum` and b in `factor`, all begun, to the words of the product in
   /// `sum`. A square has no factor.
-  double reduce(Point* factor, std::uint32_t multiplier) {
-    const double first =
-        cyclic_.multiply({multiple(), nullptr, pointsOf(keptInverse_)}, 1, Carrying::toWords);
+  double reduce(Point* factor, std::uint32_t multiplier, Carrying toWords) {
+    const double first = cyclic_.multiply({multiple(), nullptr, pointsOf(keptInverse_)}, 1, toWords);
     negacyclic_.beginWords(multiple(), multiple());
     const Terms terms{sum(), factor, nullptr, multiple(), pointsOf(keptModulus_)};
-    return std::max(first, negacyclic_.multiply(terms, multiplier, Carrying::toWords));
+    return std::max(first, negacyclic_.multiply(terms, multiplier, toWords));
   }
 
   void combine(double* out, const double* a, const double* b, double sign) override {
@@ -129,11 +128,12 @@ class GeneralTransform final : public GridTransform {
   }
 
   double squareOnce(std::uint32_t multiplier, Carrying carrying) override {
+    const bool sampled = carrying == Carrying::unwatched;
     cyclic_.beginWords(multiple(), sum());
-    const double first =
-        cyclic_.multiply({multiple()}, 1, carrying == Carrying::unwatched ? carrying : Carrying::watched);
     negacyclic_.beginWords(sum(), sum());
-    return std::max(first, reduce(nullptr, multiplier));
+    const double first = cyclic_.multiply({multiple()}, 1, sampled ? Carrying::unwatched : Carrying::watched);
+    return std::max(first,
+                    reduce(nullptr, multiplier, sampled ? Carrying::toWordsUnwatched : Carrying::toWords));
   }
 
   void finishSquaring(double* out) override { negacyclic_.pack(out, sum()); }

@@ -30,8 +30,8 @@ class Grid {
         twiddles_(plan, map_),
         columns_(plan_, map_, twiddles_, pitch_),
         wrap_(plan, map_, pitch_),
-        plainWords_(plan.carryWords(0)),
-        scaledWords_(plan.scaledCarryWords()),
+        plain_(scalingBy(1)),
+        scaled_(plain_),
         team_(team),
         tasks_(columnTasksFor(plan, team.threads())),
         carries_(tasks_ * carriesInRun()),
@@ -90,16 +90,17 @@ class Grid {
   /// Takes begun arrays to the words of their product, or on until that is begun. Gives the round-off.
   double multiply(const Terms& terms, std::uint32_t multiplier, Carrying carrying) {
     passRows(terms);
-    const Round round = roundFor(terms.data, multiplier, carrying);
+    if (multiplier != 1 && multiplier != scaled_.multiplier) scaled_ = scalingBy(multiplier);
+    const Round round{terms.data, multiplier == 1 ? plain_ : scaled_, carrying};
     std::atomic<double> worst{0};
     team_.run(tasks_, [&](Team::Run& run) {
       RoundOff roundOff;
       sweep(run, round, [&](std::size_t first, Vec* carries, Carrying how) {
-        const auto carry = round.carrier.carry[static_cast<std::size_t>(how)];
+        const auto carry = round.scaling.carrier.carry[static_cast<std::size_t>(how)];
         columns_.innerSteps<true>(round.data + first);
         for (std::size_t column = first; column < first + kChunk; column++)
-          (columns_.*carry)(round.data, column, carries, round.factors, roundOff);
-        if (how != Carrying::toWords) columns_.innerSteps<false>(round.data + first);
+          (columns_.*carry)(round.data, column, carries, round.scaling.factors, roundOff);
+        if (!leavesWords(how)) columns_.innerSteps<false>(round.data + first);
       });
       raise(worst, roundOff.value());
     });
@@ -108,7 +109,7 @@ class Grid {
 
   /// Carries words that are no larger than those of a product.
   void balance(Point* data) {
-    const Round round = roundFor(data, 1, Carrying::toWords);
+    const Round round{data, plain_, Carrying::toWords};
     team_.run(tasks_, [&](Team::Run& run) {
       sweep(run, round, [&](std::size_t first, Vec* carries, Carrying /*how*/) {
         for (std::size_t column = first; column < first + kChunk; column++)
@@ -129,13 +130,19 @@ class Grid {
     Vec* carries = nullptr;
   };
 
-  /// How one column pass carries.
-  struct Round {
-    Point* data;
+  /// How products are carried, with some multiplier.
+  struct Scaling {
+    std::uint32_t multiplier;
     Factors factors;
     ColumnPass::Carrier carrier;
     /// The words that a carry reaches.
     std::size_t reach;
+  };
+
+  /// One column pass.
+  struct Round {
+    Point* data;
+    const Scaling& scaling;
     Carrying carrying;
   };
 
@@ -154,10 +161,10 @@ class Grid {
   /// The first of the chunks that hold the top words.
   std::size_t topStart() const { return plan_.columns - (wrap_.topColumns() + kChunk - 1) / kChunk * kChunk; }
 
-  Round roundFor(Point* data, std::uint32_t multiplier, Carrying carrying) const {
+  Scaling scalingBy(std::uint32_t multiplier) const {
     const Factors factors(plan_, multiplier);
-    return {data, factors, columns_.carrierFor(factors), multiplier == 1 ? plainWords_ : scaledWords_,
-            carrying};
+    return {multiplier, factors, columns_.carrierFor(factors),
+            multiplier == 1 ? plan_.carryWords(0) : plan_.scaledCarryWords()};
   }
 
   /// Calls visit(a vector of the data, its index in an element) for the words in one task's columns.
@@ -190,7 +197,7 @@ class Grid {
   }
 
   void absorb(const Round& round, std::size_t column, Vec* carries, bool last) const {
-    (columns_.*round.carrier.absorb)(round.data, column, carries, round.factors, last);
+    (columns_.*round.scaling.carrier.absorb)(round.data, column, carries, round.scaling.factors, last);
   }
 
   /// Calls carry(first column, carries, how) for each chunk of a run, and closes the seams at its ends. Words
@@ -200,8 +207,8 @@ class Grid {
     const std::size_t start = run.task();
     Vec* carries = &carries_[start * carriesInRun()];
     std::size_t first = firstColumn(start);
-    columns_.clearCarries(carries, round.factors.chains(), first);
-    for (const std::size_t end = first + round.reach; first < end; first += kChunk)
+    (columns_.*round.scaling.carrier.clear)(carries, first);
+    for (const std::size_t end = first + round.scaling.reach; first < end; first += kChunk)
       carry(first, carries, Carrying::toWords);
     if (seams_[start].isLastToArrive()) join(start, round);
     const std::size_t top = topStart();
@@ -218,11 +225,13 @@ class Grid {
   void join(std::size_t task, const Round& round) {
     const std::size_t start = firstColumn(task);
     Vec* carries = seams_[task].carries;
-    const Wide leaving = task == 0 ? columns_.rotateCarries(carries, round.factors) : 0;
-    for (std::size_t i = 0; i < round.reach; i++) absorb(round, start + i, carries, i + 1 == round.reach);
-    if (task == 0) wrap_.apply(reinterpret_cast<double*>(round.data), leaving, round.reach);
-    if (round.carrying == Carrying::toWords) return;
-    const std::size_t begun = beginColumns(round.data, round.data, start, start + round.reach);
+    const Wide leaving =
+        task == 0 ? (columns_.*round.scaling.carrier.rotate)(carries, round.scaling.factors) : 0;
+    for (std::size_t i = 0; i < round.scaling.reach; i++)
+      absorb(round, start + i, carries, i + 1 == round.scaling.reach);
+    if (task == 0) wrap_.apply(reinterpret_cast<double*>(round.data), leaving, round.scaling.reach);
+    if (leavesWords(round.carrying)) return;
+    const std::size_t begun = beginColumns(round.data, round.data, start, start + round.scaling.reach);
     if (task == 0) beginColumns(round.data, round.data, std::max(begun, topStart()), plan_.columns);
   }
 
@@ -233,9 +242,9 @@ class Grid {
   const Twiddles twiddles_;
   const ColumnPass columns_;
   const Wrap wrap_;
-  /// The words that a carry reaches, without a multiplier and with one.
-  const std::size_t plainWords_;
-  const std::size_t scaledWords_;
+  /// Without a multiplier, and with the latest.
+  const Scaling plain_;
+  Scaling scaled_;
   Team& team_;
   /// The ranges of columns that threads share out.
   const std::size_t tasks_;

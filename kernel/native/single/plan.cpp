@@ -155,7 +155,7 @@ struct Need {
   double spareBits;
   std::size_t points;
   unsigned threads;
-  std::size_t longestTail = kLongestTail;
+  bool isGeneral = false;
 };
 
 /// The fewest vectors that meet a need. Only their number counts towards round-off, and not their shape.
@@ -187,9 +187,11 @@ void rankShapes(Plan plan, const Need& need, Ranking& ranking) {
     plan.rows = height.count * plan.machine.edgeRadix();
     if (plan.rows > kMostRows) break;
     if (plan.rows % plan.machine.lanes != 0) continue;
-    for (plan.tail = kShortestTail; plan.tail <= need.longestTail; plan.tail++) {
-      const double common =
-          costs.fixed + (plan.padded ? kPaddingCost : 0) + height.cost + costs.leaves[plan.tail];
+    for (plan.tail = kShortestTail; plan.tail <= (need.isGeneral ? kLongestGeneralTail : kLongestTail);
+         plan.tail++) {
+      const double common = costs.fixed + (plan.padded ? kPaddingCost : 0) + height.cost +
+                            costs.leaves[plan.tail] +
+                            (need.isGeneral ? kCostOfGeneralTail * static_cast<double>(plan.tail) : 0);
       auto leaves = std::partition_point(table.begin(), table.end(), [&](const Factoring& entry) {
         return entry.count * kLeaf * plan.tail * plan.rows < vectors;
       });
@@ -322,7 +324,7 @@ std::optional<Plan> chooseGeneralPlan(std::uint64_t n, const Machine& machine, i
   std::optional<Need> need = needFor(form, machine, headroom, kBitsForSumOfProducts);
   if (!need) return std::nullopt;
   need->threads = threads;
-  need->longestTail = kLongestGeneralTail;
+  need->isGeneral = true;
   Ranking ranking(1);
   // The cyclic plan is modelled, since its real row makes few rows dearer.
   rankShapes({{1, n, -1}, machine, false, 0, 0, 0}, *need, ranking);

@@ -68,31 +68,45 @@ __attribute__((noinline)) void rowStep(Point* first, std::size_t blocks, std::si
 /// The first row of a cyclic plan is a real polynomial modulo X^2w − 1, with its upper half in the imaginary
 /// parts. It keeps its remainder modulo X^w + 1, and goes on as any other row. The remainder modulo X^w − 1
 /// goes to `realRow`, transformed across its lanes, each of which then has a block of its own.
-inline void splitFirstRow(Point* first, Point* realRow, std::size_t columns, const Point* matrix) {
+__attribute__((noinline)) inline void splitFirstRow(Point* first, Point* realRow, std::size_t columns,
+                                                    const Point* table) {
+  Point matrix[kLanes];
+  forEachBelow<kLanes>([&](auto lane) PROTHGRID_LAMBDA { write(matrix[lane], read(table[lane])); });
+  // Two loops, so that each sum is broadcast from memory, long after it was stored.
   for (std::size_t column = 0; column < columns; column++) {
     const Point halves = read(first[column]);
     write(first[column], {halves.re - halves.im, Vec{}});
-    const Vec sum = halves.re + halves.im;
-    Point blocks = read(matrix[0]) * broadcast(sum[0]);
+    realRow[column].re = halves.re + halves.im;
+  }
+  for (std::size_t column = 0; column < columns; column++) {
+    const auto* sums = reinterpret_cast<const double*>(realRow + column);
+    // The first lane is neither turned nor weighed.
+    Point blocks{mulAdd(broadcast(sums[1]), matrix[1].re, broadcast(sums[0])),
+                 broadcast(sums[1]) * matrix[1].im};
     PROTHGRID_UNROLL
-    for (std::size_t lane = 1; lane < kLanes; lane++)
-      blocks = lanewise::plus(blocks, broadcast(sum[lane]), read(matrix[lane]));
+    for (std::size_t lane = 2; lane < kLanes; lane++)
+      blocks = lanewise::plus(blocks, broadcast(sums[lane]), read(matrix[lane]));
     write(realRow[column], blocks);
   }
 }
 
-inline void joinFirstRow(Point* first, const Point* realRow, std::size_t columns, const Point* matrix) {
+__attribute__((noinline)) inline void joinFirstRow(Point* first, const Point* realRow, std::size_t columns,
+                                                   const Point* table) {
+  constexpr std::size_t kHalf = kLanes / 2;
+  Point matrix[kLanes];
+  forEachBelow<kLanes>([&](auto f) PROTHGRID_LAMBDA { write(matrix[f], read(table[f])); });
   for (std::size_t column = 0; column < columns; column++) {
     const auto* blocks = reinterpret_cast<const double*>(realRow + column);
-    Point parts{};
+    // Blocks 0 and kHalf are real, and the upper ones are the conjugates of the lower.
+    Vec halfSum = mulAdd(broadcast(blocks[0]), matrix[0].re, broadcast(blocks[kHalf]) * matrix[kHalf].re);
     PROTHGRID_UNROLL
-    for (std::size_t f = 0; f < kLanes; f++) {
-      parts = {mulAdd(broadcast(blocks[f]), matrix[f].re, parts.re),
-               mulAdd(broadcast(blocks[kLanes + f]), matrix[f].im, parts.im)};
+    for (std::size_t f = 1; f < kHalf; f++) {
+      halfSum = mulAdd(broadcast(blocks[f]), matrix[f].re, halfSum);
+      halfSum = mulAdd(broadcast(blocks[kLanes + f]), matrix[f].im, halfSum);
     }
-    const Vec halfSum = parts.re + parts.im;
-    const Vec halfDifference = first[column].re * 0.5;
-    write(first[column], {halfSum + halfDifference, halfSum - halfDifference});
+    const Vec difference = first[column].re;
+    write(first[column],
+          {mulAdd(difference, broadcast(0.5), halfSum), negMulAdd(difference, broadcast(0.5), halfSum)});
   }
 }
 

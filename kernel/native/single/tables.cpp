@@ -155,10 +155,12 @@ void tabulateRealRow(Twiddles& twiddles, const Plan& plan, const std::vector<Dou
   for (std::size_t f = 0; f < lanes; f++) {
     const auto turns = static_cast<std::int64_t>(f) - static_cast<std::int64_t>(2 * f > lanes ? lanes : 0);
     correctRow(twiddles, laneWeights, plan.rows + f, turns, 1);
+    // The row is half of a sum, and a complex block stands for its conjugate too.
+    const double share = 2 * f % lanes == 0 ? 0.5 : 1;
     for (std::size_t lane = 0; lane < lanes; lane++) {
       const Rotation root = rotationOf(f * lane, lanes);
       setLane(twiddles.realRow.data(), lanes, lane, f, times(root, laneWeights[lane]));
-      setLane(twiddles.realRow.data(), lanes, lanes + f, lane, times(root, 0.5 / laneWeights[lane]));
+      setLane(twiddles.realRow.data(), lanes, lanes + f, lane, times(root, share / laneWeights[lane]));
     }
   }
 }

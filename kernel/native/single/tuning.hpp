@@ -71,6 +71,8 @@ constexpr const Costs& costsOf(const Machine& machine) {
 inline constexpr double kPaddingCost = 2;
 /// A cyclic plan's one further row, as a share of the whole work on a row.
 inline constexpr double kCostOfRealRow = 0.7;
+/// For each coefficient of a tail, where Montgomery's reduction multiplies it as well as squares it.
+inline constexpr double kCostOfGeneralTail = 1.1;
 /// For each chunk of the column pass; and for each row and thread, whose first columns are visited twice.
 inline constexpr double kCostOfChunk = 70;
 inline constexpr double kCostOfSeam = 80;

@@ -1,6 +1,7 @@
 // Carries, for one vector of words.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <type_traits>
@@ -43,7 +44,7 @@ struct Factors {
     low = Wide{plan.padded ? plan.form.k : 1} * multiplier;
     const Wide shift = plan.padded ? plan.topPower() * multiplier : 0;
     high = -plan.form.c * shift;
-    pieces = !plan.padded ? multiplier != 1 : shift <= Wide{1} << kPieceBits ? 1 : kMostPieces;
+    pieces = !plan.padded ? multiplier != 1 : shift <= largestPiece(plan) ? 1 : kMostPieces;
     for (unsigned i = 0; i < pieces; i++) {
       const auto piece = [&](Wide whole) {
         const auto rest = static_cast<std::uint64_t>(whole >> (kPieceBits * (pieces - 1 - i)));
@@ -52,6 +53,12 @@ struct Factors {
       lowPieces[i] = piece(low);
       highPieces[i] = -plan.form.c * piece(shift);
     }
+  }
+
+  /// A lone piece may be larger than one of three, where the words are short enough.
+  static Wide largestPiece(const Plan& plan) {
+    if (plan.isBinary()) return Wide{1} << kPieceBits;
+    return (std::int64_t{1} << 51) / wordBase(plan.form, static_cast<unsigned>(std::ceil(plan.wordDigits())));
   }
 
   /// A line has a chain of carries for each half of the product, and then one for each piece.

@@ -15,10 +15,35 @@ namespace prothgrid::PROTHGRID_ISA::passes {
 inline constexpr std::size_t kEdge = kMachine.edgeRadix();
 inline constexpr std::size_t kChunk = kMachine.chunk();
 
-/// One step over a chunk of columns.
+/// One step over the real block of a chunk of columns. Its twiddles are only weights.
+template <std::size_t P, bool kInverse>
+PROTHGRID_INLINE void realColumnStep(Point* chunk, std::size_t pitch, std::size_t stride, const Root* table) {
+  const std::size_t distance = stride * pitch * sizeof(Point);
+  Cursor roots(table);
+  const auto weighed = [&](std::size_t j, Point y)
+                           PROTHGRID_LAMBDA { return j == 0 ? y : y * loadAt(Roots{roots}[j - 1].re); };
+  Cursor at(chunk);
+  for (const char* end = at.address() + distance; at.address() != end; at.advance(pitch * sizeof(Point))) {
+    for (std::size_t i = 0; i < kChunk; i++) {
+      Cursor first(at.address() + i * sizeof(Point));
+      const Points x{first, distance};
+      if constexpr (kInverse) {
+        inverseRealDft<P>(x, [&](std::size_t j, Point y) PROTHGRID_LAMBDA { x[j].store(weighed(j, y)); });
+      } else {
+        const auto pair = [&](std::size_t j) PROTHGRID_LAMBDA {
+          const Point leg = weighed(j, x[j].load());
+          return realPairOf(leg.re, leg.im);
+        };
+        realDft<P>(pair, into(x));
+      }
+    }
+  }
+}
+
+/// One step over a chunk of columns, whose first block may be real.
 template <std::size_t P, bool kInverse>
 __attribute__((noinline)) void columnStep(Point* chunk, std::size_t pitch, std::size_t rows,
-                                          std::size_t stride, const Root* table) {
+                                          std::size_t stride, const Root* table, bool firstIsReal) {
   const std::size_t next = pitch * sizeof(Point);
   const std::size_t distance = stride * next;
   Cursor roots(table);
@@ -28,6 +53,11 @@ __attribute__((noinline)) void columnStep(Point* chunk, std::size_t pitch, std::
     for (std::size_t i = 0; i < kChunk; i++) butterfly<P, kInverse>({at, distance, i}, twiddles);
   };
   const char* end = at.address() + rows * next;
+  if (firstIsReal) {
+    realColumnStep<P, kInverse>(chunk, pitch, stride, table);
+    at.advance(P * distance);
+    roots.advance((P - 1) * sizeof(Root));
+  }
   if (kBroadcastsOperands && stride == 1) {
     // Twiddles that serve so few butterflies are not worth loading.
     for (; at.address() != end; at.advance(P * distance), roots.advance((P - 1) * sizeof(Root)))
@@ -43,29 +73,6 @@ __attribute__((noinline)) void columnStep(Point* chunk, std::size_t pitch, std::
         at.advance(next);
       } while (at.address() != last);
     });
-  }
-}
-
-/// The same for a real block, whose twiddles are only weights.
-template <std::size_t P, bool kInverse>
-__attribute__((noinline)) void realColumnStep(Point* chunk, std::size_t pitch, std::size_t stride,
-                                              const Root* table) {
-  const std::size_t distance = stride * pitch * sizeof(Point);
-  Cursor roots(table);
-  const auto weighed = [&](std::size_t j, Point y)
-                           PROTHGRID_LAMBDA { return j == 0 ? y : y * loadAt(Roots{roots}[j - 1].re); };
-  for (std::size_t i = 0; i < stride * kChunk; i++) {
-    Cursor at(chunk + i / kChunk * pitch + i % kChunk);
-    const Points x{at, distance};
-    if constexpr (kInverse) {
-      inverseRealDft<P>(x, [&](std::size_t j, Point y) PROTHGRID_LAMBDA { x[j].store(weighed(j, y)); });
-    } else {
-      const auto pair = [&](std::size_t j) PROTHGRID_LAMBDA {
-        const Point leg = weighed(j, x[j].load());
-        return realPairOf(leg.re, leg.im);
-      };
-      realDft<P>(pair, into(x));
-    }
   }
 }
 
@@ -168,15 +175,12 @@ class ColumnPass {
   template <bool kInverse>
   void innerSteps(Point* chunk) const {
     const std::vector<Step>& steps = twiddles_.columnSteps;
-    const std::size_t realBlocks = plan_.shape() == Shape::cyclic ? 1 : 0;
+    const bool isCyclic = plan_.shape() == Shape::cyclic;
     for (std::size_t i = 0; i < steps.size(); i++) {
       const Step& step = steps[kInverse ? steps.size() - 1 - i : i];
-      const Root* roots = step.roots[kInverse].data();
       withRadix(step.radix, [&](auto p) {
-        if (realBlocks != 0) realColumnStep<p, kInverse>(chunk, pitch_, step.stride, roots);
-        const std::size_t done = realBlocks * p * step.stride;
-        columnStep<p, kInverse>(chunk + done * pitch_, pitch_, plan_.rows - done, step.stride,
-                                roots + realBlocks * (p - 1));
+        columnStep<p, kInverse>(chunk, pitch_, plan_.rows, step.stride, step.roots[kInverse].data(),
+                                isCyclic);
       });
     }
   }

@@ -112,6 +112,12 @@ bool isSound(const Plan& plan) {
   return (plan.isBinary() ? plan.carryWords(0) : plan.scaledCarryWords()) <= plan.columns;
 }
 
+/// Whether so much of each word goes to waste that Montgomery's reduction is quicker.
+bool isWasteful(const Plan& plan) {
+  const double room = (plan.wordBits() + plan.spareBits()) * static_cast<double>(plan.halves()) / 2;
+  return !plan.isBinary() && room < kLeastBitsInDouble;
+}
+
 /// Whether `Wrap` has room in 128 bits for a carry times b^topDigits / k, and for k · b^topDigits.
 bool wrapFits(const Plan& plan) {
   const double top = topBitsOf(plan);
@@ -153,6 +159,7 @@ class Ranking {
 /// What is asked of a plan.
 struct Need {
   double spareBits;
+  /// 0 unless the plan is for headroom.
   std::size_t points;
   unsigned threads;
   bool isGeneral = false;
@@ -202,6 +209,7 @@ void rankShapes(Plan plan, const Need& need, Ranking& ranking) {
         if (size * arithmetic >= ranking.bar()) continue;
         const double cost = size * (arithmetic + overheadOf(plan, arithmetic, need.threads));
         if (cost >= ranking.bar() || !isSound(plan) || plan.spareBits() < need.spareBits) continue;
+        if (need.points == 0 && isWasteful(plan)) continue;
         plan.fetchesRows = plan.points() * 2 * sizeof(double) > kCachedBytes;
         ranking.add(plan, cost);
       }

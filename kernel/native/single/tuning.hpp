@@ -138,5 +138,7 @@ inline constexpr unsigned kMultiplierBits = 16;
 inline constexpr unsigned kRadixMultiplierBits = 2;
 inline constexpr double kLeastWordDigits = 0.5;
 inline constexpr double kLeastRadixWordBits = 3;
+/// Montgomery's reduction holds 20 bits in each double, and takes four times as long for each.
+inline constexpr double kLeastBitsInDouble = 5;
 
 }  // namespace prothgrid::single

@@ -208,11 +208,10 @@ describe.each(kernels)('one number on $name', (kernel) => {
 
   it('distrusts a lone large word, which may be a whole unit off and still look exact', () => {
     const bits = 22;
-    const specialModulusOf = (words: number): Modulus => ({ k: 1n, n: bits * words, c: -1 });
-    const form = specialModulusOf(
-      present(
-        [512, 640, 768, 960, 1024].find((words) => lengthOf(kernel, specialModulusOf(words)) === 2 * words),
-      ),
+    // So large a k is padded, and its 26 bits fill the words exactly.
+    const formOf = (words: number): Modulus => ({ k: 2n ** 26n - 1n, n: bits * words - 26, c: -1 });
+    const form = formOf(
+      present([512, 640, 768, 960, 1024].find((words) => lengthOf(kernel, formOf(words)) === 2 * words)),
     );
     const signs = randomResidue(form, 'mirror');
     // Each digit meets its mirror image in one word of the square, which comes to count · 2^42.
@@ -222,12 +221,19 @@ describe.each(kernels)('one number on $name', (kernel) => {
         const sign = (signs >> BigInt(Math.min(word, count - 1 - word))) & 1n ? -1n : 1n;
         value = (value << BigInt(bits)) + sign * (2n ** BigInt(bits - 1) - 1n);
       }
-      return value < 0n ? -value : value;
+      return (value < 0n ? -value : value) * form.k;
     };
     expect(squareRaw(recipeOf(kernel, form), [mirrored(280)], 1).roundOff).toBe(1);
     const { roundOff, results } = squareRaw(recipeOf(kernel, form), [mirrored(100)], 1);
     expect(roundOff).toBeLessThan(ROUND_OFF_LIMIT);
     expect(results[0] === bigintRing(modulusOf(form)).square(mirrored(100), 1)).toBe(true);
+  });
+
+  it('does not pad a small k for c = −1', () => {
+    for (const n of [20_000, 100_000, 1_000_000, 3_000_000]) {
+      const [plus, minus] = ([1, -1] as const).map((c) => lengthOf(kernel, { k: 1201n, n, c }));
+      expect(minus).toBeLessThan(1.25 * present(plus));
+    }
   });
 
   it('lengthens with each step of headroom', () => {

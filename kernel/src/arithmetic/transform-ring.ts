@@ -8,6 +8,7 @@ import {
   type Rounding,
   sizeOfModulus,
 } from '@prothgrid/shared/ring';
+import { montgomeryRecipe } from './montgomery.js';
 import { type Memory, type Native, type Opened, planOf, type Recipe } from './native.js';
 import { fromLimbs, toLimbs } from './radix.js';
 import { transformFor } from './transforms.js';
@@ -213,5 +214,14 @@ export class TransformRing implements LaneRing<Element> {
 function longerRing(recipe: Recipe): LaneRing {
   const longer = { ...recipe, headroom: recipe.headroom + Math.max(1, Math.abs(recipe.headroom)) };
   const exists = longer.headroom <= MOST_HEADROOM && planOf(longer) !== undefined;
-  return exists ? new TransformRing(longer) : bigintArithmetic.lanes(recipe.forms);
+  const next = exists ? longer : lastResort(recipe);
+  return next === undefined ? bigintArithmetic.lanes(recipe.forms) : new TransformRing(next);
+}
+
+/** In a large base a form may have one length only. Montgomery's reduction is still far quicker than BigInt. */
+function lastResort({ kernel, forms, montgomery, threads }: Recipe): Recipe | undefined {
+  const [form, ...others] = forms;
+  if (form === undefined || others.length > 0 || montgomery !== undefined || (form.b ?? 2) === 2)
+    return undefined;
+  return montgomeryRecipe(kernel, modulusOf(form), threads, form);
 }

@@ -12,11 +12,12 @@ import { parseQuantity, parseRange } from '@prothgrid/shared/notation';
 import { type Bitmap, formatRange, type Range } from '@prothgrid/shared/regions';
 import { primesBetween } from '@prothgrid/shared/sieving';
 
-const USAGE = `Usage: tsx bench/sieve.ts [--p 1e10] [--seconds 0.1] [--methods] [--small]
+const USAGE = `Usage: tsx bench/sieve.ts [--p 1e10] [--seconds 0.1] [--methods] [--small] [--only TEXT]
   --p        where the primes start
   --seconds  the length of one timing; the best of three counts
   --methods  each method on the best kernel; one that cannot serve a shape gives way to the chosen one
-  --small    the small sieve of regions of 2^23 cells`;
+  --small    the small sieve of regions of 2^23 cells
+  --only     just the ranges that have this text, such as "base 5"`;
 
 const SHAPES = [
   { k: '1201', n: '1..1e6' },
@@ -25,6 +26,13 @@ const SHAPES = [
   { cullen: true, n: '1e5..2e5' },
   { k: '1201..9999', n: '1e6..1001900' },
   { k: '1000000000000001..1000000000000099', n: '1e5..2e5' },
+  { k: '1201', n: '1..1e6', c: -1 },
+  { k: '1202', n: '1..1e6', b: 5, c: -1 },
+  { cullen: true, n: '1e5..2e5', c: -1 },
+  { cullen: true, n: '1e5..2e5', b: 3 },
+  { k: '1201..1299', n: '1e5..2e5', b: 5, c: -1 },
+  { k: '1201..9999', n: '1e6..1000900', b: 3, c: -1 },
+  { k: '1..5e6', n: '1e5', b: 10 },
 ].map(parseRange);
 
 const FULL_REGIONS = [
@@ -33,6 +41,13 @@ const FULL_REGIONS = [
     n: `1000001..${1_000_000 + 2 ** 23 / width}`,
   })),
   { cullen: true, n: `1..${2 ** 23}` },
+  ...[1, 2048, 2 ** 23].map((width) => ({
+    k: `1202..${1201 + Math.floor(1.25 * width)}`,
+    n: `1000001..${1_000_000 + 2 ** 23 / width}`,
+    b: 5,
+    c: -1,
+  })),
+  { cullen: true, n: `1..${2 ** 23}`, b: 3 },
 ].map(parseRange);
 
 function cpuSeconds(work: () => unknown): number {
@@ -82,20 +97,22 @@ const { values: flags } = parseArgs({
     seconds: { type: 'string', default: '0.1' },
     methods: { type: 'boolean' },
     small: { type: 'boolean' },
+    only: { type: 'string', default: '' },
     help: { type: 'boolean' },
   },
 });
 const from = parseQuantity(flags.p);
 const seconds = Number(flags.seconds);
+const isWanted = (range: Range): boolean => formatRange(range).includes(flags.only);
 
 if (flags.help || !(seconds > 0)) {
   console.log(USAGE);
 } else if (flags.small) {
   console.log(`Small sieve on ${cpus()[0]?.model}`);
-  for (const region of FULL_REGIONS) {
-    console.log(`${formatRange(region).padEnd(44)}${bestOfThree(() => smallSieve(region)).toFixed(3)} s`);
+  for (const region of FULL_REGIONS.filter(isWanted)) {
+    console.log(`${formatRange(region).padEnd(62)}${bestOfThree(() => smallSieve(region)).toFixed(3)} s`);
   }
 } else {
   console.log(`Primes a second from p = ${from} on ${cpus()[0]?.model}`);
-  for (const range of SHAPES) console.log([formatRange(range), ...rateRows(range)].join('\n'));
+  for (const range of SHAPES.filter(isWanted)) console.log([formatRange(range), ...rateRows(range)].join('\n'));
 }

@@ -1,4 +1,4 @@
-import { type Candidate, MAX_K } from '@prothgrid/shared/numbers';
+import { type Candidate, formOf, MAX_K } from '@prothgrid/shared/numbers';
 import { proofBytes } from '@prothgrid/shared/proofs';
 import type { AlgebraicForm } from '@prothgrid/shared/sieving';
 import { type ByteReader, type ByteWriter, Invalid, MAX_INTEGER_BITS } from './bytes.js';
@@ -23,10 +23,17 @@ export type Entry =
 
 /** An entry starts with an integer: an odd one is a factor, and an even one is twice a position here. */
 const KINDS = ['recompute', 'prime', 'proof', 'algebraic', 'sieve-file', 'uncovered'] as const;
+/** Stands for the factor 2, which only a number in an odd base can have. */
+const EVEN = 2 * KINDS.length;
+
+function isOdd(x: number | bigint): boolean {
+  return typeof x === 'number' ? x % 2 === 1 : x % 2n === 1n;
+}
 
 export function writeEntry(writer: ByteWriter, entry: Entry): void {
   if (entry.kind === 'factor') {
-    if (typeof entry.factor === 'number') writer.number(entry.factor);
+    if (!isOdd(entry.factor)) writer.number(EVEN);
+    else if (typeof entry.factor === 'number') writer.number(entry.factor);
     else if (entry.factor >> BigInt(MAX_INTEGER_BITS) === 0n) writer.bigint(entry.factor);
     else writeEntry(writer, { kind: 'recompute' });
     return;
@@ -38,7 +45,8 @@ export function writeEntry(writer: ByteWriter, entry: Entry): void {
 
 export function readEntry(reader: ByteReader, candidate: Candidate): Entry {
   const head = reader.integer();
-  if (typeof head === 'number' ? head % 2 === 1 : head % 2n === 1n) return { kind: 'factor', factor: head };
+  if (isOdd(head)) return { kind: 'factor', factor: head };
+  if (head === EVEN && formOf(candidate).b % 2 === 1) return { kind: 'factor', factor: 2 };
   const kind = KINDS[Number(head) / 2];
   if (kind === undefined) throw new Invalid(`an entry is of the unknown kind ${head}`);
   if (kind === 'proof') return { kind, proof: reader.bytes('a proof', proofBytes(candidate)) };
@@ -46,6 +54,6 @@ export function readEntry(reader: ByteReader, candidate: Candidate): Entry {
   return {
     kind,
     root: reader.bigint('a root', 1n, MAX_K),
-    exponent: reader.number('an exponent', 3, 2 ** 32),
+    exponent: reader.number('an exponent', formOf(candidate).c === 1 ? 3 : 2, 2 ** 32),
   };
 }

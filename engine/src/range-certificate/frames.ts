@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import { Invalid } from './bytes.js';
 
 const MAGIC = 'PGRC';
-const VERSION = 1;
+/** Version 1 is of k·2^n + 1, and version 2 of any other form. */
+export type Version = 1 | 2;
 const PREFIX_BYTES = 5;
 const CHECKSUM_BYTES = 32;
 
@@ -32,8 +33,9 @@ function checksum(previous: Uint8Array, prefix: Uint8Array, payload: Uint8Array)
 
 export async function* writeFrames(
   frames: AsyncIterable<Frame> | Iterable<Frame>,
+  version: Version = 1,
 ): AsyncGenerator<Uint8Array> {
-  let previous: Buffer = Buffer.from([...Buffer.from(MAGIC, 'latin1'), VERSION]);
+  let previous: Buffer = Buffer.from([...Buffer.from(MAGIC, 'latin1'), version]);
   yield previous;
   for await (const { kind, payload } of frames) {
     if (payload.length > mostBytesIn(kind))
@@ -52,6 +54,7 @@ export class FrameReader {
   #pending: Uint8Array = new Uint8Array(0);
   #previous: Buffer | undefined;
   #position = 0;
+  #version: Version = 1;
 
   constructor(chunks: AsyncIterable<Uint8Array>) {
     this.#chunks = chunks[Symbol.asyncIterator]();
@@ -60,6 +63,11 @@ export class FrameReader {
   /** The bytes that have been read. */
   get position(): number {
     return this.#position;
+  }
+
+  /** Known once a frame has been read. */
+  get version(): Version {
+    return this.#version;
   }
 
   async next(): Promise<Frame> {
@@ -93,8 +101,9 @@ export class FrameReader {
     const signature = await this.#read(MAGIC.length + 1);
     if (!isRangeCertificate(signature)) throw new Invalid('this is not a range certificate');
     const version = signature.readUInt8(MAGIC.length);
-    if (version !== VERSION)
+    if (version !== 1 && version !== 2)
       throw new Invalid(`version ${version} of the format is unknown here; update prothgrid`);
+    this.#version = version;
     return signature;
   }
 

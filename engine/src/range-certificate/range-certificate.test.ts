@@ -2,76 +2,22 @@ import { readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { loadArithmetic } from '@prothgrid/kernel/arithmetic';
 import { seededRandom } from '@prothgrid/shared/math';
-import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
 import { fullBitmap, type Range, readKs, removeCell } from '@prothgrid/shared/regions';
 import { afterAll, describe, expect, it } from 'vitest';
 // oxlint-disable-next-line no-restricted-imports -- helpers for tests are not built, so they have no entry
 import { forgeByRootOfUnity } from '../../../shared/src/proofs/testing/forge.js';
-import { Engine } from '../pool/index.js';
 import { ByteReader, ByteWriter } from './bytes.js';
 import { type Entry, readEntry, writeEntry } from './entries.js';
-import { type Frame, FrameReader, writeFrames } from './frames.js';
+import type { Frame } from './frames.js';
 import { encodeHeader } from './header.js';
-import {
-  describeReport,
-  type Evidence,
-  type RangeCertificateSource,
-  type RangeReport,
-  verifyRangeCertificate,
-  writeRangeCertificate,
-} from './index.js';
+import { describeReport, type Evidence, verifyRangeCertificate } from './index.js';
 import { encodeStrip } from './strips.js';
+import { accepted, engine, framesOf, lying, primesOf, refusal, sealed, write } from './testing/files.js';
 
-const engine = new Engine({ threads: 2 });
 afterAll(() => engine.close());
 
 function range(ks: string, nFrom: number, nTo: number): Range {
   return { family: 'proth', ks: readKs(ks), nFrom, nTo };
-}
-
-async function honestEvidence(candidates: Candidate[]): Promise<Evidence[]> {
-  const { outcomes, proofs } = await engine.test({ candidates, proofs: true });
-  return proofs.map((proof, at) =>
-    proof ? { kind: 'proof', proof } : { kind: outcomes[at]!.kind === 'prime' ? 'prime' : 'recompute' },
-  );
-}
-
-/** Honest evidence, but for the candidates that are named. */
-function lying(lies: Record<string, Evidence>): RangeCertificateSource['evidenceFor'] {
-  return async (candidates) =>
-    (await honestEvidence(candidates)).map((truth, at) => lies[formatCandidate(candidates[at]!)] ?? truth);
-}
-
-async function bytesOf(chunks: AsyncIterable<Uint8Array>): Promise<Buffer> {
-  return Buffer.concat(await Readable.from(chunks).toArray());
-}
-
-function write(source: Partial<RangeCertificateSource>): Promise<Buffer> {
-  return bytesOf(writeRangeCertificate({ evidenceFor: honestEvidence, ...source }, engine));
-}
-
-async function accepted(file: Uint8Array, sample?: number): Promise<RangeReport> {
-  const result = await verifyRangeCertificate(Readable.from([file]), engine, { sample });
-  if (!result.valid) throw new Error(result.reason);
-  expect(Object.values(result.evidence).reduce((a, b) => a + b)).toBe(result.candidates);
-  return result;
-}
-
-async function refusal(file: Uint8Array | Promise<Uint8Array>): Promise<string> {
-  const result = await verifyRangeCertificate(Readable.from([await file]), engine);
-  return result.valid ? 'accepted' : result.reason;
-}
-
-async function framesOf(file: Uint8Array): Promise<Frame[]> {
-  const reader = new FrameReader(Readable.from([file]));
-  const frames = [await reader.next()];
-  while (frames.at(-1)!.kind !== 'end') frames.push(await reader.next());
-  return frames;
-}
-
-/** A file of these frames, with checksums that match. */
-function sealed(frames: Frame[]): Promise<Buffer> {
-  return bytesOf(writeFrames(frames));
 }
 
 function headerFrame(ranges: Range[], firstPrimes: [bigint, number][] = []): Frame {
@@ -79,10 +25,6 @@ function headerFrame(ranges: Range[], firstPrimes: [bigint, number][] = []): Fra
     kind: 'header',
     payload: encodeHeader({ ranges, firstPrimes: new Map(firstPrimes), sieveFile: undefined }),
   };
-}
-
-function primesOf({ primes }: RangeReport): string {
-  return primes.map(({ k, n }) => `${k}:${n}`).join(' ');
 }
 
 const RANGE = range('3..5', 5900, 5960);
@@ -275,7 +217,7 @@ describe('a certificate is refused', () => {
 
   it('with a false covering set or algebraic factor', async () => {
     const coverings = new Map([[0, { period: 36, primes: [3, 5, 7, 13, 19, 37] }]]);
-    const strip: Frame = { kind: 'strip', payload: encodeStrip({ width: 1, coverings }) };
+    const strip: Frame = { kind: 'strip', payload: encodeStrip({ width: 1, coverings }, 1) };
     expect(await refusal(sealed([headerFrame([range('78557', 1, 99)]), strip, FRAMES.at(-1)!]))).toMatch(
       /does not cover/,
     );
@@ -314,7 +256,7 @@ describe('a certificate is refused', () => {
 
   it('at once, where a few bytes claim a vast range or a vast frame', async () => {
     const vast = headerFrame([range(`1..${2n ** 63n - 1n}`, 1, 100_000_000)]);
-    const strip: Frame = { kind: 'strip', payload: encodeStrip({ width: 2 ** 18, coverings: new Map() }) };
+    const strip: Frame = { kind: 'strip', payload: encodeStrip({ width: 2 ** 18, coverings: new Map() }, 1) };
     expect(await refusal(sealed([vast, strip, strip]))).toBe('the file does not account for 1*2^1+1');
     expect(await refusal(Buffer.concat([FILE.subarray(0, 6), Buffer.alloc(99, 0xff)]))).toMatch(/damaged/);
     const endless: Frame = { kind: 'entries', payload: Buffer.alloc(1e6, 0xff) };

@@ -1,4 +1,21 @@
-import { type Candidate, cullenIndexOf, formatCandidate } from '@prothgrid/shared/numbers';
+import {
+  type Candidate,
+  candidateJson,
+  type CandidateJson,
+  candidateOfJson,
+  cullenIndexOf,
+  describeForm,
+  type Form,
+  formatCandidate,
+  formedOfJson,
+  type FormJson,
+  formJson,
+  formOf,
+  hasProthForm,
+  nameOfIndices,
+  rootForm,
+  writtenIn,
+} from '@prothgrid/shared/numbers';
 import { countCandidates, formatKs, formatRange, kSetOfValues } from '@prothgrid/shared/regions';
 import { formatCount } from '@prothgrid/shared/units';
 import { testCost } from '../jobs/cost.js';
@@ -21,8 +38,8 @@ type EvidenceKind = keyof typeof WORDING;
 const CONFIDENCE = 0.99;
 const MOST_UNCOVERED_KS = 1000;
 
-/** What a valid certificate showed. Plain JSON. */
-export interface RangeReport {
+/** What a valid certificate showed. Plain JSON. Its `b` and `c` are those in which the ranges are written. */
+export interface RangeReport extends FormJson {
   readonly valid: true;
   readonly kind: 'range';
   /**
@@ -49,7 +66,7 @@ export interface RangeReport {
     /** So many false entries, or more, would have been noticed with that confidence. */
     readonly wouldNotice: number;
   };
-  readonly primes: { k: string; n: number; cullen?: number }[];
+  readonly primes: (CandidateJson & { cullen?: number })[];
   /** The file's last checksum, which covers all of it. */
   readonly checksum: string;
 }
@@ -117,21 +134,25 @@ export class Tally {
       recomputed: counts.recomputed + inconclusive.count,
     };
     const byCullenIndex = ranges.length > 0 && ranges.every(({ family }) => family === 'cullen');
+    const indexOf = (prime: Candidate): number | undefined => cullenIndexOf(prime, formOf(this.#header));
     const primes = [...this.#primes.values()]
       .sort((a, b) =>
-        byCullenIndex ? (cullenIndexOf(a) ?? 0) - (cullenIndexOf(b) ?? 0) : Number(a.k - b.k) || a.n - b.n,
+        byCullenIndex ? (indexOf(a) ?? 0) - (indexOf(b) ?? 0) : Number(a.k - b.k) || a.n - b.n,
       )
-      .map((prime) => ({ k: `${prime.k}`, n: prime.n, cullen: cullenIndexOf(prime) }));
+      .map((prime) => ({ ...candidateJson(prime), cullen: indexOf(prime) }));
     const wouldNotice = Math.ceil(Math.log(1 - CONFIDENCE) / Math.log1p(-this.#sample));
     const of = counts.proof + counts.recomputed;
     return {
       valid: true,
       kind: 'range',
+      ...formJson(this.#header),
       coverage: coverageOf(counts),
       ranges: ranges.map(formatRange),
       ...(listed && { listed: { ...listed, kFrom: `${listed.kFrom}`, kTo: `${listed.kTo}` } }),
       ...(counts.sieveFile > 0 && { sieveFile }),
-      ...(counts.uncovered > 0 && { uncoveredKs: formatKs(kSetOfValues(this.#uncoveredKs)) }),
+      ...(counts.uncovered > 0 && {
+        uncoveredKs: formatKs(kSetOfValues(this.#uncoveredKs, rootForm(this.#header).b)),
+      }),
       candidates: ranges.reduce((count, range) => count + Number(countCandidates(range)), listed?.count ?? 0),
       evidence,
       recomputedShare:
@@ -162,16 +183,25 @@ function conclusion({ coverage, evidence, sample, sieveFile, uncoveredKs }: Rang
   return `${opening}: the list of primes is complete${upTo}${given}.`;
 }
 
+/** As the ranges write it, and then by its own name if that differs. */
+function describePrime(json: RangeReport['primes'][number], form: Form): string {
+  const prime = candidateOfJson(json);
+  const names = new Set([{ ...prime, ...writtenIn(form, prime), form }, prime].map(formatCandidate));
+  return `${[...names].join(' = ')}${json.cullen === undefined ? '' : ` (${nameOfIndices({ b: 2, c: form.c })} ${json.cullen})`}`;
+}
+
 /** The report for a person, line by line. A line may hold text from the file. */
 export function describeReport(report: RangeReport): string[] {
   const { ranges, listed, candidates, evidence, sample, primes } = report;
+  const formed = formedOfJson(report);
+  const ofForm = hasProthForm(formed) ? '' : ` ${describeForm(rootForm(formed))}`;
   const width = formatCount(candidates).length;
   const kinds = (Object.keys(WORDING) as EvidenceKind[]).filter((kind) => evidence[kind] > 0);
   const lines = [
     conclusion(report),
     ...ranges.map((range) => `Range: ${range}`),
     listed &&
-      `List: ${formatCount(listed.count)} numbers named in the file, within k = ${listed.kFrom}..${listed.kTo} and n = ${listed.nFrom}..${listed.nTo}. Numbers not in that list are not covered.`,
+      `List: ${formatCount(listed.count)} numbers${ofForm} named in the file, within k = ${listed.kFrom}..${listed.kTo} and n = ${listed.nFrom}..${listed.nTo}. Numbers not in that list are not covered.`,
     `Candidates: ${formatCount(candidates)}`,
     ...kinds.map((kind) => `  ${formatCount(evidence[kind]).padStart(width)} ${WORDING[kind]}`),
     sample === undefined
@@ -180,9 +210,7 @@ export function describeReport(report: RangeReport): string[] {
     `Computed again in full: ${percent(report.recomputedShare)} of the work of the search's tests.`,
     `Checksum: ${report.checksum}`,
     `Primes: ${formatCount(primes.length)}`,
-    ...primes.map(
-      ({ k, n, cullen }) => `  ${k}*2^${n}+1${cullen === undefined ? '' : ` (Cullen ${cullen})`}`,
-    ),
+    ...primes.map((prime) => `  ${describePrime(prime, formOf(formed))}`),
   ];
   return lines.filter((line) => line !== undefined);
 }

@@ -1,6 +1,16 @@
 import { randomInt } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type Candidate, cullenCandidate, formatCandidate } from '@prothgrid/shared/numbers';
+import {
+  type Candidate,
+  candidateOf,
+  cullenCandidate,
+  type Form,
+  formatCandidate,
+  formOf,
+  hasProthForm,
+  rootForm,
+  writtenIn,
+} from '@prothgrid/shared/numbers';
 import { countKs, type Range } from '@prothgrid/shared/regions';
 import { confirmsAlgebraicForm } from '@prothgrid/shared/sieving';
 import type { CallOptions, Engine, Refusal } from '../pool/index.js';
@@ -9,7 +19,7 @@ import { ByteReader, Invalid } from './bytes.js';
 import { confirmsCovering, confirmsFactor } from './divisibility.js';
 import { type Entry, readEntry } from './entries.js';
 import { type FrameKind, FrameReader } from './frames.js';
-import { decodeHeader, type Header, nameOf, readCandidate } from './header.js';
+import { decodeHeader, type Header, nameOf, readKAndN } from './header.js';
 import { type RangeReport, Tally } from './report.js';
 import { decodeStrip, kDispenser } from './strips.js';
 
@@ -39,7 +49,12 @@ export async function verifyRangeCertificate(
   try {
     const { kind, payload } = await frames.next();
     if (kind !== 'header') throw new Invalid('the file has no header');
-    return await new Checker(decodeHeader(new ByteReader(payload)), frames, backlog, sample).check();
+    return await new Checker(
+      decodeHeader(new ByteReader(payload), frames.version),
+      frames,
+      backlog,
+      sample,
+    ).check();
   } catch (error) {
     backlog.abort(error);
     if (error instanceof Invalid) return { valid: false, reason: error.message };
@@ -53,6 +68,7 @@ export async function verifyRangeCertificate(
 
 class Checker {
   readonly #header: Header;
+  readonly #form: Form;
   readonly #frames: FrameReader;
   readonly #backlog: Backlog;
   readonly #sample: number;
@@ -61,6 +77,7 @@ class Checker {
 
   constructor(header: Header, frames: FrameReader, backlog: Backlog, sample: number) {
     this.#header = header;
+    this.#form = formOf(header);
     this.#frames = frames;
     this.#backlog = backlog;
     this.#sample = sample;
@@ -69,7 +86,7 @@ class Checker {
 
   async check(): Promise<RangeReport> {
     for (const [k, n] of this.#header.firstPrimes) {
-      this.#backlog.addTest({ k, n }, true);
+      this.#backlog.addTest(candidateOf(k, n, this.#form), true);
       if (this.#backlog.isFull) await this.#backlog.send(this.#frames.position);
     }
     for (const range of this.#header.ranges) {
@@ -100,7 +117,8 @@ class Checker {
     const nextKs = kDispenser(range.ks);
     const missing = `every k of ${nameOf(range)}`;
     for (let left = countKs(range.ks); left > 0n;) {
-      const { width, coverings } = decodeStrip((await this.#expect('strip', missing)).reader);
+      const { reader } = await this.#expect('strip', missing);
+      const { width, coverings } = decodeStrip(reader, this.#frames.version);
       if (width > left) throw new Invalid(`the file has more values of k than ${nameOf(range)}`);
       left -= BigInt(width);
       const columns: Column[] = [];
@@ -114,18 +132,19 @@ class Checker {
           columns.push({ k, lastN });
           this.#tally.add('skipped', range.nTo - lastN);
         } else {
-          if (!confirmsCovering(k, covering))
+          if (!confirmsCovering(k, this.#form, covering))
             throw new Invalid(`the covering set for k = ${k} does not cover it`);
           this.#tally.add('coveringSet', rows);
           await this.#breathe();
         }
       }
-      await this.#checkEntries(stripCells(columns, range.nFrom));
+      await this.#checkEntries(stripCells(columns, range));
     }
   }
 
   async #checkList(reader: ByteReader): Promise<void> {
-    const candidates = reader.list('listed candidates', MAX_LIST_LENGTH, () => readCandidate(reader));
+    const form = rootForm(this.#header);
+    const candidates = reader.list('listed candidates', MAX_LIST_LENGTH, () => readKAndN(reader, form));
     reader.end('a list');
     for (const candidate of candidates) this.#tally.addListed(candidate);
     await this.#checkEntries(candidates.values(), true);
@@ -147,8 +166,9 @@ class Checker {
 
   #checkEntry(candidate: Candidate, entry: Entry, listed: boolean): void {
     const { firstPrimes } = this.#header;
-    const firstN = firstPrimes.size > 0 && !listed ? firstPrimes.get(candidate.k) : undefined;
-    const isFirstPrime = firstN === candidate.n;
+    const written = firstPrimes.size > 0 && !listed ? writtenIn(this.#form, candidate) : undefined;
+    const firstN = written && firstPrimes.get(written.k);
+    const isFirstPrime = written !== undefined && firstN === written.n;
     const refuse = (fault: string): never => {
       throw new Invalid(`the entry for ${formatCandidate(candidate)} is false: ${fault}`);
     };
@@ -168,7 +188,7 @@ class Checker {
         if (!listed) throw new Invalid(`the file does not account for ${formatCandidate(candidate)}`);
         return this.#tally.addUncovered(candidate);
       case 'prime':
-        if (firstN !== undefined && candidate.n < firstN)
+        if (written !== undefined && written.n < (firstN ?? 0))
           refuse(`the header says that its k has no prime before n = ${firstN}`);
         if (!isFirstPrime) this.#backlog.addTest(candidate, true);
         return this.#tally.addTested(candidate, 'prime', true);
@@ -195,13 +215,13 @@ interface Column {
   readonly lastN: number;
 }
 
-function* stripCells(columns: readonly Column[], nFrom: number): Generator<Candidate> {
-  for (let n = nFrom, open = columns; open.length > 0; n++) {
+function* stripCells(columns: readonly Column[], range: Range): Generator<Candidate> {
+  for (let n = range.nFrom, open = columns; open.length > 0; n++) {
     if (open.some(({ lastN }) => lastN < n)) open = open.filter(({ lastN }) => lastN >= n);
-    for (const { k } of open) yield { k, n };
+    for (const { k } of open) yield hasProthForm(range) ? { k, n } : candidateOf(k, n, range.form);
   }
 }
 
-function* cullenCells({ nFrom, nTo }: Range): Generator<Candidate> {
-  for (let index = nFrom; index <= nTo; index++) yield cullenCandidate(index);
+function* cullenCells({ nFrom, nTo, form }: Range): Generator<Candidate> {
+  for (let index = nFrom; index <= nTo; index++) yield cullenCandidate(index, form);
 }

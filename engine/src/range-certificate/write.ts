@@ -1,5 +1,14 @@
 import { InputError, present } from '@prothgrid/shared/errors';
-import type { Candidate } from '@prothgrid/shared/numbers';
+import {
+  type Candidate,
+  describeForm,
+  type Formed,
+  formOf,
+  haveSameForm,
+  rootForm,
+  withForm,
+  writtenIn,
+} from '@prothgrid/shared/numbers';
 import { expectedProofBytes } from '@prothgrid/shared/proofs';
 import {
   addCell,
@@ -19,7 +28,7 @@ import type { CallOptions, Engine } from '../pool/index.js';
 import { ByteReader, ByteWriter, Invalid } from './bytes.js';
 import { type Entry, type Evidence, writeEntry } from './entries.js';
 import { type Frame, writeFrames } from './frames.js';
-import { decodeHeader, encodeHeader, type Header, MAX_NAME_BYTES } from './header.js';
+import { decodeHeader, encodeHeader, type Header, MAX_NAME_BYTES, versionOf } from './header.js';
 import { encodeStrip, kDispenser, MAX_STRIP_WIDTH } from './strips.js';
 
 interface Block {
@@ -28,11 +37,11 @@ interface Block {
 }
 
 export interface RangeCertificateSource extends Pick<CallOptions, 'signal' | 'onProgress'> {
-  /** Every candidate of these is accounted for. They must not overlap. */
+  /** Every candidate of these is accounted for. They must be written in one form, and not overlap. */
   readonly ranges?: readonly Range[];
-  /** For a search from a file: only the members are accounted for. */
+  /** For a search from a file: only the members are accounted for. Their candidates have the form of the ranges'. */
   readonly lists?: Iterable<Block> | AsyncIterable<Block>;
-  /** Primes past which their k was not searched. */
+  /** Primes past which their k, as the ranges write it, was not searched. */
   readonly firstPrimes?: readonly Candidate[];
   /** Names the file that `sieve-file` evidence rests on. */
   readonly sieveFile?: string | undefined;
@@ -50,11 +59,22 @@ const CELLS_AT_ONCE = 2 ** 16;
 const FRAME_BYTES = 2 ** 18;
 
 /** The bytes of a range certificate, made as they are read. docs/stored-formats.md describes them. */
-export function writeRangeCertificate(
+export async function* writeRangeCertificate(
   source: RangeCertificateSource,
   engine: Engine,
 ): AsyncIterable<Uint8Array> {
-  return writeFrames(new Writer(source, engine).frames());
+  const lists = (async function* () {
+    yield* source.lists ?? [];
+  })();
+  try {
+    // The version depends on the form, which only the first list may tell.
+    const { value: first } = await lists.next();
+    const header = headerOf(source, source.ranges?.[0] ?? { form: rootForm(first?.region ?? {}) });
+    const writer = new Writer(source, header, engine);
+    yield* writeFrames(writer.frames(first === undefined ? [] : [[first], lists]), versionOf(header));
+  } finally {
+    await lists.return();
+  }
 }
 
 class Writer {
@@ -64,19 +84,24 @@ class Writer {
   readonly #cells: number;
   #cellsDone = 0;
 
-  constructor(source: RangeCertificateSource, engine: Engine) {
+  constructor(source: RangeCertificateSource, header: Header, engine: Engine) {
     this.#source = source;
     this.#engine = engine;
-    this.#header = headerOf(source);
+    this.#header = header;
     this.#cells = this.#header.ranges.reduce((count, range) => count + Number(countCandidates(range)), 0);
   }
 
-  async *frames(): AsyncGenerator<Frame> {
+  async *frames(lists: readonly (Iterable<Block> | AsyncIterable<Block>)[]): AsyncGenerator<Frame> {
     yield { kind: 'header', payload: readableHeader(this.#header) };
     for (const range of this.#header.ranges) {
       yield* range.family === 'cullen' ? this.#cullenFrames(range) : this.#prothFrames(range);
     }
-    for await (const block of this.#source.lists ?? []) yield* this.#blockFrames(block, true);
+    for (const list of lists) {
+      for await (const block of list) {
+        requireForm({ form: rootForm(block.region) }, { form: rootForm(this.#header) });
+        yield* this.#blockFrames(block, true);
+      }
+    }
     yield { kind: 'end', payload: new Uint8Array(0) };
     this.#source.onProgress?.(1);
   }
@@ -85,7 +110,7 @@ class Writer {
     for (let nFrom = range.nFrom; nFrom <= range.nTo; nFrom += BLOCK_CELLS) {
       const nTo = Math.min(range.nTo, nFrom + BLOCK_CELLS - 1);
       yield* this.#blockFrames({
-        region: { family: 'cullen', nFrom, nTo },
+        region: { ...range, nFrom, nTo },
         members: fullBitmap(nTo - nFrom + 1),
       });
     }
@@ -99,10 +124,10 @@ class Writer {
       const cellsAfter = this.#cellsDone + ks.length * rows;
       const coverings = new Map<number, CoveringSet>();
       ks.forEach((k, column) => {
-        const covering = rows >= LEAST_ROWS_FOR_COVERING ? coveringSet(k) : undefined;
+        const covering = rows >= LEAST_ROWS_FOR_COVERING ? coveringSet(k, range.form) : undefined;
         if (covering !== undefined) coverings.set(column, covering);
       });
-      yield { kind: 'strip', payload: encodeStrip({ width: ks.length, coverings }) };
+      yield { kind: 'strip', payload: encodeStrip({ width: ks.length, coverings }, versionOf(this.#header)) };
       const open = ks.filter((_, column) => !coverings.has(column));
       for (const block of blocksOf(open, range, this.#header.firstPrimes)) yield* this.#blockFrames(block);
       this.#cellsDone = cellsAfter;
@@ -128,12 +153,27 @@ class Writer {
   }
 }
 
-function headerOf({ ranges = [], firstPrimes = [], sieveFile }: RangeCertificateSource): Header {
+function requireForm(part: Formed, whole: Formed): void {
+  if (haveSameForm(part, whole)) return;
+  const [one, other] = [describeForm(formOf(whole)), describeForm(formOf(part))];
+  throw new InputError(`One certificate cannot hold both ${one} and ${other}. Export each by itself.`);
+}
+
+function headerOf(
+  { ranges = [], firstPrimes = [], sieveFile }: RangeCertificateSource,
+  formed: Formed,
+): Header {
+  for (const range of ranges) requireForm(range, formed);
   const filled = ranges.filter((range) => countCandidates(range) > 0n);
-  const cutsShort = ({ k, n }: Candidate): boolean =>
+  const cutsShort = ({ k, n }: { k: bigint; n: number }): boolean =>
+    n >= 1 &&
     filled.some((range) => range.family === 'proth' && n < range.nTo && indexOfK(range.ks, k) !== undefined);
-  const leastLast = firstPrimes.filter(cutsShort).toSorted((a, b) => b.n - a.n);
+  const leastLast = firstPrimes
+    .flatMap((prime) => writtenIn(formOf(formed), prime) ?? [])
+    .filter(cutsShort)
+    .toSorted((a, b) => b.n - a.n);
   return {
+    ...withForm(formed.form),
     ranges: filled,
     firstPrimes: new Map(leastLast.map(({ k, n }) => [k, n])),
     sieveFile: sieveFile?.slice(0, MAX_NAME_BYTES / 4),
@@ -144,7 +184,7 @@ function headerOf({ ranges = [], firstPrimes = [], sieveFile }: RangeCertificate
 function readableHeader(header: Header): Uint8Array {
   const payload = encodeHeader(header);
   try {
-    decodeHeader(new ByteReader(payload));
+    decodeHeader(new ByteReader(payload), versionOf(header));
   } catch (error) {
     if (!(error instanceof Invalid)) throw error;
     throw new InputError(`One certificate cannot hold this: ${error.message}. Export it in slices.`);
@@ -161,7 +201,7 @@ function encodeList(candidates: readonly Candidate[]): Uint8Array {
 /** Cuts a strip by n. A k drops out after its first prime. */
 function* blocksOf(
   ks: readonly bigint[],
-  range: Range,
+  range: Range & { family: 'proth' },
   firstPrimes: Header['firstPrimes'],
 ): Generator<Block> {
   const lastN = (k: bigint): number => Math.min(range.nTo, firstPrimes.get(k) ?? Infinity);
@@ -175,7 +215,7 @@ function* blocksOf(
     lasts.forEach((last, column) => {
       for (let n = nFrom; n <= Math.min(last, nTo); n++) addCell(members, (n - nFrom) * open.length + column);
     });
-    yield { region: { family: 'proth', ks: kSetOfValues(open), nFrom, nTo }, members };
+    yield { region: { ...range, ks: kSetOfValues(open, formOf(range).b), nFrom, nTo }, members };
     nFrom = nTo + 1;
   }
 }

@@ -1,10 +1,11 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readCandidates } from '@prothgrid/shared/formats';
-import { parseCandidate } from '@prothgrid/shared/notation';
+import { parseAnyCandidate } from '@prothgrid/shared/notation';
 import { formatCandidate, isProperFactor } from '@prothgrid/shared/numbers';
 import { afterAll, expect, it } from 'vitest';
 import { cleanUp, type Ended, Process, prothgrid, scratchFolder, until } from './support/cli.js';
+import { LONG } from './support/effort.js';
 
 afterAll(cleanUp);
 
@@ -51,6 +52,13 @@ it.each([
   ['--k 3..41,101 --n 1..300', 'abcd', 6300],
   ['--k 1..2001 --n 500', 'npg', 1001],
   ['--cullen --n 1..2000', 'abc', 2000],
+  ...(LONG
+    ? ([
+        ['--k 1..20 --base 9 --minus --n 1..100', 'base.abcd', 1800],
+        ['--woodall --base 3 --n 1..2000', 'woodall.abc', 2000],
+        ['--k 1..2000 --base 10 --n 500', 'base.npg', 1800],
+      ] satisfies [string, string, number][])
+    : []),
 ])(
   'goes on from its own file of %s, with a factor for each number that falls',
   async (range, extension, count) => {
@@ -63,13 +71,19 @@ it.each([
     );
 
     const found = linesOf(factors).map((line) => line.split(' | ') as [string, string]);
-    expect(found.filter(([p, name]) => !isProperFactor(BigInt(p), parseCandidate(name)))).toEqual([]);
-    expect(new Set([...names, ...found.map(([, name]) => formatCandidate(parseCandidate(name)))]).size).toBe(
-      count,
-    );
+    expect(found.filter(([p, name]) => !isProperFactor(BigInt(p), parseAnyCandidate(name)))).toEqual([]);
+    expect(
+      new Set([...names, ...found.map(([, name]) => formatCandidate(parseAnyCandidate(name)))]).size,
+    ).toBe(count);
     expect(names.length + found.length).toBe(count);
   },
 );
+
+it('starts at 2 in an odd base, on the form that is asked of a mixed file', async () => {
+  const file = '3*2^5+1\n1*3^1-1\n1*3^5-1\n2*3^7-1\n';
+  const { stdout } = await sieve('--file - --base 3 --minus --to 2 --format list --factors even.txt', file);
+  expect([stdout, linesOf('even.txt')]).toEqual(['1*3^1-1\n2*3^7-1\n', ['2 | 1*3^5-1']]);
+});
 
 it('states no depth that a gap in p has not earned', async () => {
   // 42070000070587 divides 9475*2^197534+1, as PSieve reported.

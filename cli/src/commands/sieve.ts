@@ -20,7 +20,14 @@ import { CANDIDATE_FORMATS } from '@prothgrid/shared/formats';
 import { parseQuantity, parseRange } from '@prothgrid/shared/notation';
 import { formatCount } from '@prothgrid/shared/units';
 import { type Command, Option } from 'commander';
-import { jsonOption, type RangeFlags, rangeOptions, threadsOption } from '../options/common.js';
+import {
+  formOfFlags,
+  jsonOption,
+  type RangeFlags,
+  rangeOptions,
+  rangeTextOf,
+  threadsOption,
+} from '../options/common.js';
 import { openInput } from '../options/input.js';
 import { interruptSignal } from '../terminal/interrupt.js';
 import { printJson, tell, write } from '../terminal/output.js';
@@ -42,8 +49,9 @@ interface Flags extends RangeFlags {
 const SAVE_EVERY_MS = 10 * 60_000;
 
 async function readInput(flags: Flags): Promise<SieveInput> {
-  if (flags.file === undefined) return inputOfRange(parseRange(flags));
-  return inputOfFile(await openInput(flags.file), flags.file === '-' ? 'standard input' : flags.file);
+  if (flags.file === undefined) return inputOfRange(parseRange(rangeTextOf(flags)));
+  const name = flags.file === '-' ? 'standard input' : flags.file;
+  return inputOfFile(await openInput(flags.file), name, formOfFlags(flags));
 }
 
 async function openDestinations(flags: Flags): Promise<{ output?: Destination; factors?: Destination }> {
@@ -130,24 +138,30 @@ export function register(program: Command): void {
         'k',
         'n',
         'cullen',
+        'woodall',
       ]),
     )
-    .option('--from <p>', "the least prime to try (default: 3, or past the file's depth)", parseQuantity)
+    .option(
+      '--from <p>',
+      "the least prime to try (default: the first, or past the file's depth)",
+      parseQuantity,
+    )
     .requiredOption('--to <p>', 'the greatest prime to try, up to 2^62', parseQuantity)
     .addOption(
       new Option(
         '--format <format>',
-        "of the survivors; llr is the ABC that LLR2 reads, and list suits PRST (default: by the output's extension, else abcd; abc for Cullen numbers)",
+        "of the survivors; llr is the ABC that LLR2 reads, and list suits PRST (default: by the output's extension, else abcd; abc for Cullen and Woodall numbers)",
       ).choices(CANDIDATE_FORMATS),
     )
     .option('--output <file>', 'write the survivors here, not to standard output')
-    .option('--factors <file>', 'write a line "p | k*2^n+1" for each factor; with --file, append')
+    .option('--factors <file>', 'write a line "p | k*b^n+1" for each factor; with --file, append')
     .option('--no-algebraic', 'leave in the numbers that have only an algebraic factor')
     .addOption(threadsOption())
     .addOption(jsonOption())
     .addHelpText(
       'after',
       '\nExamples:\n  prothgrid sieve --k 1201..1299 --n 100k..200k --to 1G --output low.abcd\n' +
+        '  prothgrid sieve --k 1202 --base 5 --minus --n 1..1M --to 1G --output base5.abcd\n' +
         '  prothgrid sieve --file low.abcd --to 10G --output deep.abcd --factors factors.txt',
     )
     .action(sieve);

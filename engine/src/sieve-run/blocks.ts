@@ -2,6 +2,7 @@ import { totalmem } from 'node:os';
 import { MAX_SIEVE_CELLS } from '@prothgrid/kernel/sieve';
 import { InputError, present } from '@prothgrid/shared/errors';
 import type { PackedRegion } from '@prothgrid/shared/formats';
+import { formOf, withForm } from '@prothgrid/shared/numbers';
 import {
   addCell,
   cellReader,
@@ -11,6 +12,7 @@ import {
   emptyBitmap,
   fullBitmap,
   kSetOf,
+  placeOf,
   type Range,
   sliceKs,
   widthOf,
@@ -39,7 +41,7 @@ export function* piecesOf(range: Range, cells: number): Generator<Range> {
       continue;
     }
     for (let start = 0n; start < width; start += BigInt(cells)) {
-      yield { family: 'proth', ks: sliceKs(range.ks, start, BigInt(cells)), nFrom, nTo: nFrom };
+      yield { ...range, ks: sliceKs(range.ks, start, BigInt(cells)), nFrom, nTo: nFrom };
     }
   }
 }
@@ -64,10 +66,14 @@ export function blocksOfFile(parts: readonly PackedRegion[]): readonly Block[] {
   const regions = parts.map(({ region }) => region);
   // The cost for Cullen numbers goes by their count, so joining gains nothing.
   if (parts.length < 2 || regions[0]?.family === 'cullen') return parts;
-  const ks = kSetOf(regions.flatMap((region) => (region.family === 'proth' ? region.ks : [])));
+  const form = formOf(present(regions[0]));
+  const ks = kSetOf(
+    regions.flatMap((region) => (region.family === 'proth' ? region.ks : [])),
+    form.b,
+  );
   const nFrom = regions.reduce((least, region) => Math.min(least, region.nFrom), Infinity);
   const nTo = regions.reduce((greatest, region) => Math.max(greatest, region.nTo), 0);
-  const hull: Range = { family: 'proth', ks, nFrom, nTo };
+  const hull: Range = { family: 'proth', ks, nFrom, nTo, ...withForm(form) };
   const cells = countCandidates(hull);
   const apart = regions.reduce((sum, region) => sum + countCandidates(region), 0n);
   if (cells > MAX_SIEVE_CELLS || cells > JOINED_GROWTH * apart) return parts;
@@ -77,7 +83,7 @@ export function blocksOfFile(parts: readonly PackedRegion[]): readonly Block[] {
   for (const part of parts) {
     const candidateAt = cellReader(part.region);
     for (const cell of cellsOf(part.members)) {
-      const { k, n } = candidateAt(cell);
+      const { k, n } = present(placeOf(hull, candidateAt(cell)));
       addCell(members, (n - nFrom) * columns.count + present(columns.columnOf(k)));
     }
   }

@@ -31,7 +31,7 @@ function* recordsOf({ region, factors: { cells, primes } }: FoundFactors): Gener
   for (const factor of distinct) {
     for (const cell of ordered.subarray(next, (next = present(positions.get(factor))))) {
       const cullen = region.family === 'cullen' ? region.nFrom + cell : undefined;
-      yield { factor, candidate: candidateAt(cell), cullen };
+      yield { factor, candidate: candidateAt(cell), cullen, form: region.form };
     }
   }
 }

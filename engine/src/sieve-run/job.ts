@@ -9,6 +9,7 @@ import {
   writeCandidates,
   type WriteOptions,
 } from '@prothgrid/shared/formats';
+import { type Form, formOf } from '@prothgrid/shared/numbers';
 import type { Range } from '@prothgrid/shared/regions';
 import { MAX_SIEVE_PRIME } from '@prothgrid/shared/sieving';
 import { formatCount } from '@prothgrid/shared/units';
@@ -16,8 +17,10 @@ import { type Block, blocksOfFile, blocksOfRange } from './blocks.js';
 
 export type SieveFormat = WriteOptions['format'];
 
-/** No candidate is even, so any set of them is sieved this far. */
-const UNSIEVED = 2n;
+/** The depth that any set of candidates has. Only an odd base has even ones. */
+function unsievedDepth(blocks: readonly Block[]): bigint {
+  return formOf(blocks[0]?.region ?? {}).b % 2 === 0 ? 2n : 1n;
+}
 
 /** Candidates as they come, from a range or from someone's file. */
 export interface SieveInput {
@@ -30,15 +33,18 @@ export interface SieveInput {
 }
 
 export function inputOfRange(range: Range): SieveInput {
-  return { blocks: blocksOfRange(range), depth: UNSIEVED, notes: [] };
+  const blocks = blocksOfRange(range);
+  return { blocks, depth: unsievedDepth(blocks), notes: [] };
 }
 
-export async function inputOfFile(source: Source, name: string): Promise<SieveInput> {
-  const file = readCandidates(source, { name });
-  const { regions, report } = await packCandidates(file);
-  const { depth = UNSIEVED, stop } = file.summary;
+/** `form` picks the rows of one form from a file that has several. */
+export async function inputOfFile(source: Source, name: string, form?: Form): Promise<SieveInput> {
+  const file = readCandidates(source, { name, form });
+  const { regions, report } = await packCandidates(file, { form });
+  const least = unsievedDepth(regions);
+  const { depth = least, stop } = file.summary;
   const notes = [...file.notes(), ...describeReport(report)];
-  return { blocks: blocksOfFile(regions), depth: depth < UNSIEVED ? UNSIEVED : depth, stop, notes };
+  return { blocks: blocksOfFile(regions), depth: depth < least ? least : depth, stop, notes };
 }
 
 /** Refuses bounds of p that are reversed or past the limit. */
@@ -83,7 +89,9 @@ export function warningsFor(input: SieveInput, from: bigint, to: bigint, format:
         ]
       : []),
     ...(format === 'list'
-      ? ['A list states no depth, so a sieve that goes on from it starts at 3 again.']
+      ? [
+          `A list states no depth, so a sieve that goes on from it starts at ${unsievedDepth(input.blocks) + 1n} again.`,
+        ]
       : []),
     ...(input.stop !== undefined && !keepsRule
       ? [

@@ -6,7 +6,7 @@ import { expect, it } from 'vitest';
 import { type Block, blocksOfFile, blocksOfRange } from './blocks.js';
 import { SieveRun, type SieveRunOptions } from './run.js';
 
-const OPTIONS = { from: 3n, to: 1_000_000n, threads: 2, algebraic: false };
+const OPTIONS = { from: 2n, to: 1_000_000n, threads: 2, algebraic: false };
 
 function namesOf(blocks: readonly Block[]): string[] {
   return blocks.flatMap(({ region, members }) =>
@@ -16,7 +16,7 @@ function namesOf(blocks: readonly Block[]): string[] {
 
 function sievedAtOnce(region: Block['region'], to: bigint): string[] {
   const members = fullBitmap(Number(countCandidates(region)));
-  for (const cell of sieveRegion(region, members, 3n, to).cells) removeCell(members, cell);
+  for (const cell of sieveRegion(region, members, 2n, to).cells) removeCell(members, cell);
   return namesOf([{ region, members }]);
 }
 
@@ -30,6 +30,7 @@ it.each([
   [{ k: '3..41,1001', n: '1..300' }, 1000],
   [{ k: '3..999,2001..2099', n: '20..22' }, 101],
   [{ cullen: true, n: '1..2000' }, 333],
+  [{ k: '1..400', n: '20..22', b: 9, c: -1 }, 101],
 ])('leaves the same survivors of %j in blocks of %i cells', async (flags, cells) => {
   const range = parseRange(flags);
   const blocks = blocksOfRange(range, cells);
@@ -71,10 +72,12 @@ it('has reached the depth that it states, wherever it is interrupted', async () 
 });
 
 it('joins the regions of a file that lie together, and no others', () => {
-  const partsOf = (...ranges: { k: string; n: string }[]): Block[] =>
+  const partsOf = (...ranges: { k: string; n: string; b?: number }[]): Block[] =>
     ranges.flatMap((flags) => blocksOfRange(parseRange(flags)));
   const near = partsOf({ k: '3..9,21', n: '5..50' }, { k: '11,31', n: '1..40' });
   expect(blocksOfFile(near)).toHaveLength(1);
   expect(namesOf(blocksOfFile(near)).sort()).toEqual(namesOf(near).sort());
+  const inBase = partsOf({ k: '1..20', n: '5..50', b: 16 }, { k: '21..40', n: '1..40', b: 16 });
+  expect(blocksOfFile(inBase).map((block) => namesOf([block]).sort())).toEqual([namesOf(inBase).sort()]);
   expect(blocksOfFile(partsOf({ k: '3', n: '1..50' }, { k: '5', n: '9000..9050' }))).toHaveLength(2);
 });

@@ -10,8 +10,11 @@ namespace prothgrid::PROTHGRID_ISA::lanewise {
 /// `firstPass` are the caller's to do and to undo.
 void convolve(const lanes::Schedule& schedule, std::size_t firstPass, Vec* x, Vec* other);
 
-/// One whole pass, and its radix times the inverse.
+/// One whole pass, and its radix times the inverse. A cyclic transform starts from the halves of a number.
 void forwardPass(const lanes::Schedule& schedule, const lanes::Pass& pass, Vec* x);
 void inversePass(const lanes::Schedule& schedule, const lanes::Pass& pass, Vec* x);
+/// The same for the real block alone.
+void forwardRealBlock(const lanes::Schedule& schedule, const lanes::Pass& pass, Vec* x);
+void inverseRealBlock(const lanes::Schedule& schedule, const lanes::Pass& pass, Vec* x);
 
 }  // namespace prothgrid::PROTHGRID_ISA::lanewise

@@ -4,6 +4,7 @@
 
 #include "lanes/butterflies.hpp"
 #include "lanes/pairs.hpp"
+#include "lanes/real.hpp"
 #include "lanes/tuning.hpp"
 
 namespace prothgrid::PROTHGRID_ISA::lanewise {
@@ -46,6 +47,33 @@ void sweep(const Schedule& schedule, const Pass& pass, Vec* x, std::size_t first
       } while ((offset += sizeof(Complex)) != runEnd);
     } while ((offset += sizeof(Vec)) < rowEnd);
   }
+}
+
+/// The real block of a cyclic transform's pass. In the outermost pass it is the two halves of the number.
+template <std::size_t Radix, bool Forward, bool Outermost>
+PROTHGRID_INLINE void sweepRealColumns(const Schedule& schedule, const Pass& pass, Vec* x) {
+  const std::uint32_t* offsets = schedule.offsets.data();
+  const Rows<Radix> rows(x, offsets[pass.columns]);
+  for (const std::uint32_t* end = offsets + pass.columns; offsets != end; offsets++) {
+    const Column<Radix> column = rows.at(*offsets);
+    if constexpr (Forward) {
+      realDft<Radix>([&](std::size_t r)
+                         PROTHGRID_LAMBDA { return Outermost ? foldHalves(column(r)) : column(r); },
+                     column);
+    } else {
+      inverseRealDft<Radix>(column, [&](std::size_t r, Complex z)
+                                        PROTHGRID_LAMBDA { column(r, Outermost ? foldHalves(z) : z); });
+    }
+  }
+}
+
+template <std::size_t Radix, bool Forward>
+void sweepReal(const Schedule& schedule, const Pass& pass, Vec* x) {
+  // Only the short transform leaves its outermost pass to this file.
+  if constexpr (kLanes >= 4 && Radix != 7) {
+    if (pass.blocks == 1) return sweepRealColumns<Radix, Forward, true>(schedule, pass, x);
+  }
+  sweepRealColumns<Radix, Forward, false>(schedule, pass, x);
 }
 
 /// Calls visit(block, its points) for blocks of the innermost pass.
@@ -99,11 +127,15 @@ struct Sweeps {
   Sweep forward;
   Sweep inverse;
   Sweep square;
+  void (*forwardReal)(const Schedule& schedule, const Pass& pass, Vec* x);
+  void (*inverseReal)(const Schedule& schedule, const Pass& pass, Vec* x);
 };
 
 template <std::size_t Radix>
 constexpr Sweep squaringOf() {
-  if constexpr (lanes::endsInPairs(Radix)) {
+  if constexpr (Radix == 2) {
+    return nullptr;
+  } else if constexpr (lanes::endsInPairs(Radix)) {
     return squarePairLeaves<Radix>;
   } else {
     return squareLeaves<Radix>;
@@ -111,15 +143,37 @@ constexpr Sweep squaringOf() {
 }
 
 template <std::size_t Radix>
-constexpr Sweeps kSweepsOf{sweep<Radix, true>, sweep<Radix, false>, squaringOf<Radix>()};
-constexpr Sweeps kSweeps[] = {{},           {},           {sweep<2, true>, sweep<2, false>, nullptr},
-                              kSweepsOf<3>, kSweepsOf<4>, kSweepsOf<5>,
-                              kSweepsOf<6>, kSweepsOf<7>, kSweepsOf<8>};
+constexpr Sweeps kSweepsOf{sweep<Radix, true>, sweep<Radix, false>, squaringOf<Radix>(),
+                           sweepReal<Radix, true>, sweepReal<Radix, false>};
+constexpr Sweeps kSweeps[] = {{},           {},           kSweepsOf<2>, kSweepsOf<3>, kSweepsOf<4>,
+                              kSweepsOf<5>, kSweepsOf<6>, kSweepsOf<7>, kSweepsOf<8>};
+
+PROTHGRID_INLINE void goForward(const Schedule& schedule, const Pass& pass, Vec* x, std::size_t first,
+                                std::size_t end) {
+  if (schedule.cyclic && first == 0) {
+    kSweeps[pass.radix].forwardReal(schedule, pass, x);
+    if (++first == end) return;
+  }
+  kSweeps[pass.radix].forward(schedule, pass, x, first, end);
+}
+
+PROTHGRID_INLINE void goBack(const Schedule& schedule, const Pass& pass, Vec* x, std::size_t first,
+                             std::size_t end) {
+  if (schedule.cyclic && first == 0) {
+    kSweeps[pass.radix].inverseReal(schedule, pass, x);
+    if (++first == end) return;
+  }
+  kSweeps[pass.radix].inverse(schedule, pass, x, first, end);
+}
 
 void multiplyPoints(const Schedule& schedule, Vec* x, const Vec* other, std::size_t first, std::size_t end) {
   const std::uint32_t* offsets = schedule.offsets.data();
   // A product must gain what a square does.
   const Vec scale = broadcast(schedule.gain / static_cast<double>(schedule.points));
+  if (schedule.cyclic && first == 0) {
+    for (std::size_t part = 0; part < 2; part++) x[part] *= other[part] * scale * 0.5;
+    first++;
+  }
   for (std::size_t point = first; point < end; point++) {
     Complex& a = *reinterpret_cast<Complex*>(x + offsets[point]);
     a = turn(a, other[offsets[point]], other[offsets[point] + 1]) * scale;
@@ -131,19 +185,26 @@ void convolveBlocks(const Schedule& schedule, const Pass* pass, Vec* x, Vec* oth
                     std::size_t end) {
   const Sweeps& sweeps = kSweeps[pass->radix];
   const bool innermost = pass->columns == 1;
-  if (innermost && other == nullptr) return sweeps.square(schedule, *pass, x, first, end);
+  if (innermost && other == nullptr) {
+    if (schedule.cyclic && first == 0) {
+      sweeps.forwardReal(schedule, *pass, x);
+      multiplyPoints(schedule, x, x, first++, pass->radix);
+      sweeps.inverseReal(schedule, *pass, x);
+    }
+    return sweeps.square(schedule, *pass, x, first, end);
+  }
   const std::size_t blockBytes = pass->radix * pass->columns * sizeof(Complex);
   while (first < end) {
     std::size_t stop = first + 1;
     while (stop < end && (stop + 1 - first) * blockBytes <= lanes::tuning::kBlockBytes) stop++;
-    sweeps.forward(schedule, *pass, x, first, stop);
-    if (other != nullptr) sweeps.forward(schedule, *pass, other, first, stop);
+    goForward(schedule, *pass, x, first, stop);
+    if (other != nullptr) goForward(schedule, *pass, other, first, stop);
     if (innermost) {
       multiplyPoints(schedule, x, other, first * pass->radix, stop * pass->radix);
     } else {
       convolveBlocks(schedule, pass + 1, x, other, first * pass->radix, stop * pass->radix);
     }
-    sweeps.inverse(schedule, *pass, x, first, stop);
+    goBack(schedule, *pass, x, first, stop);
     first = stop;
   }
 }
@@ -151,12 +212,17 @@ void convolveBlocks(const Schedule& schedule, const Pass* pass, Vec* x, Vec* oth
 }  // namespace
 
 void forwardPass(const Schedule& schedule, const Pass& pass, Vec* x) {
-  kSweeps[pass.radix].forward(schedule, pass, x, 0, pass.blocks);
+  goForward(schedule, pass, x, 0, pass.blocks);
 }
 
 void inversePass(const Schedule& schedule, const Pass& pass, Vec* x) {
-  kSweeps[pass.radix].inverse(schedule, pass, x, 0, pass.blocks);
+  goBack(schedule, pass, x, 0, pass.blocks);
 }
+
+void forwardRealBlock(const Schedule& schedule, const Pass& pass, Vec* x) {
+  goForward(schedule, pass, x, 0, 1);
+}
+void inverseRealBlock(const Schedule& schedule, const Pass& pass, Vec* x) { goBack(schedule, pass, x, 0, 1); }
 
 void convolve(const Schedule& schedule, std::size_t firstPass, Vec* x, Vec* other) {
   const Pass& pass = schedule.passes[firstPass];

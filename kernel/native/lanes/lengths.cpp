@@ -84,10 +84,6 @@ struct Size {
   double widestPadded;
 };
 
-std::size_t wordsFor(double bits, double wordBits) {
-  return static_cast<std::size_t>(std::ceil(bits / wordBits));
-}
-
 /// Enough words for k and two more bits, in each lane. The n bits below are spread over the other words.
 std::size_t highWordsFor(const std::vector<Size>& sizes, double points) {
   std::size_t words = 1;
@@ -160,24 +156,35 @@ std::optional<Shape> shortestShape(const std::vector<Size>& sizes, const std::ve
 
 int halfBitsOf(std::uint64_t k) { return std::max(26, (65 - __builtin_clzll(k) + 1) / 2); }
 
+std::size_t wordsFor(double bits, double wordBits) {
+  return static_cast<std::size_t>(std::ceil(bits / wordBits));
+}
+
 double costOf(const Shape& shape) {
+  const double weighted = shape.inBase ? tuning::kCarryCostInBase : 0;
+  const double padded = shape.inBase ? tuning::kFoldCostInBase : tuning::kFoldCost;
   return static_cast<double>(shape.length->points) *
-         (shape.length->cost + (shape.padded ? tuning::kFoldCost : 0));
+         (shape.length->cost + (shape.padded ? padded : weighted));
+}
+
+std::optional<Shape> cheaperOf(const std::optional<Shape>& weighted, const std::optional<Shape>& padded) {
+  return weighted && (!padded || costOf(*weighted) <= costOf(*padded)) ? weighted : padded;
 }
 
 std::optional<Shape> shapeFor(const std::vector<Form>& forms, int headroom, std::size_t registers) {
   std::vector<Size> sizes;
   bool weightsServe = true;
   for (const Form& form : forms) {
-    if (form.b != 2) return std::nullopt;
+    if (form.b != forms[0].b) return std::nullopt;
     sizes.push_back(
         {static_cast<double>(form.n), std::log2(static_cast<double>(form.k)), 53.0 - halfBitsOf(form.k)});
-    weightsServe = weightsServe && takesWeights(form);
+    weightsServe = weightsServe && takesWeights(form) && form.c == forms[0].c;
   }
   const std::vector<Length>& lengths = lengthsFor(registers);
-  const auto padded = shortestShape(sizes, lengths, true, headroom);
-  const auto weighted = weightsServe ? shortestShape(sizes, lengths, false, headroom) : std::nullopt;
-  return weighted && (!padded || costOf(*weighted) <= costOf(*padded)) ? weighted : padded;
+  if (forms[0].b != 2) return shapeInBase(forms, headroom, lengths);
+  auto weighted = weightsServe ? shortestShape(sizes, lengths, false, headroom) : std::nullopt;
+  if (weighted) weighted->cyclic = forms[0].c < 0;
+  return cheaperOf(weighted, shortestShape(sizes, lengths, true, headroom));
 }
 
 }  // namespace prothgrid::lanes

@@ -1,12 +1,12 @@
 #include "lanes/positions.hpp"
 
 #include <cmath>
-#include <cstring>
+
+#include "arithmetic/integers.hpp"
+#include "arithmetic/residues.hpp"
 
 namespace prothgrid::lanes {
 namespace {
-
-using Wide = unsigned __int128;
 
 /// The 64 bits from `position` up.
 std::uint64_t bitsAt(const Limbs& value, std::uint64_t position) {
@@ -14,30 +14,23 @@ std::uint64_t bitsAt(const Limbs& value, std::uint64_t position) {
   return static_cast<std::uint64_t>((Wide{at(position / 64 + 1)} << 64 | at(position / 64)) >> position % 64);
 }
 
-/// The nearest integer, for |x| < 2^51. Unlike a cast it is defined for any x, and stays below 2^51.
-std::int64_t toInteger(double x) {
-  const double shifted = x + 0x1.8p52;
-  std::uint64_t bits = 0;
-  std::memcpy(&bits, &shifted, sizeof bits);
-  return static_cast<std::int64_t>(bits & ((std::uint64_t{1} << 52) - 1)) - (std::int64_t{1} << 51);
-}
-
-/// For a divisor below 2^32. Not every toolchain has the routine that divides 128 bits.
-Wide quotientOf(Wide dividend, std::uint64_t divisor) {
-  Wide quotient = 0;
-  std::uint64_t rest = 0;
-  for (int shift = 96; shift >= 0; shift -= 32) {
-    rest = rest << 32 | static_cast<std::uint32_t>(dividend >> shift);
-    quotient = quotient << 32 | rest / divisor;
-    rest %= divisor;
-  }
-  return quotient;
-}
-
 }  // namespace
 
-Positions::Positions(std::uint64_t k, std::uint64_t n, std::size_t period)
-    : step_(quotientOf(kOne * n + log2Of(k), period)) {}
+Positions::Positions(std::uint64_t k, std::uint64_t n, std::size_t period, std::uint32_t b)
+    : digitBits_(log2Of(b)), wordBits_(quotientOf(digitBits_ * n + log2Of(k), period)), step_(wordBits_) {
+  if (b == 2) return;
+  // Only the weights need q exactly. The words may start at the multiples of any number near it.
+  const double digitsOfK =
+      toDouble(static_cast<SignedWide>(log2Of(k))) / toDouble(static_cast<SignedWide>(digitBits_));
+  step_ =
+      quotientOf(kOne * n + (Fixed{static_cast<std::uint64_t>(digitsOfK * 0x1p56)} << (kPoint - 56)), period);
+}
+
+WordStarts Positions::starts(std::size_t count) const {
+  WordStarts all(count + 1);
+  for (std::size_t word = 0; word <= count; word++) all[word] = static_cast<std::uint32_t>(bitOf(word));
+  return all;
+}
 
 void Positions::avoidAmbiguity(std::size_t count) {
   do bias_ += kOne >> 46;
@@ -73,6 +66,18 @@ DoubleDouble Positions::mantissa(Fixed exponent) {
 
 DoubleDouble Positions::twoTo(Fixed exponent) {
   return scaled(mantissa(exponent), static_cast<int>(static_cast<__int128>(exponent) >> kPoint));
+}
+
+void Positions::load(const Limbs& x, const Form& form, double* digits, std::size_t stride, std::size_t count,
+                     unsigned moved) const {
+  if (form.b == 2) return split(divideByK(x, form), digits, stride, count);
+  splitInBase(x, form, starts(count), digits, stride, moved);
+}
+
+Limbs Positions::store(const double* digits, std::size_t stride, std::size_t count, const Form& form,
+                       unsigned moved) const {
+  if (form.b == 2) return reduce(multiplySmall(join(digits, stride, count), form.k), form);
+  return joinInBase(digits, stride, starts(count), form, moved);
 }
 
 void Positions::split(const Limbs& value, double* digits, std::size_t stride, std::size_t count) const {

@@ -19,10 +19,10 @@ void addPairs(Schedule& schedule) {
   }
 }
 
-Schedule plan(const Length& length) {
-  Schedule schedule{length.points, {}, {}, static_cast<double>(length.points), 0, {}};
-  // Each block is modulo x^size − i^(root/blocks).
-  std::vector<std::size_t> roots{1};
+Schedule plan(const Length& length, bool cyclic) {
+  Schedule schedule{cyclic, length.points, {}, {}, static_cast<double>(length.points), 0, {}};
+  // Each block is modulo x^size − i^(root/blocks). A real block has root 0.
+  std::vector<std::size_t> roots{cyclic ? 0U : 1U};
   for (const std::size_t radix : length.radices) {
     const std::size_t blocks = roots.size();
     Pass pass{radix, blocks, length.points / (blocks * radix), {}};
@@ -32,7 +32,8 @@ Schedule plan(const Length& length) {
       Rotation power = theta;
       for (std::size_t row = 1; row < radix; row++, power = power * theta)
         pass.twiddles.push_back({power.cos.high, power.sin.high});
-      for (std::size_t row = 0; row < radix; row++) children.push_back(root + 4 * blocks * row);
+      for (std::size_t row = 0; row < radix; row++)
+        children.push_back(root + (root == 0 ? 2 : 4) * blocks * row);
     }
     roots.swap(children);
     schedule.passes.push_back(std::move(pass));
@@ -48,14 +49,15 @@ Schedule plan(const Length& length) {
 
 }  // namespace
 
-std::shared_ptr<const Schedule> scheduleFor(const Length& length) {
+std::shared_ptr<const Schedule> scheduleFor(const Length& length, bool cyclic) {
   using Entry = std::pair<const Length*, std::shared_ptr<const Schedule>>;
   thread_local std::vector<Entry> recent;
-  auto found =
-      std::find_if(recent.begin(), recent.end(), [&](const Entry& entry) { return entry.first == &length; });
+  auto found = std::find_if(recent.begin(), recent.end(), [&](const Entry& entry) {
+    return entry.first == &length && entry.second->cyclic == cyclic;
+  });
   if (found == recent.end()) {
     if (recent.size() == kSchedulesKept) recent.pop_back();
-    found = recent.emplace(recent.end(), &length, std::make_shared<const Schedule>(plan(length)));
+    found = recent.emplace(recent.end(), &length, std::make_shared<const Schedule>(plan(length, cyclic)));
   }
   std::rotate(recent.begin(), found, found + 1);
   return recent.front().second;

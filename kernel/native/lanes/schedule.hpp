@@ -4,6 +4,11 @@
 // x^M − i (the right-angle form). A pass of radix R splits a block modulo x^(R·s) − θ^R into R blocks
 // modulo x^s − θ·ζ^r, where ζ^R = 1: it multiplies row r by θ^r and takes a DFT down each column.
 // So the twiddles are constant within a block, and the outermost pass needs no twist of its own.
+//
+// A cyclic transform starts from x^2M − 1 instead. Its first block in each pass is real: the real parts are
+// modulo x^size − 1, and the imaginary parts modulo x^size + 1. That splits into another such block and R − 1
+// complex ones (real.hpp), so nearly all of the work is the same. A real block gains half as much as the
+// others.
 #pragma once
 
 #include <cstdint>
@@ -31,6 +36,7 @@ struct Pass {
 constexpr bool endsInPairs(std::size_t radix) { return radix == 4 || radix == 8; }
 
 struct Schedule {
+  bool cyclic;
   std::size_t points;
   std::vector<Pass> passes;
   /// Where the innermost pass ends in pairs: 2φ, then φ to φ^(radix/2 − 1), for each of its blocks.
@@ -46,6 +52,6 @@ struct Schedule {
 };
 
 /// Each thread keeps those of the lengths that it has most recently used.
-std::shared_ptr<const Schedule> scheduleFor(const Length& length);
+std::shared_ptr<const Schedule> scheduleFor(const Length& length, bool cyclic);
 
 }  // namespace prothgrid::lanes

@@ -22,6 +22,8 @@ class LaneTransform : public Transform {
   double squareSampled(double* out, const double* x, std::uint64_t times) final;
   double squareAndScale(double* out, const double* x, std::uint64_t times,
                         const std::uint32_t* multipliers) final;
+  double squareAndScaleSampled(double* out, const double* x, std::uint64_t times,
+                               const std::uint32_t* multipliers) final;
   void copyLanes(double* out, const double* x, unsigned lanes) final;
 
  protected:
@@ -40,16 +42,21 @@ class LaneTransform : public Transform {
   /// The multiplier may be null.
   virtual Vec carryProduct(Vec* x, const Vec* multiplier) = 0;
   /// Need not watch the round-off.
-  virtual void carryUnwatched(Vec* x) { carryProduct(x, nullptr); }
+  virtual void carryUnwatched(Vec* x, const Vec* multiplier) { carryProduct(x, multiplier); }
+  static Vec orOne(const Vec* multiplier) { return multiplier == nullptr ? broadcast(1) : *multiplier; }
 
  private:
   void combine(double* out, const double* a, double sign, const double* b);
   Vec* copied(double* out, const double* x) const;
   Vec* scratch();
+  Vec multipliersAt(const std::uint32_t* multipliers, std::uint64_t step) const;
+  /// The digits of b^n that a padded transform in base b counts as part of k.
+  unsigned movedDigits(const Form& form) const { return wordDigits_ == 0 ? 0 : form.n % wordDigits_; }
 
   std::vector<Form> forms_;
   std::shared_ptr<const lanes::Schedule> schedule_;
   std::vector<lanes::Positions> positions_;
+  unsigned wordDigits_;
   std::size_t firstPass_;
   std::size_t digits_;
   std::size_t vectors_;
@@ -58,5 +65,7 @@ class LaneTransform : public Transform {
 
 std::unique_ptr<Transform> makeWeighted(const std::vector<Form>& forms, const lanes::Shape& shape);
 std::unique_ptr<Transform> makePadded(const std::vector<Form>& forms, const lanes::Shape& shape);
+std::unique_ptr<Transform> makeWeightedInBase(const std::vector<Form>& forms, const lanes::Shape& shape);
+std::unique_ptr<Transform> makePaddedInBase(const std::vector<Form>& forms, const lanes::Shape& shape);
 
 }  // namespace prothgrid::PROTHGRID_ISA::lanewise

@@ -1,6 +1,5 @@
 #include "lanes/transform.hpp"
 
-#include "arithmetic/residues.hpp"
 #include "lanes/convolution.hpp"
 #include "lanes/lanes.hpp"
 
@@ -9,13 +8,18 @@ namespace lanewise {
 
 LaneTransform::LaneTransform(const std::vector<Form>& forms, const lanes::Shape& shape)
     : forms_(forms),
-      schedule_(lanes::scheduleFor(*shape.length)),
+      schedule_(lanes::scheduleFor(*shape.length, shape.cyclic)),
+      wordDigits_(shape.wordDigits),
       firstPass_(shape.padded ? 0 : 1),
       digits_(shape.length->points * (shape.padded ? 1 : 2)),
       vectors_(schedule_->offsets.back()) {
   positions_.reserve(kLanes);
   for (const Form& form : forms) {
-    positions_.emplace_back(shape.padded ? 1 : form.k, form.n, digits_ - shape.highWords);
+    if (wordDigits_ != 0) {
+      positions_.emplace_back(1, wordDigits_, 1, form.b);
+      continue;
+    }
+    positions_.emplace_back(shape.padded ? 1 : form.k, form.n, digits_ - shape.highWords, form.b);
     if (shape.padded) positions_.back().avoidAmbiguity(digits_ + shape.foldedHighWords);
   }
   while (positions_.size() < kLanes) positions_.push_back(positions_[0]);
@@ -35,7 +39,8 @@ void LaneTransform::load(double* out, const std::vector<Limbs>& values) {
   Vec* digits = scratch();
   if (forms_.size() < kLanes) std::memset(digits, 0, digits_ * sizeof(Vec));
   for (std::size_t lane = 0; lane < forms_.size(); lane++) {
-    positions_[lane].split(divideByK(values[lane], forms_[lane]), scratch_.data() + lane, kLanes, digits_);
+    const Form& form = forms_[lane];
+    positions_[lane].load(values[lane], form, scratch_.data() + lane, kLanes, digits_, movedDigits(form));
   }
   std::memset(out, 0, vectors_ * sizeof(Vec));
   fromDigits(vectorsOf(out), digits);
@@ -46,8 +51,7 @@ std::vector<Limbs> LaneTransform::store(const double* x) {
   std::vector<Limbs> values(forms_.size());
   for (std::size_t lane = 0; lane < forms_.size(); lane++) {
     const Form& form = forms_[lane];
-    values[lane] =
-        reduce(multiplySmall(positions_[lane].join(scratch_.data() + lane, kLanes, digits_), form.k), form);
+    values[lane] = positions_[lane].store(scratch_.data() + lane, kLanes, digits_, form, movedDigits(form));
   }
   return values;
 }
@@ -79,22 +83,37 @@ double LaneTransform::squareSampled(double* out, const double* x, std::uint64_t 
   Vec* state = copied(out, x);
   for (std::uint64_t step = 1; step < times; step++) {
     convolve(*schedule_, firstPass_, state, nullptr);
-    carryUnwatched(state);
+    carryUnwatched(state, nullptr);
   }
   return square(out, out, 1);
+}
+
+Vec LaneTransform::multipliersAt(const std::uint32_t* multipliers, std::uint64_t step) const {
+  const std::size_t count = forms_.size();
+  return perLane([&](std::size_t lane) { return lane < count ? multipliers[step * count + lane] : 1; });
 }
 
 double LaneTransform::squareAndScale(double* out, const double* x, std::uint64_t times,
                                      const std::uint32_t* multipliers) {
   Vec* state = copied(out, x);
   Vec worst{};
-  for (std::uint64_t step = 0; step < times; step++, multipliers += forms_.size()) {
-    const Vec multiplier =
-        perLane([&](std::size_t lane) { return lane < forms_.size() ? multipliers[lane] : 1; });
+  for (std::uint64_t step = 0; step < times; step++) {
+    const Vec multiplier = multipliersAt(multipliers, step);
     convolve(*schedule_, firstPass_, state, nullptr);
     worst = max(worst, carryProduct(state, largestLane(multiplier) == 1 ? nullptr : &multiplier));
   }
   return largestLane(worst);
+}
+
+double LaneTransform::squareAndScaleSampled(double* out, const double* x, std::uint64_t times,
+                                            const std::uint32_t* multipliers) {
+  Vec* state = copied(out, x);
+  for (std::uint64_t step = 0; step + 1 < times; step++) {
+    const Vec multiplier = multipliersAt(multipliers, step);
+    convolve(*schedule_, firstPass_, state, nullptr);
+    carryUnwatched(state, largestLane(multiplier) == 1 ? nullptr : &multiplier);
+  }
+  return squareAndScale(out, out, 1, multipliers + (times - 1) * forms_.size());
 }
 
 void LaneTransform::copyLanes(double* out, const double* x, unsigned lanes) {
@@ -115,6 +134,9 @@ std::optional<lanes::Shape> laneShape(const std::vector<Form>& forms, int headro
 }
 
 std::unique_ptr<Transform> makeLaneTransform(const std::vector<Form>& forms, const lanes::Shape& shape) {
+  if (shape.inBase)
+    return shape.padded ? lanewise::makePaddedInBase(forms, shape)
+                        : lanewise::makeWeightedInBase(forms, shape);
   return shape.padded ? lanewise::makePadded(forms, shape) : lanewise::makeWeighted(forms, shape);
 }
 

@@ -15,6 +15,10 @@ inline constexpr double kWeightedBits = 24.65;
 inline constexpr double kShortBits = 24.55;
 inline constexpr double kPaddedBits = 25.0;
 inline constexpr double kBitsPerDoubling = 0.28;
+/// The same in another base. A weighted word also loses `weightLoss`, and a padded one has no weights to pay
+/// for.
+inline constexpr double kWeightedBitsInBase = 24.65;
+inline constexpr double kPaddedBitsInBase = 25.5;
 
 /// A word of a product may be off by a few of its own last places. Digits that mirror each other make one
 /// word far larger than the rest, and then no other word shows that it is off by a whole unit. The smallest
@@ -54,6 +58,9 @@ inline constexpr PassCosts kWideCosts{{0, 0, 0, 0, 11.7, 0, 0, 0, 13.8},
 inline constexpr double kSeamCost = 30;
 /// What a padded transform's fold adds to each point: it has one carry chain, and two more passes.
 inline constexpr double kFoldCost = 17;
+/// The same in another base, and what such a base adds to a weighted transform's carries.
+inline constexpr double kFoldCostInBase = 12;
+inline constexpr double kCarryCostInBase = 3;
 
 /// Blocks go through a pass together up to this size, which fits any L1 cache. 9 kB and 40 kB were no faster.
 inline constexpr std::size_t kBlockBytes = 24 << 10;

@@ -1,10 +1,10 @@
-// Products modulo k·2^n + 1 by weights: the transform wraps around at k·2^n, and so does the reduction.
+// Products modulo k·2^n ± 1 by weights: the transform wraps around at k·2^n, and so does the reduction.
 //
 // The carries are fused with the outermost pass, back and forth. Its column holds one word from each of
 // 2·Radix rows, so as many carry chains run side by side. Each starts in the seam, the last few words of a
 // row; goes on into the next row; and ends in that row's seam, which takes up what is left.
 // splitters.hpp gives the units that words are measured in.
-#include "lanes/butterflies.hpp"
+#include "lanes/outer.hpp"
 #include "lanes/splitters.hpp"
 #include "lanes/top.hpp"
 #include "lanes/transform.hpp"
@@ -13,27 +13,6 @@ namespace prothgrid::PROTHGRID_ISA::lanewise {
 namespace {
 
 enum class Carry : std::uint8_t { unwatched, watched, scaled };
-
-/// An outermost twiddle, times the weights of the two rows that its real and imaginary parts belong to.
-struct Matrix {
-  Vec reFromRe;
-  Vec reFromIm;
-  Vec imFromRe;
-  Vec imFromIm;
-
-  void set(std::size_t lane, DoubleDouble a, DoubleDouble b, DoubleDouble c, DoubleDouble d) {
-    reFromRe[lane] = a.high;
-    reFromIm[lane] = b.high;
-    imFromRe[lane] = c.high;
-    imFromIm[lane] = d.high;
-  }
-
-  /// The first twiddle is 1, and so is the weight of the first row.
-  PROTHGRID_INLINE Complex times(Complex z, bool first) const {
-    if (first) return {z.re, z.im * imFromIm};
-    return {mulAdd(z.im, reFromIm, z.re * reFromRe), mulAdd(z.im, imFromIm, z.re * imFromRe)};
-  }
-};
 
 /// A column's part of the weights.
 struct ColumnWeights {
@@ -46,7 +25,7 @@ struct ColumnWeights {
   PROTHGRID_INLINE Vec shift() const { return inverseOf(binadeOf(weight)); }
 };
 
-template <std::size_t Radix>
+template <std::size_t Radix, bool Cyclic>
 class Weighted final : public LaneTransform {
  public:
   Weighted(const std::vector<Form>& forms, const lanes::Shape& shape)
@@ -73,15 +52,7 @@ class Weighted final : public LaneTransform {
   };
 
   void setUpWeights(std::size_t lane, double k, const lanes::Positions& at) {
-    for (std::size_t r = 0; r < Radix; r++) {
-      const auto [cos, sin] = rotationOf(r, 4 * Radix);
-      const std::size_t re = r * columns_;
-      const std::size_t im = (Radix + r) * columns_;
-      const DoubleDouble reWeight = at.weightAt(at.floorOf(re), re);
-      const DoubleDouble imWeight = at.weightAt(at.floorOf(im), im);
-      forward_[r].set(lane, cos * reWeight, -sin * imWeight, sin * reWeight, cos * imWeight);
-      backward_[r].set(lane, cos / reWeight, sin / reWeight, -sin / imWeight, cos / imWeight);
-    }
+    outer_.set(lane, at, columns_);
     for (std::size_t row = 0; row < kRows; row++)
       firstSpacing_[row][lane] = at.bitOf(row * columns_) == at.floorOf(row * columns_) ? 1 : 2;
     const DoubleDouble scale = DoubleDouble{k} / schedule().gain;
@@ -110,32 +81,6 @@ class Weighted final : public LaneTransform {
 
   PROTHGRID_INLINE Rows<Radix> rowsOf(const Vec* x) const { return {x, schedule().offsets[columns_]}; }
 
-  /// Undoes the outermost pass for one column, and gives visit(row, word) each word, still with the column's
-  /// weight.
-  template <typename Visit>
-  PROTHGRID_INLINE void undo(const Points& points, Visit visit) const {
-    inverseDft<Radix>(points, [&](std::size_t r, Complex z) PROTHGRID_LAMBDA {
-      z = backward_[r].times(z, r == 0);
-      visit(r, z.re);
-      visit(Radix + r, z.im);
-    });
-  }
-
-  /// Does that pass for one column, whose words, with the column's weight, are word(row).
-  template <typename GetWord>
-  PROTHGRID_INLINE void apply(const Points& points, GetWord word) const {
-    dft<Radix>(
-        [&](std::size_t r) PROTHGRID_LAMBDA {
-          return forward_[r].times({word(r), word(Radix + r)}, r == 0);
-        },
-        points);
-  }
-
-  static PROTHGRID_INLINE Vec& wordIn(const Points& points, std::size_t row) {
-    Complex& point = points[row % Radix];
-    return row < Radix ? point.re : point.im;
-  }
-
   /// A carry of nothing into a word.
   PROTHGRID_INLINE Vec rounderOf(std::size_t row, std::size_t column) const {
     return column == 0 ? firstSpacing_[row] * kRounder : rounderIn(splitters_.at(column - 1)[row]);
@@ -144,7 +89,7 @@ class Weighted final : public LaneTransform {
   void fromDigits(Vec* x, const Vec* digits) override {
     for (std::size_t column = 0; column < columns_; column++) {
       const Vec weight = weights_[column].weight * weights_[column].shift() * 0x1p-52;
-      apply(rowsOf(x).at(schedule().offsets[column]), [&](std::size_t row) PROTHGRID_LAMBDA {
+      outer_.apply(rowsOf(x).at(schedule().offsets[column]), [&](std::size_t row) PROTHGRID_LAMBDA {
         return digits[row * columns_ + column] * binadeOf(rounderOf(row, column)) * weight;
       });
     }
@@ -153,14 +98,21 @@ class Weighted final : public LaneTransform {
   void toDigits(Vec* digits, const Vec* x) override {
     for (std::size_t column = 0; column < columns_; column++) {
       const Vec unweight = weights_[column].unweight * sumScale_;
-      undo(rowsOf(x).at(schedule().offsets[column]), [&](std::size_t row, Vec z) PROTHGRID_LAMBDA {
-        digits[row * columns_ + column] = z * unweight * inverseSpacingOf(rounderOf(row, column));
-      });
+      outer_.undo(rowsOf(x).at(schedule().offsets[column]), false,
+                  [&](std::size_t row, Vec z) PROTHGRID_LAMBDA {
+                    digits[row * columns_ + column] = z * unweight * inverseSpacingOf(rounderOf(row, column));
+                  });
     }
   }
 
-  void carrySum(Vec* x) override { carry<Carry::watched>(x, sumScale_); }
-  void carryUnwatched(Vec* x) override { carry<Carry::unwatched>(x, Vec{}); }
+  void carrySum(Vec* x) override { carry<Carry::watched>(x, sumScale_, false); }
+  void carryUnwatched(Vec* x, const Vec* multiplier) override {
+    if (multiplier == nullptr) {
+      carry<Carry::unwatched>(x, Vec{});
+    } else {
+      carry<Carry::scaled>(x, *multiplier);
+    }
+  }
   Vec carryProduct(Vec* x, const Vec* multiplier) override {
     return multiplier == nullptr ? carry<Carry::watched>(x, broadcast(1))
                                  : carry<Carry::scaled>(x, *multiplier);
@@ -199,7 +151,7 @@ class Weighted final : public LaneTransform {
   /// `factor` is the multiplier where words are scaled, and multiplies the unweights where they are only
   /// watched.
   template <Carry Kind>
-  __attribute__((noinline)) Vec carry(Vec* x, Vec factor) {
+  __attribute__((noinline)) Vec carry(Vec* x, Vec factor, bool isProduct = true) {
     const Rows<Radix> rows = rowsOf(x);
     const std::uint32_t* offsets = schedule().offsets.data();
     const std::size_t run = schedule().run;
@@ -215,7 +167,7 @@ class Weighted final : public LaneTransform {
                            auto put) PROTHGRID_LAMBDA {
       const Vec unweight = Kind == Carry::watched ? own.unweight * factor : own.unweight;
       const Vec shift = own.shift();
-      undo(points, [&](std::size_t row, Vec z) PROTHGRID_LAMBDA {
+      outer_.undo(points, Kind != Carry::watched || isProduct, [&](std::size_t row, Vec z) PROTHGRID_LAMBDA {
         put(row, carryWord<Kind>(z, unweight, shift, splitters[row], factor, carries[row], roundOff));
       });
     };
@@ -234,7 +186,7 @@ class Weighted final : public LaneTransform {
         Vec words[kRows];
         split(weights[column], cursor, rows.atByte(offset),
               [&](std::size_t row, Vec digit) PROTHGRID_LAMBDA { words[row] = digit * weight; });
-        apply(rows.atByte(offset), [&](std::size_t row) PROTHGRID_LAMBDA { return words[row]; });
+        outer_.apply(rows.atByte(offset), [&](std::size_t row) PROTHGRID_LAMBDA { return words[row]; });
         cursor.advance(kRows);
       }
     }
@@ -245,7 +197,7 @@ class Weighted final : public LaneTransform {
       const Splitters::Cursor splitters = splitters_.at(column);
       const std::size_t fromTop = columns - 1 - column;
       carries[kRows - 1] = mulAdd(remainder, bitN_[fromTop].value, carries[kRows - 1]);
-      apply(points, [&](std::size_t row) PROTHGRID_LAMBDA {
+      outer_.apply(points, [&](std::size_t row) PROTHGRID_LAMBDA {
         const Vec sum = mulAdd(wordIn(points, row), binadeOf(weight), carries[row]);
         // The last word passes nothing on.
         if (fromTop == 0) return (sum - rounderIn(sum)) * shift * weight;
@@ -260,8 +212,7 @@ class Weighted final : public LaneTransform {
   Splitters splitters_;
   Aligned<ColumnWeights> weights_;
   Aligned<BitN> bitN_;
-  Matrix forward_[Radix]{};
-  Matrix backward_[Radix]{};
+  OuterPass<Radix, Cyclic> outer_;
   /// The spacing of the first word of each row.
   Vec firstSpacing_[kRows]{};
   /// Turns the unweight of a product into that of a sum.
@@ -272,10 +223,7 @@ class Weighted final : public LaneTransform {
 }  // namespace
 
 std::unique_ptr<Transform> makeWeighted(const std::vector<Form>& forms, const lanes::Shape& shape) {
-  if constexpr (kRegisters >= 32) {
-    if (shape.length->radices[0] == 8) return std::make_unique<Weighted<8>>(forms, shape);
-  }
-  return std::make_unique<Weighted<4>>(forms, shape);
+  return makeWithOuterPass<Weighted>(forms, shape);
 }
 
 }  // namespace prothgrid::PROTHGRID_ISA::lanewise

@@ -3,16 +3,19 @@
 // between neighbours where lanes are dear to move, and where the rows are long enough to repay joining them.
 #pragma once
 
+#include "lanes/real.hpp"
 #include "lanes/splitters.hpp"
 #include "short/neighbours.hpp"
 #include "short/tile.hpp"
 
 namespace prothgrid::PROTHGRID_ISA::lanewise {
 
-/// The same operations as `NeighbourCarries`. An element has been through the outermost pass.
+/// The same operations as `NeighbourCarries`, in base 2. An element has been through the outermost pass.
+template <bool Cyclic>
 class ChainedCarries {
  public:
   static constexpr std::size_t kFusedPasses = 1;
+  static constexpr bool kTakesMultiplier = false;
 
   ChainedCarries(const Form& form, const lanes::Positions& at, const lanes::Schedule& schedule,
                  DoubleDouble scale, std::size_t /*rounds*/)
@@ -53,7 +56,7 @@ class ChainedCarries {
 
   void toDigits(Vec* digits, const Vec* x, double factor) const {
     for (std::size_t column = 0; column < columns_; column++) {
-      Tile tile = undone(rowsOf(x), column);
+      Tile tile = undone(rowsOf(x), column, false);
       for (std::size_t step = 0; step < kLanes; step++) {
         for (std::size_t part = 0; part < 2; part++) {
           const Vec own = tile.at(step, part) * factor * weights_[column].of[step][part].unweight;
@@ -65,13 +68,13 @@ class ChainedCarries {
   }
 
   template <bool Watched>
-  __attribute__((noinline)) double carry(Vec* x, double factor) const {
+  __attribute__((noinline)) double carry(Vec* x, double factor, bool isProduct) const {
     const Rows<kLanes> rows = rowsOf(x);
     const std::size_t lastColumn = columns_ - 1;
     Vec carries[2] = {broadcast(kRounder), broadcast(kRounder)};
     RoundOff roundOff;
     const auto split = [&](std::size_t column) PROTHGRID_LAMBDA {
-      Tile tile = undone(rows, column);
+      Tile tile = undone(rows, column, !Watched || isProduct);
       PROTHGRID_UNROLL
       for (std::size_t word = 0; word < 2 * kLanes; word++) {
         const Weights& weights = weights_[column].of[word / 2][word % 2];
@@ -128,9 +131,14 @@ class ChainedCarries {
 
   PROTHGRID_INLINE Rows<kLanes> rowsOf(const Vec* x) const { return {x, schedule_.offsets[columns_]}; }
 
-  PROTHGRID_INLINE Tile undone(const Rows<kLanes>& rows, std::size_t column) const {
+  PROTHGRID_INLINE Tile undone(const Rows<kLanes>& rows, std::size_t column, bool isProduct) const {
+    const Column<kLanes> points = rows.at(schedule_.offsets[column]);
     Tile tile;
-    inverseButterfly<kLanes>(twiddles_, rows.at(schedule_.offsets[column]), tile.writer());
+    if constexpr (Cyclic) {
+      undoOutermostReal(points, isProduct, tile.writer());
+    } else {
+      inverseButterfly<kLanes>(twiddles_, points, tile.writer());
+    }
     tile.flip();
     return tile;
   }
@@ -141,7 +149,12 @@ class ChainedCarries {
     for (std::size_t word = 0; word < 2 * kLanes; word++)
       tile.at(word / 2, word % 2) *= weights_[column].of[word / 2][word % 2].weight;
     tile.flip();
-    forwardButterfly<kLanes>(twiddles_, tile.reader(), rows.at(schedule_.offsets[column]));
+    const Column<kLanes> points = rows.at(schedule_.offsets[column]);
+    if constexpr (Cyclic) {
+      realDft<kLanes>([&](std::size_t r) PROTHGRID_LAMBDA { return foldHalves(tile.reader()(r)); }, points);
+    } else {
+      forwardButterfly<kLanes>(twiddles_, tile.reader(), points);
+    }
   }
 
   /// Adds a carry to the digits of one part, and a remainder at bit n. The last word passes nothing on.

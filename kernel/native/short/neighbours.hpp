@@ -2,10 +2,12 @@
 // in each of a few rounds, all words pass a carry to their neighbours at once.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
+#include <type_traits>
 
 #include "arithmetic/aligned.hpp"
-#include "lanes/bits.hpp"
+#include "lanes/in-base.hpp"
 #include "lanes/positions.hpp"
 #include "lanes/schedule.hpp"
 #include "lanes/top.hpp"
@@ -37,9 +39,12 @@ class Conveyor {
 };
 
 /// Word j is in lane j % kLanes of vector j / kLanes. The real parts come first, then the imaginary parts.
+/// In base 2 a digit is held as a fraction of its base, which saves an operation in each round.
+template <bool InBase>
 class NeighbourCarries {
  public:
   static constexpr std::size_t kFusedPasses = 0;
+  static constexpr bool kTakesMultiplier = InBase;
 
   /// `scale` turns the output of a convolution into a product.
   NeighbourCarries(const Form& form, const lanes::Positions& at, const lanes::Schedule& schedule,
@@ -50,22 +55,23 @@ class NeighbourCarries {
       Weights& weights = weightsOf(vector);
       for (std::size_t lane = 0, word = vector * kLanes; lane < kLanes; lane++, word++) {
         const std::uint64_t bit = at.bitOf(word);
-        const auto base = static_cast<double>(1 << (at.bitOf(word + 1) - bit));
+        const auto base = static_cast<double>(lanes::powerOf(form.b, at.bitOf(word + 1) - bit));
         weights.unweight[lane] = (at.inverseWeightAt(bit, word) * scale).high;
         weights.inverseBase[lane] = 1 / base;
-        weights.weight[lane] = at.weightAt(bit, word).high * base;
+        weights.weight[lane] = at.weightAt(bit, word).high * (InBase ? 1 : base);
+        if constexpr (InBase) weights.base[lane] = base;
       }
     }
     for (std::size_t lane = 0; lane < kLanes; lane++) top_.set(lane, form, at.bitOf(vectors * kLanes));
     const std::size_t half = schedule.points * kLanes;
-    atBitZero_ = Spread(at, 0, 0);
-    atHalf_ = Spread(at, half, at.bitOf(half));
-    atBitN_ = Spread(at, 2 * half - kLanes, form.n);
+    atBitZero_ = Spread(at, form.b, 0, 0);
+    atHalf_ = Spread(at, form.b, half, at.bitOf(half));
+    atBitN_ = Spread(at, form.b, 2 * half - kLanes, form.n);
   }
 
   void fromDigits(Vec* x, const Vec* digits) const {
     for (std::size_t i = 0; i < 2 * schedule_.points; i++)
-      x[placeOf(i)] = digits[i] * weightsOf(i).inverseBase * weightsOf(i).weight;
+      x[placeOf(i)] = (InBase ? digits[i] : digits[i] * weightsOf(i).inverseBase) * weightsOf(i).weight;
   }
 
   /// The digits are near integers, not rounded.
@@ -75,27 +81,44 @@ class NeighbourCarries {
   }
 
   /// Brings words back to their size, modulo N. Where they are watched, they are first multiplied by
-  /// `factor`, and the round-off is returned.
+  /// `factor`, and the round-off is returned. The multiplier is for bases other than 2.
   template <bool Watched>
-  double carry(Vec* x, double factor) const {
-    if (rounds_ == 2) return inRounds<2, Watched>(x, factor);
-    if (rounds_ == 3) return inRounds<3, Watched>(x, factor);
+  double carry(Vec* x, double factor, bool /*isProduct*/, double multiplier = 1) const {
+    if (rounds_ == 2) return inRounds<2, Watched>(x, factor, multiplier);
+    if (rounds_ == 3) return inRounds<3, Watched>(x, factor, multiplier);
     if constexpr (kLanes > 4) {
-      if (rounds_ == 5) return inRounds<5, Watched>(x, factor);
+      if (rounds_ == 5) return inRounds<5, Watched>(x, factor, multiplier);
     }
-    return inRounds<4, Watched>(x, factor);
+    return inRounds<4, Watched>(x, factor, multiplier);
   }
 
  private:
-  struct Weights {
+  struct BinaryWeights {
     Vec unweight;
     Vec inverseBase;
-    /// For a digit as a fraction of its base.
+    /// For a digit as it is held.
     Vec weight;
   };
 
+  struct WeightsInBase : BinaryWeights {
+    Vec base;
+  };
+
+  using Weights = std::conditional_t<InBase, WeightsInBase, BinaryWeights>;
+
+  /// One round for one vector.
+  static PROTHGRID_INLINE Vec passOn(Vec held, const Weights& weights, Conveyor& conveyor) {
+    if constexpr (InBase) {
+      const Vec carry = nearestProduct(held, weights.inverseBase);
+      return negMulAdd(carry, weights.base, held) + conveyor.next(carry);
+    } else {
+      const Vec carry = nearest(held);
+      return mulAdd(conveyor.next(carry), weights.inverseBase, held - carry);
+    }
+  }
+
   template <std::size_t Rounds, bool Watched>
-  __attribute__((noinline)) double inRounds(Vec* x, double factor) const {
+  __attribute__((noinline)) double inRounds(Vec* x, double factor, double multiplier) const {
     const std::size_t run = 2 * schedule_.run;
     const Weights* weights = weights_.data();
     const Weights* end = weights + 2 * schedule_.points;
@@ -107,7 +130,7 @@ class NeighbourCarries {
       // Both parts of a point go through each step together, so that neither waits for its own last one.
 #pragma GCC unroll 2
       for (const Vec* runEnd = words + run; words != runEnd; words += 2, weights += 2) {
-        Vec fractions[2];
+        Vec held[2];
         PROTHGRID_UNROLL
         for (std::size_t part = 0; part < 2; part++) {
           const Vec value = (Watched ? words[part] * factor : words[part]) * weights[part].unweight;
@@ -116,17 +139,15 @@ class NeighbourCarries {
             worst = maxAbs(worst, value - rounded);
             largest = maxAbs(largest, value);
           }
-          fractions[part] = rounded * weights[part].inverseBase;
+          held[part] = rounded * (InBase ? broadcast(multiplier) : weights[part].inverseBase);
         }
         PROTHGRID_UNROLL
         for (std::size_t step = 0; step < 2 * Rounds; step++) {
           const std::size_t part = step % 2;
-          const Vec carry = nearest(fractions[part]);
-          fractions[part] = mulAdd(conveyors[part][step / 2].next(carry), weights[part].inverseBase,
-                                   fractions[part] - carry);
+          held[part] = passOn(held[part], weights[part], conveyors[part][step / 2]);
         }
-        words[0] = fractions[0] * weights[0].weight;
-        words[1] = fractions[1] * weights[1].weight;
+        words[0] = held[0] * weights[0].weight;
+        words[1] = held[1] * weights[1].weight;
       }
     }
     Vec leaving[2] = {conveyors[0][0].last(), conveyors[1][0].last()};
@@ -138,26 +159,35 @@ class NeighbourCarries {
     x[1] += atHalf_.weighted(broadcast(leaving[0][kLanes - 1]), weights_[1]);
     words[-2] += atBitN_.weighted(remainder, end[-1]);
     if constexpr (!Watched) return 0;
+    if constexpr (InBase) largest = maxAbs(maxAbs(largest, quotient), broadcast(leaving[0][kLanes - 1]));
     // A NaN reaches every word.
     return std::isnan(remainder[0]) ? 1 : largestLane(max(worst, roundOffOfSize(largest)));
   }
 
-  /// Cuts an integer times 2^bit into the digits of one vector, all at once. The last lane takes what is
+  /// Cuts an integer times b^bit into the digits of one vector, all at once. The last lane takes what is
   /// left.
   class Spread {
    public:
     Spread() = default;
-    Spread(const lanes::Positions& at, std::size_t first, std::uint64_t bit) {
+    Spread(const lanes::Positions& at, std::uint32_t b, std::size_t first, std::uint64_t bit) {
+      const auto unitAt = [&](std::uint64_t start) {
+        double power = 1;
+        for (std::uint64_t digit = std::min(start, bit); digit < std::max(start, bit); digit++) power *= b;
+        return start > bit ? 1 / power : power;
+      };
       for (std::size_t lane = 0, word = first; lane < kLanes; lane++, word++) {
         const bool isLast = lane + 1 == kLanes;
         if (!isLast && at.bitOf(word + 1) <= bit) continue;
-        own_[lane] = std::ldexp(1.0, static_cast<int>(bit - at.bitOf(word)));
-        next_[lane] = isLast ? 0 : std::ldexp(1.0, static_cast<int>(bit - at.bitOf(word + 1)));
+        own_[lane] = unitAt(at.bitOf(word));
+        next_[lane] = isLast ? 0 : unitAt(at.bitOf(word + 1));
       }
     }
 
     PROTHGRID_INLINE Vec weighted(Vec integer, const Weights& weights) const {
-      return mulSub(nearest(integer * own_), weights.inverseBase, nearest(integer * next_)) * weights.weight;
+      const Vec own = nearest(integer * own_);
+      const Vec next = nearest(integer * next_);
+      if constexpr (InBase) return negMulAdd(next, weights.base, own) * weights.weight;
+      return mulSub(own, weights.inverseBase, next) * weights.weight;
     }
 
    private:
@@ -177,7 +207,7 @@ class NeighbourCarries {
   std::size_t rounds_;
   /// In the order of the data.
   Aligned<Weights> weights_;
-  Top top_;
+  std::conditional_t<InBase, TopInBase, Top> top_;
   Spread atBitZero_;
   Spread atHalf_;
   Spread atBitN_;

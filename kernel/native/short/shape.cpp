@@ -43,13 +43,27 @@ std::vector<Lengths> lengthsWith(std::size_t laneCount, const std::size_t (&reci
   return all;
 }
 
+std::optional<Shape> shapeInBase(const Form& form, int headroom, const std::vector<Lengths>& all,
+                                 std::size_t laneCount) {
+  return lanes::firstShape(all, headroom, [&](const Lengths& lengths, double slack) -> std::optional<Shape> {
+    const std::size_t words = 2 * lengths.whole.points;
+    const auto carryWords = lanes::weightedCarryWords(form, words, tuning::kShortBits + slack);
+    if (!carryWords) return std::nullopt;
+    const double wordBits = static_cast<double>(form.n) * std::log2(form.b) / static_cast<double>(words);
+    const auto rounds = static_cast<std::size_t>(std::ceil(*carryWords + (kSpareCarryBits + 0.5) / wordBits));
+    if (rounds > std::min(kMostRounds, laneCount)) return std::nullopt;
+    return Shape{words, &lengths.between, &lengths.whole, rounds, false};
+  });
+}
+
 }  // namespace
 
 std::optional<Shape> shapeFor(const Form& form, int headroom, std::size_t laneCount) {
   static const std::vector<Lengths> narrow = lengthsWith(4, tuning::kNarrowShortRadices);
   static const std::vector<Lengths> wide = lengthsWith(8, tuning::kWideShortRadices);
-  if (form.b != 2 || !lanes::takesWeights(form) || laneCount < 4) return std::nullopt;
+  if (!lanes::takesWeights(form) || laneCount < 4) return std::nullopt;
   const std::vector<Lengths>& all = laneCount == 4 ? narrow : wide;
+  if (form.b != 2) return shapeInBase(form, headroom, all, laneCount);
   const double kBits = std::log2(static_cast<double>(form.k));
   const double bits = static_cast<double>(form.n) + kBits;
   const auto safe = std::partition_point(all.begin(), all.end(), [&](const Lengths& lengths) {

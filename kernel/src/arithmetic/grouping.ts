@@ -5,7 +5,10 @@ import type { TransformPlan } from './native.js';
 export interface Member {
   /** Its place in the batch. */
   readonly index: number;
+  /** Its bits. */
   readonly n: number;
+  /** Only members of one family can share a transform. */
+  readonly family?: number;
   /** The lane transform that it would take alone. */
   readonly plan: TransformPlan;
   /** The cost of testing it alone, as a share of running all the lanes for it. */
@@ -21,7 +24,11 @@ const WIDEST_SPREAD = 2;
  */
 export function cutIntoGroups(members: readonly Member[], lanes: number): number[][] {
   const sorted = members.toSorted(
-    (a, b) => Number(a.plan.padded) - Number(b.plan.padded) || a.plan.length - b.plan.length || a.n - b.n,
+    (a, b) =>
+      (a.family ?? 0) - (b.family ?? 0) ||
+      Number(a.plan.padded) - Number(b.plan.padded) ||
+      a.plan.length - b.plan.length ||
+      a.n - b.n,
   );
   const best = [{ cost: 0, start: 0 }];
   for (const [position, last] of sorted.entries()) {
@@ -30,7 +37,12 @@ export function cutIntoGroups(members: readonly Member[], lanes: number): number
     for (let start = position; start >= 0 && start > position - lanes; start--) {
       const first = present(sorted[start]);
       [least, most] = [Math.min(least, first.n), Math.max(most, first.n)];
-      if (first.plan.padded !== last.plan.padded || most > WIDEST_SPREAD * least) break;
+      if (
+        first.family !== last.family ||
+        first.plan.padded !== last.plan.padded ||
+        most > WIDEST_SPREAD * least
+      )
+        break;
       const cost =
         present(best[start]).cost + last.plan.cost * most * (start === position ? last.loneShare : 1);
       if (cost <= choice.cost) choice = { cost, start };

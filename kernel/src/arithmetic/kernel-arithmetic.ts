@@ -78,7 +78,9 @@ export class KernelArithmetic implements Arithmetic {
         continue;
       }
       const loneShare = plan.length <= SURE_SMALL_LENGTH ? 1 : LONE_LANES / this.#kernel.lanes;
-      members.push({ index, n: sizeOfModulus(form), plan, loneShare });
+      // Padded lanes may differ in c.
+      const family = (form.b ?? 2) * (plan.padded ? 1 : form.c);
+      members.push({ index, family, n: sizeOfModulus(form), plan, loneShare });
     }
     const groups = cutIntoGroups(members, this.#kernel.lanes).flatMap((group) =>
       group.length === 1 || this.#lanesPay(pick(forms, group)) ? [group] : group.map((index) => [index]),

@@ -46,16 +46,27 @@ export function timeRuns(ring: Pick<Ring, 'square'>, x: unknown, seconds: number
   }
 }
 
-/** Microseconds for one squaring of a whole batch, as a Proth test does it. */
+/** So many bits that look random enough for a multiplier's timing, and cost nothing to make. */
+function exponentOf(times: number, lane: number): bigint {
+  return BigInt.asUintN(times, (1n << BigInt(times + 32)) / BigInt(1_000_003 + 30 * lane));
+}
+
+/** Microseconds for one squaring of a whole batch, as a test does it: in a base other than 2, within a power of 3. */
 export function timeSquaring(ring: LaneRing, seconds: number): number {
-  const bits = noise(Math.max(...ring.forms.map(sizeOfModulus)), 'timing');
-  const { rounding } = ring;
-  const squarer: Pick<Ring, 'square'> = rounding
-    ? { square: (...call) => rounding.squareSampled(...call) }
-    : ring;
+  const { rounding, forms } = ring;
+  const isBinary = forms.every(({ b = 2 }) => b === 2);
+  const square: Ring['square'] = (x, times, into) => {
+    if (isBinary) return rounding ? rounding.squareSampled(x, times, into) : ring.square(x, times, into);
+    const exponents = forms.map((_, lane) => exponentOf(times, lane));
+    return rounding
+      ? rounding.advanceSampled(x, times, 3, exponents, into)
+      : ring.advance(x, times, 3, exponents, into);
+  };
+  // A transform's time does not depend on the value, and in another base a large one is slow to load.
+  const bits = rounding && !isBinary ? 5n : noise(Math.max(...forms.map(sizeOfModulus)), 'timing');
   return timeRuns(
-    squarer,
-    ring.load(ring.forms.map((form) => BigInt.asUintN(sizeOfModulus(form), bits))),
+    { square },
+    ring.load(forms.map((form) => BigInt.asUintN(sizeOfModulus(form), bits))),
     seconds,
   );
 }

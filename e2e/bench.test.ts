@@ -72,7 +72,7 @@ describe.skipIf(process.platform === 'win32')('prothgrid bench --against', () =>
   it.each([
     [['./no-such-program'], 'no such file'],
     [[process.execPath], 'as PRST or LLR does'],
-    [[process.execPath, '2^127-1'], 'compares Proth tests'],
+    [[process.execPath, '27!+1'], 'compares the tests of a search'],
   ])('refuses %j', async (args, cause) => {
     const { status, stdout, stderr } = await prothgrid(['bench', '--against', ...args]);
     expect({ status, stdout }).toEqual({ status: 2, stdout: '' });

@@ -18,4 +18,13 @@ PROTHGRID_TEST(shortTransform) {
   }
 }
 
+PROTHGRID_TEST(shortOtherForms) {
+  if (PROTHGRID_SELECT(isa, laneCount)() < 4) return;
+  for (const Form& form :
+       {Form{3, 1300, -1}, Form{1201, 9000, -1}, Form{4, 2000, 1, 5}, Form{7, 900, -1, 10}}) {
+    const auto shape = PROTHGRID_SELECT(isa, shortShape)(form, 0);
+    testing::checkTransform(*PROTHGRID_SELECT(isa, makeShortTransform)(form, shape.value()), {form}, form.n);
+  }
+}
+
 }  // namespace prothgrid

@@ -61,12 +61,44 @@ Limbs remainder(Limbs x, const Limbs& modulus) {
   return trimmed(x);
 }
 
+/// x·factor + addend.
+Limbs scaled(const Limbs& x, std::uint64_t factor, std::uint64_t addend) {
+  Limbs result(x.size() + 2);
+  result[0] = addend;
+  addProduct(result, x, factor, 0);
+  return trimmed(result);
+}
+
 Limbs modulusOf(const Form& form) {
   Limbs modulus(form.n / 64 + 2);
-  addProduct(modulus, {form.k}, std::uint64_t{1} << form.n % 64, form.n / 64);
-  if (form.c > 0) addProduct(modulus, {1}, 1, 0);
-  if (form.c < 0) trySubtract(modulus, {1}, 1, 0);
+  if (form.b == 2) {
+    addProduct(modulus, {form.k}, std::uint64_t{1} << form.n % 64, form.n / 64);
+  } else {
+    modulus = {form.k};
+    for (std::uint64_t digit = 0; digit < form.n; digit++) modulus = scaled(modulus, form.b, 0);
+  }
+  if (form.c > 0) return scaled(modulus, 1, 1);
+  trySubtract(modulus, {1}, 1, 0);
   return trimmed(modulus);
+}
+
+/// A residue in the radix that a transform takes and gives.
+Limbs inRadixOf(const Form& form, Limbs x) {
+  if (form.b == 2) return x;
+  std::uint64_t radix = form.b;
+  while (radix * form.b >> 32 == 0) radix *= form.b;
+  Limbs digits;
+  for (; !x.empty(); x = trimmed(x)) {
+    std::uint64_t rest = 0;
+    for (std::size_t i = x.size(); i-- > 0;) {
+      const std::uint64_t upper = rest << 32 | x[i] >> 32;
+      const std::uint64_t lower = upper % radix << 32 | (x[i] & 0xFFFFFFFF);
+      x[i] = upper / radix << 32 | lower / radix;
+      rest = lower % radix;
+    }
+    digits.push_back(rest);
+  }
+  return digits;
 }
 
 Limbs product(const Limbs& a, const Limbs& b) {
@@ -105,8 +137,8 @@ class Checker {
     const Aligned<double> x(size);
     const Aligned<double> y(size);
     const Aligned<double> out(size);
-    transform_.load(x.data(), a);
-    transform_.load(y.data(), b);
+    transform_.load(x.data(), inRadix(a));
+    transform_.load(y.data(), inRadix(b));
     expect("load", x, 0, a);
     transform_.add(out.data(), x.data(), y.data());
     expect("add", out, 0, each([&](std::size_t i, const Limbs&) { return sum(a[i], b[i]); }));
@@ -124,6 +156,11 @@ class Checker {
   }
 
  private:
+  Values inRadix(Values values) const {
+    for (std::size_t i = 0; i < values.size(); i++) values[i] = inRadixOf(forms_[i], values[i]);
+    return values;
+  }
+
   Values times(const Values& a, const Values& b) const {
     return each([&](std::size_t i, const Limbs&) { return product(a[i], b[i]); });
   }
@@ -133,9 +170,10 @@ class Checker {
     const Values actual = transform_.store(x.data());
     for (std::size_t i = 0; i < forms_.size(); i++) {
       const Form& form = forms_[i];
-      check(roundOff <= 0.4 && trimmed(actual.at(i)) == expected[i],
-            operation + " modulo " + std::to_string(form.k) + "*2^" + std::to_string(form.n) +
-                (form.c > 0 ? "+1" : "-1") + " is wrong, with round-off " + std::to_string(roundOff));
+      check(roundOff <= 0.4 && trimmed(actual.at(i)) == inRadixOf(form, expected[i]),
+            operation + " modulo " + std::to_string(form.k) + "*" + std::to_string(form.b) + "^" +
+                std::to_string(form.n) + (form.c > 0 ? "+1" : "-1") + " is wrong, with round-off " +
+                std::to_string(roundOff));
     }
   }
 

@@ -49,15 +49,19 @@ const anyBatch = fc
   .record({
     k: anyK,
     n: fc.integer({ min: 2, max: 3000 }),
-    c: fc.constantFrom(1, 1, 1, -1),
+    c: fc.constantFrom(1, 1, -1),
+    b: fc.constantFrom(2, 2, 2, 3, 10, 383, 2 ** 20),
     mixed: fc.boolean(),
   })
-  .chain(({ k, n, c, mixed }) =>
+  .chain(({ k, n, c, b, mixed }) =>
     fc.array(
       fc.record({
         form: fc.record({
           k: mixed ? anyK : fc.bigInt(k >> 2n, k).map((near) => near | 1n),
-          n: fc.integer({ min: n, max: n + (mixed ? 2000 : 40) }),
+          n: fc
+            .integer({ min: n, max: n + (mixed ? 2000 : 40) })
+            .map((bits) => Math.ceil(bits / Math.log2(b))),
+          b: mixed ? fc.constantFrom(2, b) : fc.constant(b),
           c: mixed ? fc.constantFrom(1, -1) : fc.constant(c),
         }),
         value: fc.oneof({ arbitrary: fc.string(), weight: 4 }, fc.bigInt(-2n, 2n)),
@@ -93,6 +97,12 @@ describe.each(kernels)('arithmetic on $name', ({ name, lanes }) => {
           ring.multiply(ring.add(x, y), ring.subtract(y, z)),
           ring.power(x, exponents),
           ring.square(x, 0),
+          ring.advance(
+            x,
+            9,
+            Number(batch[0]?.base),
+            exponents.map((exponent) => exponent % 512n),
+          ),
           x,
         ];
         return [ring.equals(x, z), ...results.map((result) => ring.store(result))];

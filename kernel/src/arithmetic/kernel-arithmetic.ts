@@ -27,6 +27,8 @@ const SURE_LANE_WORDS = 32_768;
 const SURE_SMALL_LENGTH = 256;
 /** For the model that groups are first cut by: a number alone costs about this many lanes. */
 const LONE_LANES = 1.5;
+/** And by Montgomery's reduction, this many lanes of 2^n + 1 of its size. */
+const MONTGOMERY_LANES = 6;
 const MOST_PLANS = 20_000;
 
 /** A stated form, in the root of its base: smaller digits waste less of a word. */
@@ -89,11 +91,14 @@ export class KernelArithmetic implements Arithmetic {
   }
 
   /** Whether a batch of numbers like this one runs on the kernel, and not on BigInt. */
-  serves(modulus: bigint): boolean {
-    const form = specialModulusOf(modulus);
-    const takes = (single: boolean): boolean =>
-      form !== undefined && planOf(recipeFor(this.#kernel, single, [form])) !== undefined;
-    return takes(false) || takes(true) || suitsMontgomery(this.#kernel, modulus);
+  serves(modulus: bigint, stated?: Modulus): boolean {
+    const form = specialModulusOf(modulus) ?? stated;
+    return (form !== undefined && this.hasTransformFor(form)) || suitsMontgomery(this.#kernel, modulus);
+  }
+
+  /** Whether some transform reduces by the form itself. */
+  hasTransformFor(form: Modulus): boolean {
+    return [false, true].some((single) => planOf(recipeFor(this.#kernel, single, [form])) !== undefined);
   }
 
   /** The lane transform of a form that is very near this one. Cutting groups needs no more. */
@@ -111,17 +116,35 @@ export class KernelArithmetic implements Arithmetic {
     const [form] = forms;
     if (form === undefined || forms.length > 1)
       return new TransformRing(recipeFor(this.#kernel, false, forms));
-    const recipe = this.#loneRecipe(form, options);
+    const recipe = this.#bestRecipe(form, options);
     return recipe === undefined
-      ? lanesOfRings(forms, [this.ring(modulusOf(form), options)])
+      ? lanesOfRings(forms, [this.ring(modulusOf(form), { ...options, modulus: undefined })])
       : new TransformRing(recipe);
   }
 
   #nativeRing(modulus: bigint, options?: RingOptions): Ring | undefined {
-    const form = specialModulusOf(modulus);
-    const recipe =
-      (form && this.#loneRecipe(form, options)) ?? montgomeryRecipe(this.#kernel, modulus, options?.threads);
+    const stated = options?.modulus && checkedForm(modulus, options.modulus);
+    const form = specialModulusOf(modulus) ?? stated;
+    const recipe = form
+      ? this.#bestRecipe(form, options)
+      : montgomeryRecipe(this.#kernel, modulus, options?.threads);
     return recipe && loneRing(modulus, new TransformRing(recipe));
+  }
+
+  /** For one number: a transform for its form, or else Montgomery's reduction. */
+  #bestRecipe(form: Modulus, options?: RingOptions): Recipe | undefined {
+    const recipe = this.#loneRecipe(form, options);
+    if (recipe !== undefined && (recipe.single || recipe.short || this.#beatsMontgomery(recipe)))
+      return recipe;
+    return montgomeryRecipe(this.#kernel, modulusOf(form), options?.threads, form) ?? recipe;
+  }
+
+  /** By the model, since a race would need the constants of the reduction, which are dear. */
+  #beatsMontgomery(inLanes: Recipe): boolean {
+    const bits = Math.max(...inLanes.forms.map(sizeOfModulus));
+    const [plan, binary] = [inLanes, recipeFor(this.#kernel, false, [{ k: 1n, n: bits, c: 1 }])].map(planOf);
+    if (plan === undefined || binary === undefined || plan.length <= SURE_SMALL_LENGTH) return true;
+    return plan.cost * this.#kernel.lanes < MONTGOMERY_LANES * binary.cost * inLanes.forms.length;
   }
 
   #singleRecipe(form: Modulus): Recipe | undefined {
@@ -144,7 +167,9 @@ export class KernelArithmetic implements Arithmetic {
 
   /** How many times as long a squaring takes on `a` as on `b`. They race once for each pair of transforms. */
   #ratioOf(a: Recipe, b: Recipe): number {
-    const key = JSON.stringify([a, b].map((recipe) => [recipe.single, recipe.short, planOf(recipe)]));
+    const key = JSON.stringify(
+      [a, b].map((recipe) => [recipe.single, recipe.short, (recipe.forms[0]?.b ?? 2) === 2, planOf(recipe)]),
+    );
     const ratio = this.#ratios.get(key) ?? race(a, b);
     this.#ratios.set(key, ratio);
     return ratio;
@@ -160,7 +185,7 @@ export class KernelArithmetic implements Arithmetic {
     // Alone, the largest stands for them all.
     const largest = forms.reduce((a, b) => (b.n > a.n ? b : a));
     const alone = plan.length <= SURE_SMALL_LENGTH ? undefined : this.#loneRecipe(largest);
-    if (alone === undefined || !(alone.single || alone.short)) return true;
+    if (alone === undefined || !(alone.single || alone.short)) return this.#beatsMontgomery(together);
     return this.#ratioOf(together, alone) * largest.n < forms.reduce((total, { n }) => total + n, 0);
   }
 }

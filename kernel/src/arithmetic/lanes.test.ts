@@ -20,7 +20,8 @@ const FAMILIES = [
   [1_000_003n, 1],
   [2n ** 32n + 15n, 1],
   [2n ** 63n - 25n, 1],
-  [3n, -1],
+  [1201n, -1],
+  [2n ** 32n + 15n, -1],
 ] as const;
 
 const kernels = nativeKernels();
@@ -37,7 +38,8 @@ describe.each(kernels)('the lane transform on $name', (kernel) => {
     const limits = laneLimits(kernel, k, c);
     expect(limits.at(-1)?.length).toBe(65_536);
     const chosen = limits.filter(
-      ({ length }) => FULL || length <= 1024 || (k === 1201n && length % 8192 === 0 && length <= 32_768),
+      ({ length }) =>
+        FULL || length <= 1024 || (k === 1201n && c === 1 && length % 8192 === 0 && length <= 32_768),
     );
     for (const { form } of chosen) {
       // Lanes take turns between two numbers, which saves the oracle most of its work.

@@ -90,7 +90,9 @@ export function withQuickestPlan(recipe: Recipe, winners: Winners): Recipe {
   const { kernel, forms, headroom, threads } = recipe;
   if (sizeOfModulus(present(forms[0])) < LEAST_TIMED_N) return recipe;
   const plans = kernel.native.rivals(kernel.name, true, forms, headroom, threads);
-  const contest = `${kernel.name} on ${threads}: ${plans.join(', ')}`;
+  const { b = 2, c } = present(forms[0]);
+  const family = b === 2 ? (c === 1 ? '' : ', cyclic') : ', in another base';
+  const contest = `${kernel.name} on ${threads}${family}: ${plans.join(', ')}`;
   const known = winners.get(contest);
   if (known !== undefined && plans.includes(known)) return { ...recipe, plan: known };
   const deadline = performance.now() + MOST_MS;

@@ -6,7 +6,14 @@ import { ROUND_OFF_LIMIT, TransformRing } from './transform-ring.js';
 
 /** PROTHGRID_LONG_TESTS=1 takes every length. */
 const LONGEST = process.env['PROTHGRID_LONG_TESTS'] === '1' ? Infinity : 1024;
-const KS = [1n, 3n, 1201n, 1_000_003n, 2n ** 22n - 3n];
+const FAMILIES = [
+  [1n, 1],
+  [3n, 1],
+  [1201n, 1],
+  [1_000_003n, 1],
+  [2n ** 22n - 3n, 1],
+  [1201n, -1],
+] as const;
 
 /** Every operation of a ring. */
 function resultsOf(ring: LaneRing, a: bigint, b: bigint): bigint[] {
@@ -25,17 +32,20 @@ function agrees(ring: LaneRing, form: Modulus, a: bigint, b = randomResidue(form
 }
 
 describe.each(nativeKernels().filter(({ lanes }) => lanes >= 4))('the short transform on $name', (kernel) => {
-  it.each(KS)('agrees with BigInt at both ends of each length, with no second try, for k = %s', (k) => {
-    const limits = shortLimits(kernel, k).filter(({ length }) => length <= LONGEST);
-    expect(limits.length).toBeGreaterThan(5);
-    for (const form of limits.flatMap((limit) => [limit.form, { ...limit.form, n: limit.form.n + 1 }])) {
-      const recipe = shortRecipeFor(kernel, form);
-      if (planOf(recipe) === undefined) continue;
-      const ring = new TransformRing(recipe);
-      expect(agrees(ring, form, randomResidue(form, 'a')), `n = ${form.n}`).toBe(true);
-      expect(ring.rounding.overruns(), `n = ${form.n}`).toBe(0);
-    }
-  });
+  it.each(FAMILIES)(
+    'agrees with BigInt at both ends of each length, with no second try, for k = %s, c = %i',
+    (k, c) => {
+      const limits = shortLimits(kernel, k, c).filter(({ length }) => length <= LONGEST);
+      expect(limits.length).toBeGreaterThan(5);
+      for (const form of limits.flatMap((limit) => [limit.form, { ...limit.form, n: limit.form.n + 1 }])) {
+        const recipe = shortRecipeFor(kernel, form);
+        if (planOf(recipe) === undefined) continue;
+        const ring = new TransformRing(recipe);
+        expect(agrees(ring, form, randomResidue(form, 'a')), `n = ${form.n}`).toBe(true);
+        expect(ring.rounding.overruns(), `n = ${form.n}`).toBe(0);
+      }
+    },
+  );
 
   it('squares digits in a pattern at the largest n of each length', () => {
     let overruns = 0;
@@ -79,7 +89,10 @@ describe.each(nativeKernels().filter(({ lanes }) => lanes >= 4))('the short tran
   });
 
   it('refuses the forms that weights do not serve', () => {
-    for (const form of [{ k: 3n, n: 5000, c: -1 } as const, { k: 2n ** 22n + 1n, n: 5000, c: 1 } as const]) {
+    for (const form of [
+      { k: 3n, n: 500, c: -1, b: 2 ** 20 - 3 } as const,
+      { k: 2n ** 22n + 1n, n: 5000, c: 1 } as const,
+    ]) {
       expect(kernel.native.planShort(kernel.name, form, 0)).toBeUndefined();
       expect(() => kernel.native.openShort(kernel.name, form, 0)).toThrow(TypeError);
     }

@@ -8,8 +8,10 @@ import {
   type Rounding,
   sizeOfModulus,
 } from '@prothgrid/shared/ring';
+import { advanced, type Ages, agesOf, raised } from './ages.js';
+import { joinedRing } from './joined-ring.js';
 import { montgomeryRecipe } from './montgomery.js';
-import { type Memory, type Native, type Opened, planOf, type Recipe } from './native.js';
+import { type Memory, type Native, type Opened, planOf, type Recipe, recipeFor } from './native.js';
 import { fromLimbs, toLimbs } from './radix.js';
 import { transformFor } from './transforms.js';
 
@@ -24,6 +26,8 @@ interface Element {
   memory: Memory | undefined;
   /** The values, where they were loaded and all are small: their powers need no multiplications. */
   readonly small: readonly number[] | undefined;
+  /** Only in a base other than 2, and only while some lane is young. */
+  ages?: Ages;
 }
 
 type Times = number | readonly number[];
@@ -41,6 +45,7 @@ export class TransformRing implements LaneRing<Element> {
     overruns: () => this.#overruns,
     longer: () => (this.#longer ??= longerRing(this.#recipe)),
   };
+  readonly limbs: LaneRing<Element>['limbs'];
   readonly #recipe: Recipe;
   readonly #native: Native;
   readonly #moduli: bigint[] = [];
@@ -51,26 +56,29 @@ export class TransformRing implements LaneRing<Element> {
     this.forms = recipe.forms;
     this.#recipe = recipe;
     this.#native = recipe.kernel.native;
+    const isInBase = recipe.montgomery === undefined && recipe.forms.every(({ b = 2 }) => b !== 2);
+    this.limbs = isInBase
+      ? { load: (values) => this.#loadRaw(values), store: (x) => this.#storeRaw(x) }
+      : undefined;
   }
 
   load(values: readonly bigint[]): Element {
     const residues = values.map((value, lane) => this.#residueOf(value, lane));
-    const { handle, bytes } = transformFor(this.#recipe);
-    const memory = this.#native.allocate(bytes);
-    this.#native.load(
-      handle,
-      memory,
+    const loaded = this.#loadRaw(
       residues.map(
         (residue, lane) => this.#recipe.montgomery?.encode(residue) ?? toLimbs(residue, this.#formAt(lane)),
       ),
     );
     const isSmall = residues.every((residue) => residue > 0n && residue < SMALL);
-    return { ring: this, memory, small: isSmall ? residues.map(Number) : undefined };
+    return {
+      ...loaded,
+      small: isSmall ? residues.map(Number) : undefined,
+      ages: this.limbs && agesOf(residues),
+    };
   }
 
   store(x: Element): bigint[] {
-    const values = this.#native.store(transformFor(this.#recipe).handle, this.#memoryOf(x));
-    return values.map(
+    return this.#storeRaw(x).map(
       (limbs, lane) => this.#recipe.montgomery?.decode(limbs) ?? fromLimbs(limbs, this.#formAt(lane)),
     );
   }
@@ -105,6 +113,7 @@ export class TransformRing implements LaneRing<Element> {
           : this.#native.power(handle, out, input, exponents),
       (ring) => ring.power(ring.load(this.store(x)), exponents),
       into,
+      x.ages && raised(x.ages, exponents),
     );
   }
 
@@ -114,7 +123,7 @@ export class TransformRing implements LaneRing<Element> {
 
   equals(a: Element, b: Element): boolean[] {
     const difference = this.subtract(a, b);
-    const values = this.#native.store(transformFor(this.#recipe).handle, this.#memoryOf(difference));
+    const values = this.#storeRaw(difference);
     this.release(difference);
     return values.map((value) => (this.#recipe.montgomery?.decode(value) ?? value) === 0n);
   }
@@ -122,6 +131,17 @@ export class TransformRing implements LaneRing<Element> {
   release(x: Element): void {
     this.#native.free(this.#memoryOf(x));
     x.memory = undefined;
+  }
+
+  #loadRaw(values: readonly bigint[]): Element {
+    const { handle, bytes } = transformFor(this.#recipe);
+    const memory = this.#native.allocate(bytes);
+    this.#native.load(handle, memory, values);
+    return { ring: this, memory, small: undefined };
+  }
+
+  #storeRaw(x: Element): bigint[] {
+    return this.#native.store(transformFor(this.#recipe).handle, this.#memoryOf(x));
   }
 
   #combine(operation: 'add' | 'subtract', a: Element, b: Element, into: Element | undefined): Element {
@@ -143,6 +163,7 @@ export class TransformRing implements LaneRing<Element> {
       ({ handle }, out) => this.#native[operation](handle, out, this.#memoryOf(x), counts),
       (ring) => ring.square(ring.load(this.store(x)), times),
       into,
+      x.ages && advanced(x.ages, counts),
     );
   }
 
@@ -156,9 +177,16 @@ export class TransformRing implements LaneRing<Element> {
   ): Element {
     checkAdvance(times, base, exponents);
     return this.#product(
-      ({ handle }, out) => this.#native[operation](handle, out, this.#memoryOf(x), times, base, exponents),
+      ({ handle }, out) =>
+        this.#native[x.ages ? 'advance' : operation](handle, out, this.#memoryOf(x), times, base, exponents),
       (ring) => ring.advance(ring.load(this.store(x)), times, base, exponents),
       into,
+      x.ages &&
+        advanced(
+          x.ages,
+          this.forms.map(() => times),
+          exponents,
+        ),
     );
   }
 
@@ -183,6 +211,7 @@ export class TransformRing implements LaneRing<Element> {
     attempt: (opened: Opened, out: Memory) => number,
     redo: (ring: LaneRing) => unknown,
     into: Element | undefined,
+    ages?: Ages,
   ): Element {
     const opened = transformFor(this.#recipe);
     const memory = this.#native.allocate(opened.bytes);
@@ -195,6 +224,7 @@ export class TransformRing implements LaneRing<Element> {
       result = this.load(longer.store(redo(longer)));
     }
     this.#giveUp(into);
+    result.ages = ages;
     return result;
   }
 
@@ -214,14 +244,16 @@ export class TransformRing implements LaneRing<Element> {
 function longerRing(recipe: Recipe): LaneRing {
   const longer = { ...recipe, headroom: recipe.headroom + Math.max(1, Math.abs(recipe.headroom)) };
   const exists = longer.headroom <= MOST_HEADROOM && planOf(longer) !== undefined;
-  const next = exists ? longer : lastResort(recipe);
-  return next === undefined ? bigintArithmetic.lanes(recipe.forms) : new TransformRing(next);
+  return exists ? new TransformRing(longer) : lastResort(recipe);
 }
 
-/** In a large base a form may have one length only. Montgomery's reduction is still far quicker than BigInt. */
-function lastResort({ kernel, forms, montgomery, threads }: Recipe): Recipe | undefined {
-  const [form, ...others] = forms;
-  if (form === undefined || others.length > 0 || montgomery !== undefined || (form.b ?? 2) === 2)
-    return undefined;
-  return montgomeryRecipe(kernel, modulusOf(form), threads, form);
+/** In a large base a form may have one length only. The other paths are still far quicker than BigInt. */
+function lastResort({ kernel, single, forms, montgomery, threads }: Recipe): LaneRing {
+  if (montgomery !== undefined || forms.every(({ b = 2 }) => b === 2)) return bigintArithmetic.lanes(forms);
+  const parts = forms.map((form, lane) => {
+    const alone = { ...recipeFor(kernel, true, [form]), headroom: 1 };
+    const next = !single && planOf(alone) ? alone : montgomeryRecipe(kernel, modulusOf(form), threads, form);
+    return { lanes: [lane], ring: next ? new TransformRing(next) : bigintArithmetic.lanes([form]) };
+  });
+  return joinedRing(forms, parts);
 }

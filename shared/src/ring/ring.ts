@@ -55,6 +55,11 @@ export interface LaneRing<E = unknown> {
   advance(x: E, times: number, base: number, exponents: readonly bigint[], into?: E): E;
   equals(a: E, b: E): boolean[];
   release?(x: E): void;
+  /**
+   * Only where every lane computes in a base other than 2: `load` and `store` with no change of radix. A value is a
+   * least residue in radix b^d, the greatest power below 2^32, with one such digit in each 64 bits.
+   */
+  readonly limbs?: { load(values: readonly bigint[]): E; store(x: E): bigint[] } | undefined;
   /** Only where the ring computes in floating point. */
   readonly rounding?: Rounding<E> | undefined;
 }

@@ -1,10 +1,12 @@
-// Whole Proth tests, here and in another program, in turns.
+// Whole tests, here and in another program, in turns.
 import { cpus } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
+import { res64Of } from '@prothgrid/shared/certificates';
 import { InputError, present } from '@prothgrid/shared/errors';
-import { leastNonResidue, type ProthResult, prothResultOf } from '@prothgrid/shared/methods';
-import { parseNumber, quote } from '@prothgrid/shared/notation';
-import { type Candidate, isProthNumber, MAX_N } from '@prothgrid/shared/numbers';
+import { leastNonResidue } from '@prothgrid/shared/methods';
+import { type ParsedNumber, parseNumber, quote } from '@prothgrid/shared/notation';
+import { bitsOf, candidateOf, hasProthForm, isProthNumber, MAX_K, MAX_N } from '@prothgrid/shared/numbers';
+import { FERMAT_BASE, residueOfPrime } from '@prothgrid/shared/powers';
 import { modulusOfCandidate, planRun, ProthRun, type Trial } from '@prothgrid/shared/proth';
 import { type Arithmetic, specialModulusOf } from '@prothgrid/shared/ring';
 import { interruptSignal } from '../../terminal/interrupt.js';
@@ -19,25 +21,36 @@ const PIECE_MS = 200;
 interface Comparison {
   readonly input: string;
   readonly kernel: string;
-  readonly verdict: 'prime' | 'composite';
+  readonly verdict: PeerAnswer['verdict'];
   readonly res64: string | undefined;
   readonly seconds: number;
   readonly peer: PeerAnswer & { readonly program: string; readonly seconds: number };
-  /** Nothing where the peer ran no Proth test. */
+  /** Nothing where the peer ran no test like ours. */
   readonly speedUp: number | undefined;
   readonly agree: boolean;
 }
 
 class Pause extends Error {}
 
+/** Nothing for a number that a grid settles with no test. */
+function trialOf({ value, otherForm }: ParsedNumber): Trial | undefined {
+  const form = specialModulusOf(value);
+  const binary = form && candidateOf(form.k, form.n, { b: 2, c: form.c });
+  const candidate = binary !== undefined && isProthNumber(binary) ? binary : (otherForm ?? binary);
+  if (candidate === undefined || candidate.k > MAX_K || bitsOf(candidate) > MAX_N) return undefined;
+  if (!hasProthForm(candidate))
+    return value > 3n && value % 2n !== 0n && value % 3n !== 0n
+      ? { candidate, base: FERMAT_BASE }
+      : undefined;
+  const search = isProthNumber(candidate) ? leastNonResidue(candidate, { passOverFactors: true }) : undefined;
+  return search?.kind === 'base' ? { candidate, base: search.base } : undefined;
+}
+
 function trialIn(input: string): Trial {
-  const form = specialModulusOf(parseNumber(input).value);
-  const candidate: Candidate | undefined = form?.c === 1 ? { k: form.k, n: form.n } : undefined;
-  const isProth = candidate !== undefined && isProthNumber(candidate) && candidate.n <= MAX_N;
-  const search = isProth ? leastNonResidue(candidate, { passOverFactors: true }) : undefined;
-  if (candidate !== undefined && search?.kind === 'base') return { candidate, base: search.base };
+  const trial = trialOf(parseNumber(input));
+  if (trial !== undefined) return trial;
   throw new InputError(
-    `--against compares Proth tests, and ${quote(input)} has none. Give a number k*2^n+1 with k below 2^n that is no square, such as 3*2^20909+1.`,
+    `--against compares the tests of a search, and ${quote(input)} has none. Give a Proth number that is no square, such as 3*2^20909+1, or another k*b^n+1 or k*b^n-1 that 2 and 3 do not divide.`,
   );
 }
 
@@ -45,7 +58,7 @@ async function testHere(
   arithmetic: Arithmetic,
   trial: Trial,
   onPause: (fraction: number) => void,
-): Promise<{ result: ProthResult; seconds: number }> {
+): Promise<{ residue: bigint; seconds: number }> {
   const started = performance.now();
   let due = started + PIECE_MS;
   const run = new ProthRun(arithmetic.lanes([modulusOfCandidate(trial.candidate)]), planRun([trial]), {
@@ -58,7 +71,7 @@ async function testHere(
     try {
       const { residue } = present(run.finish()[0]);
       return {
-        result: prothResultOf(trial.candidate, residue),
+        residue,
         seconds: (performance.now() - started) / 1000,
       };
     } catch (error) {
@@ -81,7 +94,7 @@ async function compare(
   showLive([`${input}: ${peer.name} is testing it`]);
   const theirs = await runPeer(peer, trial.candidate, arithmetic.name, signal);
   // Residues can be compared only for one base, and the peer's choice stands.
-  const { result, seconds } = await testHere(
+  const { residue, seconds } = await testHere(
     arithmetic,
     { ...trial, base: theirs.base ?? trial.base },
     (fraction) => {
@@ -89,9 +102,10 @@ async function compare(
       showLive([`${input}: prothgrid is at ${Math.floor(100 * fraction)}%`]);
     },
   );
-  const verdict = result.prime ? 'prime' : 'composite';
-  const res64 = result.prime ? undefined : result.res64;
-  const ranTest = theirs.base !== undefined && (theirs.verdict === 'prime' || theirs.res64 !== undefined);
+  const isHit = residue === residueOfPrime(trial.candidate);
+  const verdict = !isHit ? 'composite' : hasProthForm(trial.candidate) ? 'prime' : 'probable prime';
+  const res64 = isHit ? undefined : res64Of(residue);
+  const ranTest = theirs.base !== undefined && (theirs.verdict !== 'composite' || theirs.res64 !== undefined);
   return {
     input,
     kernel: arithmetic.name,
@@ -100,13 +114,14 @@ async function compare(
     seconds: rounded(seconds),
     peer: { program: peer.name, ...theirs, seconds: rounded(theirs.seconds) },
     speedUp: ranTest ? rounded(theirs.seconds / seconds) : undefined,
-    agree: verdict === theirs.verdict && (!ranTest || res64 === theirs.res64),
+    agree: isHit === (theirs.verdict !== 'composite') && (!ranTest || res64 === theirs.res64),
   };
 }
 
 function cellsOf({ input, verdict, res64, seconds, peer, speedUp, agree }: Comparison): string[] {
   const ours = res64 ?? verdict;
-  const agreement = speedUp === undefined ? `${verdict}; ${peer.program} ran no Proth test` : `both ${ours}`;
+  const agreement =
+    speedUp === undefined ? `${verdict}; ${peer.program} ran no test like ours` : `both ${ours}`;
   return [
     input,
     `${seconds} s`,

@@ -35,4 +35,21 @@ describe('readAnswer', () => {
   ])('reads %j', (output, expected) => {
     expect(readAnswer(output)).toEqual(expected);
   });
+
+  it.each([
+    [
+      `Fermat probabilistic test of N, a = 3.\nN is not prime. RES64: ${res64}`,
+      { verdict: 'composite', base: 3, res64 },
+    ],
+    [
+      'Fermat probabilistic test of N, a = 3.\nN is a probable prime.',
+      { verdict: 'probable prime', base: 3 },
+    ],
+    [
+      `Starting Lucas Lehmer Riesel prime test of N\nN is not prime.  LLR Res64: ${res64}`,
+      { verdict: 'composite' },
+    ],
+  ])("reads %j where Fermat's test was asked for", (output, expected) => {
+    expect(readAnswer(output, 'fermat')).toEqual(expected);
+  });
 });

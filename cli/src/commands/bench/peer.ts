@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { codeOf, InputError, messageOf } from '@prothgrid/shared/errors';
 import { quote } from '@prothgrid/shared/notation';
-import type { Candidate } from '@prothgrid/shared/numbers';
+import { type Candidate, formatCandidate, hasProthForm } from '@prothgrid/shared/numbers';
 
 export interface Peer {
   readonly command: string;
@@ -16,9 +16,9 @@ export interface Peer {
 }
 
 export interface PeerAnswer {
-  readonly verdict: 'prime' | 'composite';
+  readonly verdict: 'prime' | 'probable prime' | 'composite';
   readonly res64?: string | undefined;
-  /** Only where it ran Proth's test, and did not settle the number by division. */
+  /** Only where it ran the test that we do, and did not settle the number by division. */
   readonly base?: number | undefined;
   readonly transform?: string | undefined;
 }
@@ -65,14 +65,18 @@ export function readVersion(output: string): Omit<Peer, 'command'> | undefined {
   return { kind: program.toUpperCase() === 'PRST' ? 'PRST' : 'LLR', name: `${program} ${version}` };
 }
 
-export function readAnswer(output: string): PeerAnswer | undefined {
+/** Of Fermat's tests only PRST's is known to give our residue. */
+const TESTS = { proth: /Proth (?:prime )?test/, fermat: /Fermat probabilistic test/ };
+
+export function readAnswer(output: string, test: keyof typeof TESTS = 'proth'): PeerAnswer | undefined {
   const isPrime = / is prime!/.test(output);
-  if (!isPrime && !/ is not prime| has a small factor/.test(output)) return undefined;
-  const isProth = /Proth (?:prime )?test/.test(output);
-  const base = isProth ? /\ba = (\d+)/.exec(output)?.[1] : undefined;
+  const isProbable = test === 'fermat' && / is a probable prime/.test(output);
+  if (!isPrime && !isProbable && !/ is not prime| has a small factor/.test(output)) return undefined;
+  const isOurs = TESTS[test].test(output);
+  const base = isOurs ? /\ba = (\d+)/.exec(output)?.[1] : undefined;
   return {
-    verdict: isPrime ? 'prime' : 'composite',
-    res64: isProth ? /RES64: ([\dA-F]{16})/.exec(output)?.[1] : undefined,
+    verdict: isPrime ? 'prime' : isProbable ? 'probable prime' : 'composite',
+    res64: isOurs ? /RES64: ([\dA-F]{16})/.exec(output)?.[1] : undefined,
     base: base === undefined ? undefined : Number(base),
     transform: /Using ([\w -]*FFT length \d+[KM]?)/.exec(output)?.[1],
   };
@@ -105,20 +109,26 @@ export async function identify(path: string, signal: AbortSignal): Promise<Peer>
 /** One whole test on one thread. Beside our AVX2 kernel, the peer is asked to keep to AVX2 too. */
 export async function runPeer(
   { command, kind, name }: Peer,
-  { k, n }: Candidate,
+  candidate: Candidate,
   kernel: string,
   signal: AbortSignal,
 ): Promise<PeerAnswer & { seconds: number }> {
-  const number = `${k}*2^${n}+1`;
+  const number = formatCandidate(candidate);
+  const test = hasProthForm(candidate) ? 'proth' : 'fermat';
   // Unless it is told where to work, LLR moves to its own folder, where the user's settings and results are.
   const args = (folder: string): string[] =>
     kind === 'PRST'
-      ? ['-d', ...(kernel === 'avx2' ? ['-cpu', 'FMA3'] : []), number]
+      ? [
+          '-d',
+          ...(test === 'fermat' ? ['-fermat'] : []),
+          ...(kernel === 'avx2' ? ['-cpu', 'FMA3'] : []),
+          number,
+        ]
       : ['-d', `-w${folder}`, ...(kernel === 'avx2' ? ['-oCpuSupportsAVX512F=0'] : []), `-q${number}`];
   const { output, seconds } = await runInScratch(command, args, signal).finally(() =>
     signal.throwIfAborted(),
   );
-  const answer = readAnswer(output);
+  const answer = readAnswer(output, test);
   if (answer !== undefined) return { ...answer, seconds };
   const last = output
     .trim()

@@ -33,25 +33,26 @@ export interface Limit {
   readonly form: Modulus;
 }
 
-/** One for each lane transform that k·b^n + c takes as n grows. */
-export function laneLimits(kernel: Kernel, k: bigint, c: 1 | -1, b = 2): Limit[] {
-  return limitsOf({ k, c, b }, (form) => recipeFor(kernel, false, [form]));
+/** One for each lane transform that k·b^n + c takes as n grows, up to the `longest`. */
+export function laneLimits(kernel: Kernel, k: bigint, c: 1 | -1, b = 2, longest = Infinity): Limit[] {
+  return limitsOf({ k, c, b }, longest, (form) => recipeFor(kernel, false, [form]));
 }
 
 /** The same for the short transform. */
-export function shortLimits(kernel: Kernel, k: bigint, c: 1 | -1 = 1, b = 2): Limit[] {
-  return limitsOf({ k, c, b }, (form) => shortRecipeFor(kernel, form));
+export function shortLimits(kernel: Kernel, k: bigint, c: 1 | -1 = 1, b = 2, longest = Infinity): Limit[] {
+  return limitsOf({ k, c, b }, longest, (form) => shortRecipeFor(kernel, form));
 }
 
 /** Below so many bits, a transform that serves some n may fail to serve the next. */
 const LAST_GAP = 3000;
 
-function limitsOf(family: Omit<Modulus, 'n'>, recipeOf: (form: Modulus) => Recipe): Limit[] {
+function limitsOf(family: Omit<Modulus, 'n'>, longest: number, recipeOf: (form: Modulus) => Recipe): Limit[] {
   const planAt = (n: number): ReturnType<typeof planOf> => planOf(recipeOf({ ...family, n }));
   const limits: Limit[] = [];
   for (let n = 1; sizeOfModulus({ ...family, n }) < LAST_GAP || planAt(n) !== undefined; n++) {
     const plan = planAt(n);
     if (plan === undefined) continue;
+    if (plan.length > longest) break;
     for (let step = 2 ** Math.ceil(Math.log2(n)); step >= 1; step /= 2) {
       const next = planAt(n + step);
       if (next?.length === plan.length && next.padded === plan.padded) n += step;

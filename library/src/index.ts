@@ -28,8 +28,6 @@ export {
 } from '@prothgrid/shared/notation';
 export {
   type Candidate,
-  candidateOf,
-  cullenCandidate,
   digitsOf,
   type Form,
   formatCandidate,
@@ -38,3 +36,4 @@ export {
 } from '@prothgrid/shared/numbers';
 export { fermatDivisors, type FermatNumber, twinOf } from '@prothgrid/shared/questions';
 export { type Arithmetic, bigintArithmetic, type Ring } from '@prothgrid/shared/ring';
+export { candidateOf, cullenCandidate } from './candidates.js';

@@ -1,7 +1,8 @@
 import { newSearch, searchChange } from '@prothgrid/shared/api';
 import { expect, it } from 'vitest';
 import { inPageWords } from '../api/problems.js';
-import { readForm } from './read.js';
+import { type Entries, readForm } from './read.js';
+import { formOfBase, rangeReaders } from './readers.js';
 
 it('reads each field as the API takes it', () => {
   const entries = {
@@ -43,6 +44,16 @@ it('gives every error at once, by its field, in the units of the form', () => {
     holdHours: 'Give at most 30 d 0 h.',
     name: 'This must hold no control characters.',
   });
+});
+
+it('reads k and n in the base that another field gives', () => {
+  const spec = { schema: newSearch, readers: ({ b }: Entries) => rangeReaders(formOfBase(b, false)) };
+  expect(readForm(spec, { k: '4', n: '9', b: '5' }).value).toEqual({ k: '4', n: '9', b: 5 });
+  expect(readForm(spec, { k: '4', n: '9', b: '' }).errors).toEqual({ k: expect.stringContaining('even') });
+  expect(readForm(spec, { k: '4', n: '50M', b: '5' }).errors).toEqual({
+    n: expect.stringContaining('43,067,655'),
+  });
+  expect(readForm(spec, { k: '4', n: '9', b: '1' }).errors).toEqual({ b: 'Give at least 2.' });
 });
 
 it('leaves out a remedy that needs a terminal', () => {

@@ -22,11 +22,11 @@ export function formatSequence(form: Form, k: bigint | 'k' | 'n' = 'k'): string 
   return describeForm(form).replace('k', `${k}`);
 }
 
-/** A form as `formatForm` or `formatSequence` writes it: `5,-1` or `k*5^n-1`. */
+/** A form as `formatForm` or `formatSequence` writes it: `5,-1` or `k*5^n-1`. An address may have lost the plus. */
 export function parseForm(text: string): Form {
   const plain = text.replace(/\s/g, '').replace(/[−–]/g, '-');
   const [, b, sign] =
-    /^(\d{1,9}),([+-]?)1$/.exec(plain) ?? /^(?:k[*·×x.]?)?(\d{1,9})\^n([+-])1$/i.exec(plain) ?? [];
+    /^(\d{1,9}),([+-]?)1$/.exec(plain) ?? /^(?:[kn][*·×x.]?)?(\d{1,9})\^n([+-]?)1$/i.exec(plain) ?? [];
   if (b !== undefined) return checkedForm({ b: Number(b), c: sign === '-' ? -1 : 1 });
   throw new InputError(`Cannot read ${quote(text)} as a form. Write it like 5,-1 or k*5^n-1.`);
 }

@@ -40,20 +40,34 @@ const SORT_WORDS: Record<PrimeSort, string> = {
   cullen: 'Family',
 };
 
+const isEvery = (form: unknown): boolean => typeof form === 'string' && form.trim().toLowerCase() === 'all';
+
+/** These exports hold one form, which is k·2^n + 1 unless another is chosen. */
+const OF_ONE_FORM: readonly PrimeFormat[] = ['bfile', 'classic'];
+
 /** With no order in the address, the largest primes come first. */
 function filterOf(fields: Fields): PrimeFilter {
-  const { k, n, digits, finder, since, until } = fields;
-  const sort = choiceOf(PRIME_SORTS, fields['sort']);
-  return {
-    // A search brings its own form.
-    form: formQuery(fields['form']) ?? (fields['search'] === undefined ? 'all' : undefined),
+  const {
     k,
     n,
     digits,
     finder,
     since,
     until,
-    search: numberOf(fields['search']),
+    search,
+    form = search === undefined ? 'all' : undefined,
+  } = fields;
+  const sort = choiceOf(PRIME_SORTS, fields['sort']);
+  return {
+    // A search brings its own form.
+    form: isEvery(form) ? 'all' : formQuery(form),
+    k,
+    n,
+    digits,
+    finder,
+    since,
+    until,
+    search: numberOf(search),
     volunteer: numberOf(fields['volunteer']),
     cullen: switchOf(fields['cullen']),
     twin: switchOf(fields['twin']),
@@ -66,7 +80,11 @@ function filterOf(fields: Fields): PrimeFilter {
 
 const FILTERS = {
   schema: primeFilter,
-  readers: ({ form }: Entries) => ({ ...rangeReaders(formIn(form)), n: N_FILTER }),
+  readers: ({ form }: Entries) => ({
+    ...rangeReaders(formIn(form)),
+    n: N_FILTER,
+    ...(isEvery(form) && { form: { read: () => 'all' } }),
+  }),
 };
 
 function Filters({ fields, filter }: { fields: Fields; filter: PrimeFilter }): ReactNode {
@@ -85,13 +103,11 @@ function Filters({ fields, filter }: { fields: Fields; filter: PrimeFilter }): R
       filters={{
         ...fields,
         ...ticks,
-        form: fields['form'] === 'all' ? undefined : fields['form'],
         sort: filter.sort,
         order: filter.order,
       }}
     >
       <div className="fields narrow">
-        <Field label="Form" name="form" placeholder="All, or k*5^n-1" />
         <Field label="k" name="k" placeholder="3,5,27..99" />
         <Field label="n" name="n" placeholder="1..50k" />
         <Field label="Digits" name="digits" placeholder="1000..1M" />
@@ -100,6 +116,12 @@ function Filters({ fields, filter }: { fields: Fields; filter: PrimeFilter }): R
         <Field label="Found until (UTC)" name="until" placeholder="2025" />
         <Select label="Sort by" name="sort" options={SORT_WORDS} />
         <Select label="Order" name="order" options={{ desc: 'Descending', asc: 'Ascending' }} />
+        <Field
+          label="Form"
+          name="form"
+          placeholder="All, or k*5^n-1"
+          hint="Left empty, the b-file and the table by k hold k*2^n+1."
+        />
       </div>
       <div className="row apart">
         <div className="row loose">
@@ -166,7 +188,18 @@ export function PrimesPage(): ReactNode {
       title="Primes"
       lead="Every prime here is proved, and has a certificate."
       actions={PRIME_FORMATS.map((format) => (
-        <Download key={format} route="exportPrimes" request={{ query: { ...filter, format } }} isStreamed>
+        <Download
+          key={format}
+          route="exportPrimes"
+          request={{
+            query: {
+              ...filter,
+              format,
+              form: filter.form === 'all' && OF_ONE_FORM.includes(format) ? undefined : filter.form,
+            },
+          }}
+          isStreamed
+        >
           {FORMAT_WORDS[format]}
         </Download>
       ))}

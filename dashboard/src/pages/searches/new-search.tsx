@@ -132,7 +132,14 @@ export function NewSearchPage(): ReactNode {
                 hint="With a range, or to choose among the forms of a file."
               />
             </div>
-            <div className="fields">
+            <div className="fields narrow">
+              <Field
+                label="Base"
+                name="b"
+                inputMode="numeric"
+                placeholder={isFromFile ? 'The file’s, or 2' : '2'}
+                hint="The b: from 2 to 2^20"
+              />
               <Field
                 label="k"
                 name="k"
@@ -143,13 +150,6 @@ export function NewSearchPage(): ReactNode {
                 }
               />
               <Field label="n" name="n" hint="Bounds are inclusive: 1..50k, or 1e6..2M" />
-              <Field
-                label="Base"
-                name="b"
-                inputMode="numeric"
-                placeholder={isFromFile ? 'The file’s; for a range, 2' : '2'}
-                hint="The b: from 2 to 2^20"
-              />
             </div>
           </Card>
           <Card title="Options">

@@ -6,10 +6,11 @@ import { present } from '@prothgrid/shared/errors';
 import { systemRandom } from '@prothgrid/shared/math';
 import { baseOf } from '@prothgrid/shared/methods';
 import { parseForm, parseQuantity } from '@prothgrid/shared/notation';
-import { type Candidate, type Form, formatCandidate, valueOf } from '@prothgrid/shared/numbers';
-import { spanOf } from '@prothgrid/shared/powers';
-import { encodeChainProof, guardOf, takesProof } from '@prothgrid/shared/proofs';
-import { blockLengths, modulusOfCandidate, planRun, ProthRun, type RunPlan } from '@prothgrid/shared/proth';
+import { type Candidate, type Form, formatCandidate, formOf, valueOf } from '@prothgrid/shared/numbers';
+import { spanOf, toDigits } from '@prothgrid/shared/powers';
+import { checkChainProofs, decodeChainProof, encodeChainProof, guardOf, takesProof } from '@prothgrid/shared/proofs';
+import { blockLengths, modulusOfCandidate, PacedRing, planRun, ProthRun, type RunPlan } from '@prothgrid/shared/proth';
+import type { LaneRing } from '@prothgrid/shared/ring';
 
 const USAGE = `Usage: tsx bench/chain-proof.ts [--bits 1M] [--forms '2,-1 5,-1 5,1'] [--whole]
 A test takes minutes, so the time of a sixteenth of it is scaled up, and the chain that is checked has random
@@ -38,6 +39,10 @@ async function timed<T>(work: () => T | Promise<T>): Promise<[T, number]> {
   return [result, processorSeconds() - start];
 }
 
+function ringOf(candidate: Candidate): LaneRing {
+  return loadArithmetic().lanes([modulusOfCandidate(candidate)]);
+}
+
 function candidateNear(bits: number, form: Form): Candidate {
   const n = Math.round(bits / Math.log2(form.b));
   let k = 1201n;
@@ -49,7 +54,7 @@ function candidateNear(bits: number, form: Form): Candidate {
 function estimateTest(plan: RunPlan): number {
   const marks: { fraction: number; seconds: number }[] = [];
   const enough = new Error('Enough.');
-  const ring = loadArithmetic().lanes(plan.trials.map(({ candidate }) => modulusOfCandidate(candidate)));
+  const ring = ringOf(present(plan.trials[0]).candidate);
   const run: ProthRun = new ProthRun(ring, plan, {
     tick() {
       if (run.fraction >= 1 / plan.blocks)
@@ -69,8 +74,8 @@ function estimateTest(plan: RunPlan): number {
 function randomChain(candidate: Candidate, plan: RunPlan): Uint8Array {
   const [pieces, modulus] = [2 ** plan.depth, valueOf(candidate)];
   const squarings = plan.blocks * present(blockLengths(plan)[0]);
-  const seed = systemRandom(modulus);
-  const milestones = Array.from({ length: pieces }, () => (seed * systemRandom(1n << 64n)) % modulus);
+  const digits = toDigits(systemRandom(modulus), formOf(candidate).b);
+  const milestones = Array.from({ length: pieces }, () => digits);
   return encodeChainProof({
     candidate,
     segment: squarings / pieces,
@@ -90,11 +95,15 @@ async function measure(candidate: Candidate): Promise<{ test: number; check: num
   const plan = planRun([{ candidate, base: 3 }], { residues: Infinity });
   const proof = randomChain(candidate, plan);
   const test = estimateTest(plan);
-  const [, equations] = await timed(() => engine.checkProof(candidate, proof));
-  const [, guard] = await timed(() => {
-    const ring = loadArithmetic().lanes([modulusOfCandidate(candidate)]);
-    ring.power(ring.load([valueOf(candidate) / 1_000_003n]), [guardOf(candidate)]);
+  // The engine would do a failed equation again with all its round-off watched, which a true chain is spared.
+  const [, equations] = await timed(() => {
+    const decoded = decodeChainProof(proof, candidate);
+    if (typeof decoded === 'string') throw new Error(`The chain is malformed: ${decoded}.`);
+    checkChainProofs(new PacedRing(ringOf(candidate), () => {}, true), [decoded], systemRandom);
   });
+  const ring = ringOf(candidate);
+  const residue = ring.load([valueOf(candidate) / 1_000_003n]);
+  const [, guard] = await timed(() => ring.power(residue, [guardOf(candidate)]));
   return { test, check: equations + guard, bytes: proof.length };
 }
 

@@ -5,7 +5,7 @@ import { low64Of } from '@prothgrid/shared/certificates';
 import { modPow } from '@prothgrid/shared/math';
 import { parseAnyCandidate } from '@prothgrid/shared/notation';
 import { bitsOf, formOf, valueOf } from '@prothgrid/shared/numbers';
-import { residueOfPower } from '@prothgrid/shared/powers';
+import { fromDigits, residueOfPower } from '@prothgrid/shared/powers';
 import { chainOf, encodeChainProof, expectedProofBytes, takesProof } from '@prothgrid/shared/proofs';
 import { afterAll, describe, expect, it } from 'vitest';
 // oxlint-disable-next-line no-restricted-imports -- helpers for tests are not built, so they have no entry
@@ -107,7 +107,7 @@ describe('a false claim', () => {
     const proof = forge.withError(forge.honestChain(PRIME), forge.elementOfOrder(PRIME, 7n));
     const [modulus, tail] = [valueOf(PRIME), 1n << BigInt(proof.tail)];
     const power =
-      modPow(proof.milestones.at(-1)!, tail, modulus) * modPow(3n, (modulus - 1n) % tail, modulus);
+      modPow(fromDigits(proof.milestones.at(-1)!, 5), tail, modulus) * modPow(3n, (modulus - 1n) % tail, modulus);
     const outcome = { ...RESIDUE, res64: low64Of(residueOfPower(PRIME, power % modulus)) };
     const claims = [{ candidate: PRIME, outcome, proof: encodeChainProof(proof) }];
     // The equation holds once in 7 times, and then the whole test is run.

@@ -1,7 +1,7 @@
 import { numberOfBytes } from '@prothgrid/shared/bytes';
 import { baseOf } from '@prothgrid/shared/methods';
 import { systemRandom } from '@prothgrid/shared/math';
-import { Exponent, isPlainSquaring } from '@prothgrid/shared/powers';
+import { Exponent, isPlainSquaring, storeDigits } from '@prothgrid/shared/powers';
 import { chainHolds, chainOf } from '@prothgrid/shared/proofs';
 import { modulusOfCandidate, type Milestone, PacedRing } from '@prothgrid/shared/proth';
 import type { ChainRequest } from '../pool/api.js';
@@ -34,7 +34,7 @@ export function checkChain(
   );
   const first =
     start === undefined
-      ? ring.store(ring.power(ring.load([BigInt(base)]), [new Exponent(candidate).head]))
+      ? storeDigits(ring, ring.power(ring.load([BigInt(base)]), [new Exponent(candidate).head]))
       : [numberOfBytes(start)];
   const values = [...first, ...milestones.map(numberOfBytes)];
   return chainHolds(

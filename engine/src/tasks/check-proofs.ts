@@ -28,12 +28,18 @@ export type ProofVerdict =
   | { readonly kind: 'prime' }
   | { readonly kind: 'false'; readonly reason: string };
 
+/** They share their elements. `hasty` watches only a sample of its round-off. */
+interface Rings {
+  readonly ring: LaneRing;
+  readonly hasty: LaneRing;
+}
+
 /** One kind of proof. Proofs of one `depthOf` are checked together. */
 interface Checker<Decoded> {
   decode(order: ProofOrder): Decoded | string;
   depthOf(proof: Decoded): number;
   squaringsOf(proof: Decoded): number;
-  check(ring: LaneRing, proofs: readonly Decoded[], context: Context): ProofVerdict[];
+  check(rings: Rings, proofs: readonly Decoded[], context: Context): ProofVerdict[];
 }
 
 const PIETRZAK: Checker<DecodedProof> = {
@@ -44,7 +50,7 @@ const PIETRZAK: Checker<DecodedProof> = {
   },
   depthOf: ({ middles }) => middles.length,
   squaringsOf: (proof) => proof.segment + tailOf(proof),
-  check: (ring, proofs, context) =>
+  check: ({ ring }, proofs, context) =>
     checkProofs(ring, proofs).map((finding, lane) => {
       const proof = present(proofs[lane]);
       if (finding.kind === 'false') return { kind: 'false', reason: 'its equations do not hold' };
@@ -53,7 +59,7 @@ const PIETRZAK: Checker<DecodedProof> = {
       // What is left costs the checker a whole test, so it is worth a gcd.
       if (sharesFactor(proof))
         return { kind: 'false', reason: 'it holds a residue that shares a factor with N' };
-      const alone = pacedRing([proof], context, () => obey(context));
+      const { ring: alone } = pacedRings([proof], context, () => obey(context));
       return verdictOf(proof, finding.kind, present(claimedResidues(alone, [proof])[0]));
     }),
 };
@@ -62,8 +68,8 @@ const CHAIN: Checker<ChainProof> = {
   decode: ({ candidate, proof }) => decodeChainProof(proof, candidate),
   depthOf: ({ milestones }) => milestones.length,
   squaringsOf: ({ segment, tail }) => segment + tail,
-  check: (ring, proofs) =>
-    checkChainProofs(ring, proofs, systemRandom).map((finding, lane) => {
+  check: ({ ring, hasty }, proofs) =>
+    checkChainProofs(ring, proofs, systemRandom, hasty).map((finding, lane) => {
       const trial = { candidate: present(proofs[lane]).candidate, base: FERMAT_BASE };
       return finding.kind === 'false' ? finding : verdictOf(trial, finding.kind, finding.residue);
     }),
@@ -101,22 +107,24 @@ function checkGroup<Decoded extends { readonly candidate: Candidate }>(
     const proofs = members.map(({ proof }) => proof);
     const total = Math.max(...proofs.map((proof) => checker.squaringsOf(proof)));
     let done = 0;
-    const ring = pacedRing(proofs, context, (squarings) =>
+    const rings = pacedRings(proofs, context, (squarings) =>
       onProgress(Math.min(1, (done += squarings) / total)),
     );
-    const checked = checker.check(ring, proofs, context);
+    const checked = checker.check(rings, proofs, context);
     members.forEach(({ lane }, at) => (verdicts[lane] = present(checked[at])));
   }
   return verdicts;
 }
 
-function pacedRing(
+function pacedRings(
   proofs: readonly { readonly candidate: Candidate }[],
   { arithmetic, threads }: Context,
   tick: (squarings: number) => void,
-): LaneRing {
+): Rings {
   const forms = proofs.map(({ candidate }) => modulusOfCandidate(candidate));
-  return new PacedRing(arithmetic.lanes(forms, { threads }), tick);
+  const lanes = arithmetic.lanes(forms, { threads });
+  const ring = new PacedRing(lanes, tick);
+  return { ring, hasty: lanes.rounding === undefined ? ring : new PacedRing(lanes, tick, true) };
 }
 
 function verdictOf(trial: Trial, kind: 'composite' | 'inconclusive', residue: bigint): ProofVerdict {

@@ -1,4 +1,5 @@
 export * from './cyclotomic.js';
+export * from './digits.js';
 export * from './exponent.js';
 export * from './journal.js';
 export * from './lucas.js';

@@ -11,7 +11,7 @@ import {
   MAX_N,
   valueOf,
 } from '../numbers/index.js';
-import { Exponent, modulusOfCandidate } from '../powers/index.js';
+import { Exponent, modulusOfCandidate, radixOf, toDigits } from '../powers/index.js';
 import { bigintArithmetic } from '../ring/index.js';
 import {
   candidateOfProof,
@@ -32,7 +32,7 @@ import {
   smoothPart,
   weighPieces,
 } from './index.js';
-import { chainByFactor, elementOfOrder, honestChain, withError } from './testing/forge-chain.js';
+import { chainByFactor, changed, elementOfOrder, honestChain, withError } from './testing/forge-chain.js';
 
 const number = (k: bigint, b: number, n: number, c: 1 | -1): Candidate => ({ k, n, form: { b, c } });
 const named = (candidates: Candidate[]) =>
@@ -134,7 +134,7 @@ it('lets an error of order 7 through one equation in 7', () => {
   const prime = PLUS[0]!;
   const { segment, milestones } = withError(honestChain(prime), elementOfOrder(prime, 7n), 2);
   const exponent = new Exponent(prime);
-  const first = modPow(3n, exponent.head, valueOf(prime));
+  const first = toDigits(modPow(3n, exponent.head, valueOf(prime)), 3);
   const lane = { exponent, segment, done: 0, milestones: [first, ...milestones] };
   const ring = bigintArithmetic.lanes([modulusOfCandidate(prime)]);
   const trials = LONG ? 7000 : 140;
@@ -145,7 +145,7 @@ it('lets an error of order 7 through one equation in 7', () => {
 describe.each(named([...MINUS, ...PLUS]))('the older attacks on the prime $name', ({ prime }) => {
   const honest = honestChain(prime);
   const modulus = valueOf(prime);
-  const all = (value: bigint): ChainProof => ({ ...honest, milestones: honest.milestones.map(() => value) });
+  const all = (value: bigint): ChainProof => changed(honest, () => value);
 
   it('fail with a made-up result, or one constant throughout', () => {
     const madeUp = [withError(honest, 0x1234_5678n), withError(honest, 0x1234_5678n, 0), all(1n)];
@@ -189,6 +189,19 @@ describe.each(named([...MINUS, ...PLUS]))('the older attacks on the prime $name'
   });
 });
 
+it('refuses a milestone with a field that is no digit', () => {
+  const honest = honestChain(COMPOSITE);
+  const { radix } = radixOf(3);
+  const withField = (field: number): string => judge({ ...honest, milestones: honest.milestones.with(0, BigInt(field)) });
+  expect([radix - 1, radix].map(withField)).toEqual(['false', 'malformed']);
+});
+
+it('does not blame a prover for the errors of hasty squarings', () => {
+  const ring = bigintArithmetic.lanes([modulusOfCandidate(COMPOSITE)]);
+  const hasty = { ...ring, advance: () => ring.load([2n]) };
+  expect(checkChainProofs(ring, [honestChain(COMPOSITE)], random, hasty)).toMatchObject([{ kind: 'composite' }]);
+});
+
 describe('a factor of a composite', () => {
   // The last bits of its exponent are 0, so a last milestone of 1 gives the residue 1. 11 divides it once.
   const candidate = number(43n, 10, 130, 1);
@@ -202,11 +215,9 @@ describe('a factor of a composite', () => {
   it('does not buy a whole test by a chain that is true modulo the factor alone', () => {
     const cofactor = valueOf(candidate) / 11n;
     const select = cofactor * modInverse(cofactor, 11n)!;
-    const [zero, one] = [0n, 1n + valueOf(candidate) - select];
-    const milestones = honest.milestones.map(
-      (value, index) => (value * select + (index === 1 ? zero : one)) % valueOf(candidate),
-    );
-    expect(check([{ ...honest, milestones }])).toEqual([
+    const one = 1n + valueOf(candidate) - select;
+    const forged = changed(honest, (value, index) => (value * select + (index === 1 ? 0n : one)) % valueOf(candidate));
+    expect(check([forged])).toEqual([
       { kind: 'false', reason: 'it holds a residue that shares a factor with N' },
     ]);
   });
@@ -226,7 +237,8 @@ it('finds the part of N − 1 that divides lcm(1, …, B)', () => {
 });
 
 it('cuts every size so that the milestones of a hand-over make a proof that the format allows', () => {
-  expect(proofBytes({ k: MAX_K, n: MAX_N })).toBeLessThanOrEqual(MOST_PROOF_BYTES);
+  for (const largest of [{ k: MAX_K, n: MAX_N }, number(MAX_K, 65_537, 5_078_000, 1)])
+    expect(proofBytes(largest)).toBeLessThanOrEqual(MOST_PROOF_BYTES);
   for (let n = 5001; n <= MAX_N; n = Math.ceil(n * (LONG ? 1.003 : 1.05))) {
     const candidate = number(MAX_K, 2, n, -1);
     const { pieces, squarings, depth, blocks } = chainOf(candidate);

@@ -1,7 +1,7 @@
 import { present } from '../errors/index.js';
 import { largeGcd, type Random } from '../math/index.js';
-import { valueOf } from '../numbers/index.js';
-import { advanceLanes, Exponent, FERMAT_BASE, residueOfPower } from '../powers/index.js';
+import { formOf, valueOf } from '../numbers/index.js';
+import { advanceLanes, Exponent, FERMAT_BASE, fromDigits, loadDigits, residueOfPower, storeDigits } from '../powers/index.js';
 import type { LaneRing } from '../ring/index.js';
 import { weighPieces } from './chain.js';
 import { type ChainProof, spanOfProof } from './chain-format.js';
@@ -13,7 +13,8 @@ export type ChainFinding =
   | { readonly kind: 'false'; readonly reason: string };
 
 /**
- * Checks decoded proofs of one depth, one in each lane. `random` must be beyond the provers' foresight.
+ * Checks decoded proofs of one depth, one in each lane. `random` must be beyond the provers' foresight. For
+ * `hasty`, see `weighPieces`.
  *
  * Let N be prime, and δᵢ the ratio of milestone i + 1 to what milestone i leads to. The residue is then a product of
  * powers of the δᵢ. If the guard is a multiple of all their orders, the proof is inconclusive. If not, one has an order
@@ -23,13 +24,14 @@ export function checkChainProofs<E>(
   ring: LaneRing<E>,
   proofs: readonly ChainProof[],
   random: Random,
+  hasty = ring,
 ): ChainFinding[] {
   const lanes = proofs.map((proof) => ({
     ...proof,
     exponent: new Exponent(proof.candidate, spanOfProof(proof)),
   }));
   const each = <T>(pick: (proof: (typeof lanes)[number], lane: number) => T): T[] => lanes.map(pick);
-  const firsts = ring.store(
+  const firsts = storeDigits(ring, 
     ring.power(
       ring.load(each(() => BigInt(FERMAT_BASE))),
       each(({ exponent }) => exponent.head),
@@ -41,9 +43,9 @@ export function checkChainProofs<E>(
     done: 0,
     milestones: [present(firsts[lane]), ...milestones],
   }));
-  const weighed = weighPieces(ring, chains, random);
+  const weighed = weighPieces(ring, chains, random, hasty);
 
-  const last = ring.load(each(({ milestones }) => present(milestones.at(-1))));
+  const last = loadDigits(ring, each(({ milestones }) => present(milestones.at(-1))));
   const ends = each(({ exponent, segment, milestones, tail }) =>
     exponent.bits(segment * milestones.length, tail),
   );
@@ -51,7 +53,7 @@ export function checkChainProofs<E>(
   const powers = ring.store(advanceLanes(ring, last, tails, FERMAT_BASE, ends, last));
   const residues = each(({ candidate }, lane) => residueOfPower(candidate, present(powers[lane])));
   const guards = each(({ candidate }, lane) => (weighed[lane] === undefined ? 1n : guardOf(candidate)));
-  const guarded = ring.store(ring.power(ring.load(residues), guards));
+  const guarded = storeDigits(ring, ring.power(ring.load(residues), guards));
 
   return each(({ candidate }, lane) => {
     const [product, residue] = [weighed[lane], present(residues[lane])];
@@ -59,7 +61,7 @@ export function checkChainProofs<E>(
     // The guard of a prime is never 0, so a 0 here may be the checker's own arithmetic failing.
     if (present(guarded[lane]) > 1n) return { kind: 'composite', residue };
     // What is left costs a whole test, so it is worth a gcd. Modulo a factor of a milestone the equation reads 0 = 0.
-    return largeGcd(valueOf(candidate), product) === 1n
+    return largeGcd(valueOf(candidate), fromDigits(product, formOf(candidate).b)) === 1n
       ? { kind: 'inconclusive', residue }
       : { kind: 'false', reason: 'it holds a residue that shares a factor with N' };
   });

@@ -21,6 +21,7 @@ export interface ChainProof {
   readonly candidate: Candidate;
   readonly segment: number;
   readonly tail: number;
+  /** As digits: see `toDigits`. */
   readonly milestones: readonly bigint[];
 }
 

@@ -6,7 +6,7 @@
 import { present } from '../errors/index.js';
 import type { Random } from '../math/index.js';
 import { type Candidate, hasProthForm } from '../numbers/index.js';
-import { advanceLanes, exactBitsOf, Exponent, FERMAT_BASE, multiPower, spanOf } from '../powers/index.js';
+import { advanceLanes, exactBitsOf, Exponent, FERMAT_BASE, loadDigits, multiPower, spanOf, storeDigits } from '../powers/index.js';
 import { type LaneRing, sizeOfModulus } from '../ring/index.js';
 import { depthsOf } from './depth.js';
 import { CHALLENGE_BITS, faultInResidues, LEAST_TAIL } from './format.js';
@@ -41,7 +41,7 @@ export interface Pieces {
   readonly segment: number;
   /** How many pieces of the test come before these. */
   readonly done: number;
-  /** One more than there are pieces: the first is where they start. */
+  /** One more than there are pieces: the first is where they start. As digits: see `toDigits`. */
   readonly milestones: readonly bigint[];
 }
 
@@ -50,13 +50,17 @@ const BITS_AT_ONCE = 2 ** 27;
 
 /**
  * Checks as many pieces in each lane, for the cost of one. With secret rᵢ, it requires
- * (∏ uᵢ^rᵢ)^(2^segment) · base^(Σ rᵢEᵢ) ≡ ∏ uᵢ₊₁^rᵢ, and gives that product for each lane where this holds. An error of
+ * (∏ uᵢ^rᵢ)^(2^segment) · base^(Σ rᵢEᵢ) ≡ ∏ uᵢ₊₁^rᵢ, and gives that product's digits for each lane where this holds. An error of
  * order d slips through with a chance of about 1/d. A single piece needs no rᵢ, and is checked exactly.
+ *
+ * `hasty` has the elements of `ring`, but its squarings may be wrong. Such an error does not make an equation hold,
+ * so only a failure is done again.
  */
 export function weighPieces<E>(
   ring: LaneRing<E>,
   lanes: readonly Pieces[],
   random: Random,
+  hasty = ring,
 ): (bigint | undefined)[] {
   const count = present(lanes[0]).milestones.length - 1;
   const weights = Array.from({ length: count }, () =>
@@ -72,7 +76,7 @@ export function weighPieces<E>(
   for (let start = 0; start < count; start += atOnce) {
     const some = weights.slice(start, start + atOnce);
     const loaded = Array.from({ length: some.length + 1 }, (_, at) =>
-      ring.load(lanes.map(({ milestones }) => present(milestones[start + at]))),
+      loadDigits(ring, lanes.map(({ milestones }) => present(milestones[start + at]))),
     );
     from = times(from, multiPower(ring, loaded.slice(0, -1), some));
     to = times(to, multiPower(ring, loaded.slice(1), some));
@@ -85,10 +89,11 @@ export function weighPieces<E>(
     ),
   );
   const segments = lanes.map(({ segment }) => segment);
-  const holds = ring.equals(advanceLanes(ring, from, segments, FERMAT_BASE, sums, from), to);
+  const holdsIn = (way: LaneRing<E>): boolean[] => ring.equals(advanceLanes(way, from, segments, FERMAT_BASE, sums), to);
+  const first = holdsIn(hasty);
+  const holds = hasty === ring || first.every(Boolean) ? first : holdsIn(ring);
   // Zero satisfies every equation, and no product of units is zero.
-  return ring
-    .store(to)
+  return storeDigits(ring, to)
     .map((product, lane) => (holds[lane] === true && product !== 0n ? product : undefined));
 }
 

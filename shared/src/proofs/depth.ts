@@ -73,8 +73,8 @@ export function proofBytes(candidate: Candidate): number {
   return sizeOfProof(candidate, depthsOf(candidate).greatest);
 }
 
-/** No candidate of a grid has a larger proof, of either kind. */
-export const MOST_PROOF_BYTES = MOST_CHAIN_BITS / 8 + 1024;
+/** No candidate of a grid has a larger proof, of either kind. A digit of 16 bits or more wastes less than one. */
+export const MOST_PROOF_BYTES = (MOST_CHAIN_BITS / 8 / 16) * 17 + 1024;
 
 /** The size of the smallest. */
 export function leastProofBytes(candidate: Candidate): number {

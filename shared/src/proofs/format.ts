@@ -1,16 +1,16 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesOfNumber, fromLatin1, joined, numberOfBytes, toLatin1 } from '../bytes/index.js';
-import { bitLength } from '../math/index.js';
 import {
   type Candidate,
   formatCandidate,
+  formOf,
   formOfCode,
   hasProthForm,
   isSameCandidate,
   valueOf,
   withForm,
 } from '../numbers/index.js';
-import { exactBitsOf } from '../powers/index.js';
+import { areDigits, digitBitsOf, modulusOfCandidate, toDigits } from '../powers/index.js';
 
 /**
  * A Pietrzak proof that (base^k)^(2^T) = result modulo the candidate, where T = segment · 2^depth and the
@@ -59,7 +59,7 @@ export function tailOf({ candidate, segment, middles }: Proof): number {
 }
 
 export function residueBytes(candidate: Candidate): number {
-  return Math.ceil((bitLength(candidate.k) + exactBitsOf(candidate)) / 8);
+  return Math.ceil(digitBitsOf(modulusOfCandidate(candidate)) / 8);
 }
 
 export function sizeOfProof(candidate: Candidate, depth: number): number {
@@ -76,8 +76,9 @@ function challengeOf(hash: ReturnType<typeof sha256.create>): bigint {
   return viewOf(hash.clone().digest()).getBigUint64(0);
 }
 
-export function encodeResidue(candidate: Candidate, value: bigint): Uint8Array {
-  return bytesOfNumber(value, residueBytes(candidate));
+/** A residue is given as its digits, which in base 2 are itself. */
+export function encodeResidue(candidate: Candidate, digits: bigint): Uint8Array {
+  return bytesOfNumber(digits, residueBytes(candidate));
 }
 
 /** Room for the header, with the fields that both versions have. */
@@ -166,10 +167,11 @@ export function faultInTail(segment: number, tail: number, bits: number): string
   return fits ? undefined : `it leaves ${tail} squarings to the checker, which is out of bounds`;
 }
 
-/** Zero, written as 0 or as N, satisfies every equation. */
+/** Zero, written as 0 or as N, satisfies every equation. The residues are given as digits. */
 export function faultInResidues(candidate: Candidate, residues: readonly bigint[]): string | undefined {
-  const modulus = valueOf(candidate);
-  const fit = residues.every((value) => value > 0n && value < modulus);
+  const { b } = formOf(candidate);
+  const modulus = toDigits(valueOf(candidate), b);
+  const fit = residues.every((digits) => digits > 0n && digits < modulus && areDigits(digits, b));
   return fit ? undefined : 'it holds a residue that is not between 0 and N';
 }
 

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { modPow } from '../math/index.js';
 import { baseOf } from '../methods/index.js';
 import { type Candidate, type Form, valueOf } from '../numbers/index.js';
-import { exactBitsOf } from '../powers/index.js';
+import { exactBitsOf, fromDigits } from '../powers/index.js';
 import { type ChainProof, decodeChainProof } from '../proofs/index.js';
 import { bigintArithmetic, type LaneRing } from '../ring/index.js';
 import { modulusOfCandidate, planRun, ProthRun, type RunPlan, type Spill, withFaults } from './index.js';
@@ -51,7 +51,7 @@ describe.each(FORMS)('a run of k·$b^n + $c', (form) => {
     trials.forEach(({ candidate }, lane) => {
       const { segment, tail, milestones } = decodeChainProof(results[lane]!.proof!, candidate) as ChainProof;
       const exponent = valueOf(candidate) - BigInt(form.c);
-      expect(milestones).toEqual(
+      expect(milestones.map((digits) => fromDigits(digits, form.b))).toEqual(
         [3, 2, 1, 0].map((left) => modPow(3n, exponent >> BigInt(tail + left * segment), valueOf(candidate))),
       );
     });

@@ -1,4 +1,4 @@
-/** A residue of each lane that is kept for the proof: the values, or a receipt from a `Spill`. */
+/** A residue of each lane that is kept for the proof: the values as digits, or a receipt from a `Spill`. */
 export type Milestone = readonly bigint[] | string;
 
 /** A place outside memory for milestones. */

@@ -20,9 +20,12 @@ export interface Folded {
 export class PacedRing<E> implements LaneRing<E> {
   readonly #ring: LaneRing<E>;
   readonly #tick: Tick;
+  readonly #sampled: boolean;
   #piece: number;
 
-  constructor(ring: LaneRing<E>, tick: Tick) {
+  /** `sampled` is as for `squarePiece`, but for all its squarings. */
+  constructor(ring: LaneRing<E>, tick: Tick, sampled = false) {
+    this.#sampled = sampled;
     this.#ring = ring;
     this.#tick = tick;
     this.#piece = Math.ceil(
@@ -32,6 +35,10 @@ export class PacedRing<E> implements LaneRing<E> {
 
   get forms(): LaneRing['forms'] {
     return this.#ring.forms;
+  }
+
+  get limbs(): LaneRing<E>['limbs'] {
+    return this.#ring.limbs;
   }
 
   /**
@@ -80,7 +87,7 @@ export class PacedRing<E> implements LaneRing<E> {
     let piece = { x, done: 0 };
     do {
       const before = piece;
-      piece = this.squarePiece(before.x, counts, before.done, false, folded);
+      piece = this.squarePiece(before.x, counts, before.done, this.#sampled, folded);
       if (before.done > 0) this.release(before.x);
       this.#tick(piece.done - before.done);
     } while (piece.done < total);

@@ -1,7 +1,7 @@
 import { sha256Of } from '../bytes/index.js';
 import { present } from '../errors/index.js';
-import { formatCandidate, hasProthForm } from '../numbers/index.js';
-import { advanceLanes, FERMAT_BASE, residueOfPower, residueOfPrime } from '../powers/index.js';
+import { formatCandidate, formOf, hasProthForm } from '../numbers/index.js';
+import { advanceLanes, FERMAT_BASE, fromDigits, loadDigits, residueOfPower, residueOfPrime, storeDigits } from '../powers/index.js';
 import {
   buildProofs,
   checkProofs,
@@ -46,14 +46,15 @@ export interface Snapshot {
   readonly inherited?: number;
 }
 
-/** Where an heir starts: `last` is the value of the last of these milestones. */
+/** Where an heir starts: `last` is the digits of the last of these milestones. */
 export function inheritedSnapshot(
-  { blocks, depth }: RunPlan,
+  { trials, blocks, depth }: RunPlan,
   milestones: readonly Milestone[],
   last: bigint,
 ): Snapshot {
   const inherited = milestones.length;
-  const now = { block: (inherited * blocks) / 2 ** depth, offset: 0, x: [last], product: [1n] };
+  const x = [fromDigits(last, formOf(present(trials[0]).candidate).b)];
+  const now = { block: (inherited * blocks) / 2 ** depth, offset: 0, x, product: [1n] };
   return { now, milestones, inherited, errors: 0, errorsInARow: 0 };
 }
 
@@ -65,7 +66,7 @@ export interface RunOptions {
    * loses no work if `resumable`.
    */
   readonly tick?: (resumable: boolean) => void;
-  /** Hears the residue at the end of each piece of the plan, once it has passed the check. It may throw as `tick` may. */
+  /** Hears the digits of the residue at the end of each piece of the plan, once it has passed the check. It may throw as `tick` may. */
   readonly onPiece?: (index: number, residue: bigint) => void;
   readonly warn?: (message: string) => void;
   /** Whether a prime gets a proof too, where the plan has proofs. */
@@ -164,7 +165,7 @@ export class ProthRun<E = unknown> {
         this.#moveTo(now, now);
         this.#notePassed();
         const piece = now.block / this.#blocksInPiece;
-        if (Number.isInteger(piece)) this.#options.onPiece?.(piece, present(this.#ring.store(now.x)[0]));
+        if (Number.isInteger(piece)) this.#options.onPiece?.(piece, present(storeDigits(this.#ring, now.x)[0]));
       } else {
         this.#rollBack();
       }
@@ -197,9 +198,9 @@ export class ProthRun<E = unknown> {
     }
   }
 
-  /** The residues of an element that is needed no more. */
-  #take(x: unknown): bigint[] {
-    const values = this.#ring.store(x);
+  /** The residues of an element that is needed no more: as digits, which cost the least, unless they are to be `plain`. */
+  #take(x: unknown, plain = false): bigint[] {
+    const values = plain ? this.#ring.store(x) : storeDigits(this.#ring, x);
     this.#ring.release(x);
     return values;
   }
@@ -215,7 +216,7 @@ export class ProthRun<E = unknown> {
 
   /** The residue from which this run's own chain starts. */
   #origin(): unknown {
-    return this.#inherited === 0 ? this.#firstPower() : this.#ring.load(this.#milestone(this.#inherited));
+    return this.#inherited === 0 ? this.#firstPower() : loadDigits(this.#ring, this.#milestone(this.#inherited));
   }
 
   get #firstBlock(): number {
@@ -241,7 +242,7 @@ export class ProthRun<E = unknown> {
   #keep(index: number, x: unknown): unknown {
     const values = this.#isProth ? this.#ring.store(x) : this.#take(x);
     this.#milestones.put(index, values);
-    return this.#isProth ? x : this.#ring.load(values);
+    return this.#isProth ? x : loadDigits(this.#ring, values);
   }
 
   get #blocksInSegment(): number {
@@ -329,9 +330,9 @@ export class ProthRun<E = unknown> {
     const ring = this.#ring;
     const { trials, depth } = this.#plan;
     const tail = (x: unknown, into?: unknown): bigint[] =>
-      this.#take(this.#advance(x, this.#course.tails, this.#course.tailBits, into));
-    const results = depth === 0 ? undefined : ring.store(end.x);
-    const loaded = results && ring.load(results);
+      this.#take(this.#advance(x, this.#course.tails, this.#course.tailBits, into), true);
+    const results = depth === 0 ? undefined : storeDigits(ring, end.x);
+    const loaded = results && loadDigits(ring, results);
     const powers = tail(loaded ?? end.x, loaded);
     // A bit that had flipped in an exponent would satisfy every check that read it there.
     this.#course = new Course(this.#plan);
@@ -400,7 +401,7 @@ export class ProthRun<E = unknown> {
     const before = index === 1 ? undefined : this.#milestone(index - 1);
     const segments = this.#lengths.map((length) => length * this.#blocksInSegment);
     const compute = (): bigint[] => {
-      const start = before ? ring.load(before) : this.#firstPower();
+      const start = before ? loadDigits(ring, before) : this.#firstPower();
       const bits = this.#course.bits((index - 1) * this.#blocksInSegment, this.#blocksInSegment);
       return this.#take(this.#advance(start, segments, bits, start));
     };

@@ -1,8 +1,15 @@
 /** Chains of milestones, true and forged, made by BigInt's powers with none of the product's prover. */
 import { modPow } from '../../math/index.js';
 import { type Candidate, formOf, valueOf } from '../../numbers/index.js';
-import { spanOf } from '../../powers/index.js';
+import { fromDigits, spanOf, toDigits } from '../../powers/index.js';
 import { type ChainProof, depthsOf, LEAST_TAIL } from '../index.js';
+
+/** The same chain with each milestone changed, as a plain residue. */
+export function changed(proof: ChainProof, change: (value: bigint, index: number) => bigint): ChainProof {
+  const { b } = formOf(proof.candidate);
+  const milestones = proof.milestones.map((digits, index) => toDigits(change(fromDigits(digits, b), index), b));
+  return { ...proof, milestones };
+}
 
 export function honestChain(candidate: Candidate): ChainProof {
   const modulus = valueOf(candidate);
@@ -11,7 +18,7 @@ export function honestChain(candidate: Candidate): ChainProof {
   const segment = Math.floor((spanOf(candidate) - LEAST_TAIL) / pieces);
   const tail = spanOf(candidate) - pieces * segment;
   const milestones = Array.from({ length: pieces }, (_, index) =>
-    modPow(3n, exponent >> BigInt(tail + (pieces - 1 - index) * segment), modulus),
+    toDigits(modPow(3n, exponent >> BigInt(tail + (pieces - 1 - index) * segment), modulus), formOf(candidate).b),
   );
   return { candidate, segment, tail, milestones };
 }
@@ -19,12 +26,11 @@ export function honestChain(candidate: Candidate): ChainProof {
 /** Milestone number `at`, from 0, is multiplied by `error`. The later ones follow truly from it, so one piece is false. */
 export function withError(proof: ChainProof, error: bigint, at = proof.milestones.length - 1): ChainProof {
   const modulus = valueOf(proof.candidate);
-  const milestones = proof.milestones.map((value, index) =>
+  return changed(proof, (value, index) =>
     index < at
       ? value
       : (value * modPow(error, 1n << BigInt((index - at) * proof.segment), modulus)) % modulus,
   );
-  return { ...proof, milestones };
 }
 
 /** An element of order q^power modulo a prime. */
@@ -43,5 +49,5 @@ export function elementOfOrder(prime: Candidate, q: bigint, power = 1): bigint {
  */
 export function chainByFactor(proof: ChainProof, factor: bigint, last: bigint): ChainProof {
   const first = [factor, valueOf(proof.candidate) / factor];
-  return { ...proof, milestones: proof.milestones.map((_, index) => first[index] ?? last) };
+  return changed(proof, (_, index) => first[index] ?? last);
 }

@@ -8,8 +8,21 @@ import { baseOf } from '@prothgrid/shared/methods';
 import { parseForm, parseQuantity } from '@prothgrid/shared/notation';
 import { type Candidate, type Form, formatCandidate, formOf, valueOf } from '@prothgrid/shared/numbers';
 import { spanOf, toDigits } from '@prothgrid/shared/powers';
-import { checkChainProofs, decodeChainProof, encodeChainProof, guardOf, takesProof } from '@prothgrid/shared/proofs';
-import { blockLengths, modulusOfCandidate, PacedRing, planRun, ProthRun, type RunPlan } from '@prothgrid/shared/proth';
+import {
+  checkChainProofs,
+  decodeChainProof,
+  encodeChainProof,
+  guardOf,
+  takesProof,
+} from '@prothgrid/shared/proofs';
+import {
+  blockLengths,
+  modulusOfCandidate,
+  PacedRing,
+  planRun,
+  ProthRun,
+  type RunPlan,
+} from '@prothgrid/shared/proth';
 import type { LaneRing } from '@prothgrid/shared/ring';
 
 const USAGE = `Usage: tsx bench/chain-proof.ts [--bits 1M] [--forms '2,-1 5,-1 5,1'] [--whole]

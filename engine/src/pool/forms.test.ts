@@ -107,7 +107,8 @@ describe('a false claim', () => {
     const proof = forge.withError(forge.honestChain(PRIME), forge.elementOfOrder(PRIME, 7n));
     const [modulus, tail] = [valueOf(PRIME), 1n << BigInt(proof.tail)];
     const power =
-      modPow(fromDigits(proof.milestones.at(-1)!, 5), tail, modulus) * modPow(3n, (modulus - 1n) % tail, modulus);
+      modPow(fromDigits(proof.milestones.at(-1)!, 5), tail, modulus) *
+      modPow(3n, (modulus - 1n) % tail, modulus);
     const outcome = { ...RESIDUE, res64: low64Of(residueOfPower(PRIME, power % modulus)) };
     const claims = [{ candidate: PRIME, outcome, proof: encodeChainProof(proof) }];
     // The equation holds once in 7 times, and then the whole test is run.

@@ -7,7 +7,9 @@ const random = seededRandom(5n);
 
 /** One digit at a time. */
 function plainDigits(value: bigint, radix: number, width: number): bigint {
-  return value === 0n ? 0n : (plainDigits(value / BigInt(radix), radix, width) << BigInt(width)) | value % BigInt(radix);
+  return value === 0n
+    ? 0n
+    : (plainDigits(value / BigInt(radix), radix, width) << BigInt(width)) | (value % BigInt(radix));
 }
 
 it('keeps the radices that stored proofs rest on', () => {
@@ -19,22 +21,29 @@ it('keeps the radices that stored proofs rest on', () => {
   ]);
 });
 
-it.each([3, 5, 10, 383, 1627, 65_537, 2 ** 20 - 1])('writes residues in base %i, by either way into a ring', (b) => {
-  const { radix, width } = radixOf(b);
-  for (let n = 1; n <= 40; n += 3) {
-    const form = { k: 1n + random(2n ** 63n), b, n, c: 1 } as const;
-    const plain = bigintArithmetic.lanes([form]);
-    const limbs: LaneRing['limbs'] = {
-      load: (values) => plain.load(values.map((value) => fromDigits(value, b, 64))),
-      store: (x) => plain.store(x).map((value) => plainDigits(value, radix, 64)),
-    };
-    for (const value of [0n, 1n, modulusOf(form) - 2n, modulusOf(form) - 1n, random(modulusOf(form))]) {
-      const digits = plainDigits(value, radix, width);
-      expect([toDigits(value, b), areDigits(digits, b), bitLength(digits) <= digitBitsOf(form)]).toEqual([digits, true, true]);
-      for (const ring of [plain, { ...plain, limbs }]) {
-        const x = loadDigits(ring, [digits]);
-        expect([ring.store(x), storeDigits(ring, x)]).toEqual([[value], [digits]]);
+it.each([3, 5, 10, 383, 1627, 65_537, 2 ** 20 - 1])(
+  'writes residues in base %i, by either way into a ring',
+  (b) => {
+    const { radix, width } = radixOf(b);
+    for (let n = 1; n <= 40; n += 3) {
+      const form = { k: 1n + random(2n ** 63n), b, n, c: 1 } as const;
+      const plain = bigintArithmetic.lanes([form]);
+      const limbs: LaneRing['limbs'] = {
+        load: (values) => plain.load(values.map((value) => fromDigits(value, b, 64))),
+        store: (x) => plain.store(x).map((value) => plainDigits(value, radix, 64)),
+      };
+      for (const value of [0n, 1n, modulusOf(form) - 2n, modulusOf(form) - 1n, random(modulusOf(form))]) {
+        const digits = plainDigits(value, radix, width);
+        expect([toDigits(value, b), areDigits(digits, b), bitLength(digits) <= digitBitsOf(form)]).toEqual([
+          digits,
+          true,
+          true,
+        ]);
+        for (const ring of [plain, { ...plain, limbs }]) {
+          const x = loadDigits(ring, [digits]);
+          expect([ring.store(x), storeDigits(ring, x)]).toEqual([[value], [digits]]);
+        }
       }
     }
-  }
-});
+  },
+);

@@ -48,7 +48,9 @@ export function toDigits(value: bigint, b = 2, width = radixOf(b).width): bigint
     if (level === 0 || part === 0n) return part;
     const power = powerAt(b, level - 1);
     const high = part / power;
-    return (spread(high, level - 1) << BigInt(width * 2 ** (level - 1))) | spread(part - high * power, level - 1);
+    return (
+      (spread(high, level - 1) << BigInt(width * 2 ** (level - 1))) | spread(part - high * power, level - 1)
+    );
   };
   // A little under the radix's bits, so that no rounding can make the level too low.
   return b === 2 ? value : spread(value, levelOf(value, Math.log2(radixOf(b).radix) - 1e-9));
@@ -111,7 +113,8 @@ const LIMB_BITS = 64;
 /** `load`, for least residues that are given as digits. */
 export function loadDigits<E>(ring: LaneRing<E>, lanes: readonly bigint[]): E {
   const baseAt = (lane: number): number => ring.forms[lane]?.b ?? 2;
-  if (ring.limbs === undefined) return ring.load(lanes.map((digits, lane) => fromDigits(digits, baseAt(lane))));
+  if (ring.limbs === undefined)
+    return ring.load(lanes.map((digits, lane) => fromDigits(digits, baseAt(lane))));
   return ring.limbs.load(
     lanes.map((digits, lane) => joinFields(fieldsOf(digits, radixOf(baseAt(lane)).width), LIMB_BITS)),
   );
@@ -121,5 +124,7 @@ export function loadDigits<E>(ring: LaneRing<E>, lanes: readonly bigint[]): E {
 export function storeDigits<E>(ring: LaneRing<E>, x: E): bigint[] {
   const baseAt = (lane: number): number => ring.forms[lane]?.b ?? 2;
   if (ring.limbs === undefined) return ring.store(x).map((value, lane) => toDigits(value, baseAt(lane)));
-  return ring.limbs.store(x).map((limbs, lane) => joinFields(fieldsOf(limbs, LIMB_BITS), radixOf(baseAt(lane)).width));
+  return ring.limbs
+    .store(x)
+    .map((limbs, lane) => joinFields(fieldsOf(limbs, LIMB_BITS), radixOf(baseAt(lane)).width));
 }

@@ -192,14 +192,17 @@ describe.each(named([...MINUS, ...PLUS]))('the older attacks on the prime $name'
 it('refuses a milestone with a field that is no digit', () => {
   const honest = honestChain(COMPOSITE);
   const { radix } = radixOf(3);
-  const withField = (field: number): string => judge({ ...honest, milestones: honest.milestones.with(0, BigInt(field)) });
+  const withField = (field: number): string =>
+    judge({ ...honest, milestones: honest.milestones.with(0, BigInt(field)) });
   expect([radix - 1, radix].map(withField)).toEqual(['false', 'malformed']);
 });
 
 it('does not blame a prover for the errors of hasty squarings', () => {
   const ring = bigintArithmetic.lanes([modulusOfCandidate(COMPOSITE)]);
   const hasty = { ...ring, advance: () => ring.load([2n]) };
-  expect(checkChainProofs(ring, [honestChain(COMPOSITE)], random, hasty)).toMatchObject([{ kind: 'composite' }]);
+  expect(checkChainProofs(ring, [honestChain(COMPOSITE)], random, hasty)).toMatchObject([
+    { kind: 'composite' },
+  ]);
 });
 
 describe('a factor of a composite', () => {
@@ -216,7 +219,10 @@ describe('a factor of a composite', () => {
     const cofactor = valueOf(candidate) / 11n;
     const select = cofactor * modInverse(cofactor, 11n)!;
     const one = 1n + valueOf(candidate) - select;
-    const forged = changed(honest, (value, index) => (value * select + (index === 1 ? 0n : one)) % valueOf(candidate));
+    const forged = changed(
+      honest,
+      (value, index) => (value * select + (index === 1 ? 0n : one)) % valueOf(candidate),
+    );
     expect(check([forged])).toEqual([
       { kind: 'false', reason: 'it holds a residue that shares a factor with N' },
     ]);

@@ -1,7 +1,15 @@
 import { present } from '../errors/index.js';
 import { largeGcd, type Random } from '../math/index.js';
 import { formOf, valueOf } from '../numbers/index.js';
-import { advanceLanes, Exponent, FERMAT_BASE, fromDigits, loadDigits, residueOfPower, storeDigits } from '../powers/index.js';
+import {
+  advanceLanes,
+  Exponent,
+  FERMAT_BASE,
+  fromDigits,
+  loadDigits,
+  residueOfPower,
+  storeDigits,
+} from '../powers/index.js';
 import type { LaneRing } from '../ring/index.js';
 import { weighPieces } from './chain.js';
 import { type ChainProof, spanOfProof } from './chain-format.js';
@@ -31,7 +39,8 @@ export function checkChainProofs<E>(
     exponent: new Exponent(proof.candidate, spanOfProof(proof)),
   }));
   const each = <T>(pick: (proof: (typeof lanes)[number], lane: number) => T): T[] => lanes.map(pick);
-  const firsts = storeDigits(ring, 
+  const firsts = storeDigits(
+    ring,
     ring.power(
       ring.load(each(() => BigInt(FERMAT_BASE))),
       each(({ exponent }) => exponent.head),
@@ -45,7 +54,10 @@ export function checkChainProofs<E>(
   }));
   const weighed = weighPieces(ring, chains, random, hasty);
 
-  const last = loadDigits(ring, each(({ milestones }) => present(milestones.at(-1))));
+  const last = loadDigits(
+    ring,
+    each(({ milestones }) => present(milestones.at(-1))),
+  );
   const ends = each(({ exponent, segment, milestones, tail }) =>
     exponent.bits(segment * milestones.length, tail),
   );

@@ -6,7 +6,16 @@
 import { present } from '../errors/index.js';
 import type { Random } from '../math/index.js';
 import { type Candidate, hasProthForm } from '../numbers/index.js';
-import { advanceLanes, exactBitsOf, Exponent, FERMAT_BASE, loadDigits, multiPower, spanOf, storeDigits } from '../powers/index.js';
+import {
+  advanceLanes,
+  exactBitsOf,
+  Exponent,
+  FERMAT_BASE,
+  loadDigits,
+  multiPower,
+  spanOf,
+  storeDigits,
+} from '../powers/index.js';
 import { type LaneRing, sizeOfModulus } from '../ring/index.js';
 import { depthsOf } from './depth.js';
 import { CHALLENGE_BITS, faultInResidues, LEAST_TAIL } from './format.js';
@@ -76,7 +85,10 @@ export function weighPieces<E>(
   for (let start = 0; start < count; start += atOnce) {
     const some = weights.slice(start, start + atOnce);
     const loaded = Array.from({ length: some.length + 1 }, (_, at) =>
-      loadDigits(ring, lanes.map(({ milestones }) => present(milestones[start + at]))),
+      loadDigits(
+        ring,
+        lanes.map(({ milestones }) => present(milestones[start + at])),
+      ),
     );
     from = times(from, multiPower(ring, loaded.slice(0, -1), some));
     to = times(to, multiPower(ring, loaded.slice(1), some));
@@ -89,12 +101,14 @@ export function weighPieces<E>(
     ),
   );
   const segments = lanes.map(({ segment }) => segment);
-  const holdsIn = (way: LaneRing<E>): boolean[] => ring.equals(advanceLanes(way, from, segments, FERMAT_BASE, sums), to);
+  const holdsIn = (way: LaneRing<E>): boolean[] =>
+    ring.equals(advanceLanes(way, from, segments, FERMAT_BASE, sums), to);
   const first = holdsIn(hasty);
   const holds = hasty === ring || first.every(Boolean) ? first : holdsIn(ring);
   // Zero satisfies every equation, and no product of units is zero.
-  return storeDigits(ring, to)
-    .map((product, lane) => (holds[lane] === true && product !== 0n ? product : undefined));
+  return storeDigits(ring, to).map((product, lane) =>
+    holds[lane] === true && product !== 0n ? product : undefined,
+  );
 }
 
 /** Whether each milestone follows from the one before, in a ring of one lane. The first ends piece number `done`. */

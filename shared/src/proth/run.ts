@@ -1,7 +1,15 @@
 import { sha256Of } from '../bytes/index.js';
 import { present } from '../errors/index.js';
 import { formatCandidate, formOf, hasProthForm } from '../numbers/index.js';
-import { advanceLanes, FERMAT_BASE, fromDigits, loadDigits, residueOfPower, residueOfPrime, storeDigits } from '../powers/index.js';
+import {
+  advanceLanes,
+  FERMAT_BASE,
+  fromDigits,
+  loadDigits,
+  residueOfPower,
+  residueOfPrime,
+  storeDigits,
+} from '../powers/index.js';
 import {
   buildProofs,
   checkProofs,
@@ -165,7 +173,8 @@ export class ProthRun<E = unknown> {
         this.#moveTo(now, now);
         this.#notePassed();
         const piece = now.block / this.#blocksInPiece;
-        if (Number.isInteger(piece)) this.#options.onPiece?.(piece, present(storeDigits(this.#ring, now.x)[0]));
+        if (Number.isInteger(piece))
+          this.#options.onPiece?.(piece, present(storeDigits(this.#ring, now.x)[0]));
       } else {
         this.#rollBack();
       }
@@ -216,7 +225,9 @@ export class ProthRun<E = unknown> {
 
   /** The residue from which this run's own chain starts. */
   #origin(): unknown {
-    return this.#inherited === 0 ? this.#firstPower() : loadDigits(this.#ring, this.#milestone(this.#inherited));
+    return this.#inherited === 0
+      ? this.#firstPower()
+      : loadDigits(this.#ring, this.#milestone(this.#inherited));
   }
 
   get #firstBlock(): number {

@@ -7,7 +7,9 @@ import { type ChainProof, depthsOf, LEAST_TAIL } from '../index.js';
 /** The same chain with each milestone changed, as a plain residue. */
 export function changed(proof: ChainProof, change: (value: bigint, index: number) => bigint): ChainProof {
   const { b } = formOf(proof.candidate);
-  const milestones = proof.milestones.map((digits, index) => toDigits(change(fromDigits(digits, b), index), b));
+  const milestones = proof.milestones.map((digits, index) =>
+    toDigits(change(fromDigits(digits, b), index), b),
+  );
   return { ...proof, milestones };
 }
 
@@ -18,7 +20,10 @@ export function honestChain(candidate: Candidate): ChainProof {
   const segment = Math.floor((spanOf(candidate) - LEAST_TAIL) / pieces);
   const tail = spanOf(candidate) - pieces * segment;
   const milestones = Array.from({ length: pieces }, (_, index) =>
-    toDigits(modPow(3n, exponent >> BigInt(tail + (pieces - 1 - index) * segment), modulus), formOf(candidate).b),
+    toDigits(
+      modPow(3n, exponent >> BigInt(tail + (pieces - 1 - index) * segment), modulus),
+      formOf(candidate).b,
+    ),
   );
   return { candidate, segment, tail, milestones };
 }

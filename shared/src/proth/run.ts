@@ -241,7 +241,7 @@ export class ProthRun<E = unknown> {
   #step(now: Position): Position {
     const product = now.offset === 0 ? this.#ring.multiply(now.product, now.x) : now.product;
     const folded = this.#isProth ? undefined : { base: FERMAT_BASE, exponents: this.#course.bits(now.block) };
-    const sampled = this.#caution === undefined;
+    const sampled = this.#caution === undefined && !this.#course.isEarly(now.block);
     const { x, done } = this.#ring.squarePiece(now.x, this.#lengths, now.offset, sampled, folded);
     if (done < Math.max(...this.#lengths)) return { block: now.block, offset: done, x, product };
     const block = now.block + 1;

@@ -108,7 +108,7 @@ export function areDigits(digits: bigint, b = 2): boolean {
 }
 
 /** A ring's own `limbs` have fields of this many bits. */
-const LIMB_BITS = 64;
+export const LIMB_BITS = 64;
 
 /** `load`, for least residues that are given as digits. */
 export function loadDigits<E>(ring: LaneRing<E>, lanes: readonly bigint[]): E {

@@ -1,7 +1,16 @@
 import { expect, it } from 'vitest';
 import { bitLength, seededRandom } from '../math/index.js';
 import { bigintArithmetic, type LaneRing, modulusOf } from '../ring/index.js';
-import { areDigits, digitBitsOf, fromDigits, loadDigits, radixOf, storeDigits, toDigits } from './index.js';
+import {
+  areDigits,
+  digitBitsOf,
+  digitsOfModulus,
+  fromDigits,
+  loadDigits,
+  radixOf,
+  storeDigits,
+  toDigits,
+} from './index.js';
 
 const random = seededRandom(5n);
 
@@ -27,6 +36,8 @@ it.each([3, 5, 10, 383, 1627, 65_537, 2 ** 20 - 1])(
     const { radix, width } = radixOf(b);
     for (let n = 1; n <= 40; n += 3) {
       const form = { k: 1n + random(2n ** 63n), b, n, c: 1 } as const;
+      for (const each of [form, { ...form, c: -1 } as const])
+        expect(digitsOfModulus(each)).toBe(plainDigits(modulusOf(each), radix, width));
       const plain = bigintArithmetic.lanes([form]);
       const limbs: LaneRing['limbs'] = {
         load: (values) => plain.load(values.map((value) => fromDigits(value, b, 64))),

@@ -3,10 +3,10 @@
  * a change of radix costs it some hundreds of squarings, so milestones are kept in this form. "Digits" is one integer
  * that holds each digit in a field of so many bits, from the lowest up. In base 2 that is the residue itself.
  */
-import { numberOfHex } from '../bytes/index.js';
+import { numberOfBytes } from '../bytes/index.js';
 import { present } from '../errors/index.js';
 import { bitLength } from '../math/index.js';
-import type { LaneRing, Modulus } from '../ring/index.js';
+import { type LaneRing, type Modulus, modulusOf } from '../ring/index.js';
 
 /** Stored proofs rest on this. */
 export function radixOf(b: number): { radix: number; places: number; width: number } {
@@ -69,36 +69,44 @@ export function fromDigits(digits: bigint, b = 2, width = radixOf(b).width): big
 /** The fields of `width` bits, each of which holds less than 2^32. */
 function fieldsOf(digits: bigint, width: number): Uint32Array {
   const hex = digits.toString(16);
-  const fields = new Uint32Array(Math.ceil((4 * hex.length) / width));
-  const whole = 2 ** width;
-  let [held, scale, count] = [0, 1, 0];
-  for (let at = hex.length - 1; at >= 0; at--) {
+  const fields = new Uint32Array(Math.ceil((4 * hex.length) / width) + 1);
+  let [field, filled] = [0, 0];
+  for (let at = hex.length - 1, index = 0; at >= 0; at--) {
     const code = hex.charCodeAt(at);
-    held += (code - (code > 57 ? 87 : 48)) * scale;
-    if ((scale *= 16) < whole) continue;
-    const rest = Math.floor(held / whole);
-    fields[count++] = held - rest * whole;
-    held = rest;
-    scale /= whole;
+    const nibble = (code & 15) + 9 * (code >> 6);
+    const room = width - filled;
+    // Past 32 bits the nibble is 0, so it does no harm that the shift wraps round.
+    field |= (room < 4 ? nibble & ((1 << room) - 1) : nibble) << filled;
+    filled += 4;
+    fields[index] = field;
+    if (filled < width) continue;
+    fields[++index] = field = nibble >> room;
+    filled -= width;
   }
-  if (held > 0) fields[count] = held;
   return fields;
 }
 
 function joinFields(fields: Uint32Array, width: number): bigint {
-  const codes = new Uint8Array(Math.ceil((fields.length * width) / 4));
-  let [held, bits, next] = [0, 0, 0];
-  for (let at = codes.length - 1; at >= 0; at--, bits -= 4) {
-    if (bits < 4) {
-      held += (fields[next++] ?? 0) * (1 << bits);
-      bits += width;
-    }
-    const rest = Math.floor(held / 16);
-    const nibble = held - 16 * rest;
-    codes[at] = nibble + (nibble > 9 ? 87 : 48);
-    held = rest;
+  const bytes = new Uint8Array(Math.ceil((fields.length * width) / 8) + 4);
+  for (let index = 0; index < fields.length; index++) {
+    const bit = index * width;
+    const field = fields[index] ?? 0;
+    let at = bytes.length - 1 - (bit >>> 3);
+    bytes[at] = (bytes[at] ?? 0) | (field << (bit & 7));
+    for (let rest = field >>> (8 - (bit & 7)); rest !== 0; rest >>>= 8) bytes[--at] = rest;
   }
-  return numberOfHex(new TextDecoder().decode(codes));
+  return numberOfBytes(bytes);
+}
+
+/** The digits of the modulus itself, with no long division. */
+export function digitsOfModulus(form: Modulus): bigint {
+  const { k, n, c, b = 2 } = form;
+  const { radix, places, width } = radixOf(b);
+  if (b === 2 || n < places) return toDigits(modulusOf(form), b);
+  const low = Math.floor(n / places);
+  const top = k * BigInt(b) ** BigInt(n % places);
+  const rest = c === 1 ? 1n : joinFields(new Uint32Array(low).fill(radix - 1), width);
+  return (toDigits(c === 1 ? top : top - 1n, b) << BigInt(low * width)) | rest;
 }
 
 /** Whether every field holds a digit. Such integers are in the order of the residues that they stand for. */

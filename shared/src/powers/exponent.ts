@@ -55,11 +55,16 @@ export class Exponent {
   }
 }
 
+/** 3^(k·b^n) modulo a prime k·b^n + c, which is 3^(1 − c). */
+export function powerOfPrime(candidate: Candidate): bigint {
+  return BigInt(FERMAT_BASE ** (1 - formOf(candidate).c));
+}
+
 /** A test's residue from its power: 3^(N−1) is 3^(k·b^n)/9 where c = −1. N must be prime to 3. */
 export function residueOfPower(candidate: Candidate, power: bigint): bigint {
   if (formOf(candidate).c === 1) return power;
   const modulus = valueOf(candidate);
-  const nine = BigInt(FERMAT_BASE ** 2);
+  const nine = powerOfPrime(candidate);
   // Every unit modulo 9 has a sixth power of 1.
   const inverse = (modulus % nine) ** 5n;
   return (power + (((nine - (power % nine)) * inverse) % nine) * modulus) / nine;

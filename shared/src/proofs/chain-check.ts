@@ -7,6 +7,7 @@ import {
   FERMAT_BASE,
   fromDigits,
   loadDigits,
+  powerOfPrime,
   residueOfPower,
   storeDigits,
 } from '../powers/index.js';
@@ -62,16 +63,19 @@ export function checkChainProofs<E>(
     exponent.bits(segment * milestones.length, tail),
   );
   const tails = each(({ tail }) => tail);
-  const powers = ring.store(advanceLanes(ring, last, tails, FERMAT_BASE, ends, last));
-  const residues = each(({ candidate }, lane) => residueOfPower(candidate, present(powers[lane])));
+  const power = advanceLanes(ring, last, tails, FERMAT_BASE, ends, last);
+  const powers = ring.store(power);
+  // The residue is the power over that of a prime, so its guard is 1 where theirs are equal.
   const guards = each(({ candidate }, lane) => (weighed[lane] === undefined ? 1n : guardOf(candidate)));
-  const guarded = storeDigits(ring, ring.power(ring.load(residues), guards));
+  const guarded = storeDigits(ring, ring.power(power, guards));
+  const ofPrimes = ring.load(each(({ candidate }) => powerOfPrime(candidate)));
+  const trivial = storeDigits(ring, ring.power(ofPrimes, guards));
 
   return each(({ candidate }, lane) => {
-    const [product, residue] = [weighed[lane], present(residues[lane])];
+    const [product, residue] = [weighed[lane], residueOfPower(candidate, present(powers[lane]))];
     if (product === undefined) return { kind: 'false', reason: 'its equations do not hold' };
     // The guard of a prime is never 0, so a 0 here may be the checker's own arithmetic failing.
-    if (present(guarded[lane]) > 1n) return { kind: 'composite', residue };
+    if (guarded[lane] !== trivial[lane] && guarded[lane] !== 0n) return { kind: 'composite', residue };
     // What is left costs a whole test, so it is worth a gcd. Modulo a factor of a milestone the equation reads 0 = 0.
     return largeGcd(valueOf(candidate), fromDigits(product, formOf(candidate).b)) === 1n
       ? { kind: 'inconclusive', residue }

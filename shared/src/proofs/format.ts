@@ -7,10 +7,9 @@ import {
   formOfCode,
   hasProthForm,
   isSameCandidate,
-  valueOf,
   withForm,
 } from '../numbers/index.js';
-import { areDigits, digitBitsOf, modulusOfCandidate, toDigits } from '../powers/index.js';
+import { areDigits, digitBitsOf, digitsOfModulus, modulusOfCandidate } from '../powers/index.js';
 
 /**
  * A Pietrzak proof that (base^k)^(2^T) = result modulo the candidate, where T = segment · 2^depth and the
@@ -170,7 +169,7 @@ export function faultInTail(segment: number, tail: number, bits: number): string
 /** Zero, written as 0 or as N, satisfies every equation. The residues are given as digits. */
 export function faultInResidues(candidate: Candidate, residues: readonly bigint[]): string | undefined {
   const { b } = formOf(candidate);
-  const modulus = toDigits(valueOf(candidate), b);
+  const modulus = digitsOfModulus(modulusOfCandidate(candidate));
   const fit = residues.every((digits) => digits > 0n && digits < modulus && areDigits(digits, b));
   return fit ? undefined : 'it holds a residue that is not between 0 and N';
 }

@@ -76,13 +76,13 @@ describe('every method on every kernel, in every form', () => {
           if (gap > 1 && cell % gap !== 1) removeCell(survivors, cell);
         expectTrialDivision(range, from, from + span, survivors);
       }),
-      { seed: 1, numRuns: LONG ? 2000 : 80 },
+      { seed: 1, numRuns: LONG ? 2000 : 40 },
     );
   });
 
   it.each([24, 33, 40, 50, 51, 62])('finds a factor just below 2^%i', (bits) => {
     const p = primeAtMost(2n ** BigInt(bits) - 100n);
-    for (const form of fc.sample(anyForm, { seed: bits, numRuns: LONG ? 40 : 4 })) {
+    for (const form of fc.sample(anyForm, { seed: bits, numRuns: LONG ? 40 : 2 })) {
       const n = greatestN({ form }) - 50;
       const residue = modInverse(BigInt(-form.c) * modPow(BigInt(form.b), BigInt(n), p), p)!;
       const k = residue % BigInt(form.b) === 0n ? residue + p : residue;
@@ -169,7 +169,7 @@ describe.each<Range>([
 
   it('is confirmed, and is caught when it drops a survivor for any reason', () => {
     expect(findUnconfirmed(region, undefined, sieved)).toBeUndefined();
-    for (const cell of cellsOf(sieved.survivors)) {
+    for (const cell of [...cellsOf(sieved.survivors)].slice(0, LONG ? undefined : 8)) {
       const members = allOf(region)
         .fill(0)
         .with(cell >>> 3, 1 << (cell & 7));

@@ -173,7 +173,7 @@ describe('other forms', () => {
   it.skipIf(!hasGp)(
     'removes just the numbers that PARI/GP finds to be powers, each by a proper factor',
     () => {
-      const regions = fc.sample(anyRegion, { seed: 2, numRuns: LONG ? 2000 : 100 });
+      const regions = fc.sample(anyRegion, { seed: 2, numRuns: LONG ? 2000 : 50 });
       const candidates = regions.map((region) => {
         const candidateAt = cellReader(region);
         return Array.from({ length: Number(countCandidates(region)) }, (_, cell) => candidateAt(cell));

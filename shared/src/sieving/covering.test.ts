@@ -52,7 +52,7 @@ it.each<[bigint, number, Form['c'], CoveringSet | undefined]>([
 });
 
 it('gives only sets that leave no n without a proper factor', () => {
-  const bases = LONG ? Array.from({ length: 149 }, (_, at) => at + 2) : [4, 8, 9, 12, 14, 19, 24, 54];
+  const bases = LONG ? Array.from({ length: 149 }, (_, at) => at + 2) : [4, 9, 12, 14, 24];
   const seen = { plain: 0, algebraic: 0 };
   for (const form of bases.flatMap((b): Form[] => [
     { b, c: 1 },

@@ -81,7 +81,7 @@ function prothMethod(region: Region & { family: 'proth' }): Method {
 
   // p divides k·b^n + c exactly when k ≡ −c·b^(−n).
   return <T extends number | bigint>(p: bigint, residues: Residues<T>, hit: (cell: number) => void) => {
-    const inverse = residues.of(present(modInverse(BigInt(b), p)));
+    const inverse = residues.of(b === 2 ? (p + 1n) / 2n : present(modInverse(BigInt(b), p)));
     const first = residues.times(residues.of(p - BigInt(c)), power(residues, inverse, region.nFrom));
     let wanted = first;
     if (height * (1 + Number((greatest - least) / p)) < width + 2 * Math.sqrt(width * height)) {

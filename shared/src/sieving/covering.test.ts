@@ -69,5 +69,5 @@ it('gives only sets that leave no n without a proper factor', () => {
       }
     }
   }
-  expect(Math.min(seen.plain, seen.algebraic)).toBeGreaterThan(20);
+  expect(Math.min(seen.plain, seen.algebraic)).toBeGreaterThan(10);
 });

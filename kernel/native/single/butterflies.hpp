@@ -31,17 +31,22 @@ PROTHGRID_INLINE Point addProduct(Point sum, Point a, Point b) {
 using lanewise::read;
 using lanewise::write;
 
-template <std::size_t... kIndices, typename Visit>
-PROTHGRID_INLINE void forEachOf(std::index_sequence<kIndices...> /*indices*/, Visit&& visit) {
-  (visit(std::integral_constant<std::size_t, kIndices>{}), ...);
-}
+template <typename Indices>
+struct ForEach;
+
+template <std::size_t... kIndices>
+struct ForEach<std::index_sequence<kIndices...>> {
+  template <typename Visit>
+  PROTHGRID_INLINE void operator()([[maybe_unused]] Visit&& visit) const {
+    (visit(std::integral_constant<std::size_t, kIndices>{}), ...);
+  }
+};
 
 /// Calls visit with each constant below kCount. Unlike an unrolled loop, this lets the compiler see early
-/// enough that an array can live in registers.
-template <std::size_t kCount, typename Visit>
-PROTHGRID_INLINE void forEachBelow(Visit&& visit) {
-  forEachOf(std::make_index_sequence<kCount>{}, visit);
-}
+/// enough that an array can live in registers. It is an object, since a function would need a second one for
+/// the indices, and GCC optimizes all that is inlined anew at each level.
+template <std::size_t kCount>
+inline constexpr ForEach<std::make_index_sequence<kCount>> forEachBelow{};
 
 /// A Point in memory or, if its parts are doubles, a Root.
 template <typename Part>

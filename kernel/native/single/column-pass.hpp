@@ -83,33 +83,23 @@ class Edge {
   PROTHGRID_INLINE explicit Edge(const double* set) : cursor_(set) {}
 
   /// One butterfly, from the words of each leg.
-  template <typename Get>
-  PROTHGRID_INLINE void forward(Get words, const Points& out) {
+  PROTHGRID_INLINE void forward(const Point* words, const Points& out) {
     if constexpr (kShape == Shape::cyclic) {
       const auto pair = [&](std::size_t j) PROTHGRID_LAMBDA {
-        const Vec high = multiplyAt(words(j).im, entry(j, 1, 1));
+        const Vec high = multiplyAt(words[j].im, entry(j, 1, 1));
         const Vec weight = loadAt(entry(j, 0, 0));
-        return RealPair{mulAdd(words(j).re, weight, high), mulSub(words(j).re, weight, high)};
+        return RealPair{mulAdd(words[j].re, weight, high), mulSub(words[j].re, weight, high)};
       };
       realDft<kEdge>(pair, into(out));
     } else {
       const auto leg = [&](std::size_t j) PROTHGRID_LAMBDA {
-        return kShape == Shape::padded ? applyToWord(j, words(j).re) : apply(j, words(j));
+        return kShape == Shape::padded ? applyToWord(j, words[j].re) : apply(j, read(words[j]));
       };
       forwardDft<kEdge>(leg, into(out));
     }
   }
 
-  /// Calls put(leg, its part of the product).
-  template <typename Put>
-  PROTHGRID_INLINE void back(const Points& x, Put put) {
-    const auto leg = [&](std::size_t j, Point y) PROTHGRID_LAMBDA { put(j, apply(kEdge + j, y)); };
-    if constexpr (kShape == Shape::cyclic) {
-      inverseRealDft<kEdge>(x, leg);
-    } else {
-      inverseDft<kEdge>(x, leg);
-    }
-  }
+  PROTHGRID_INLINE Point back(std::size_t leg, Point x) { return apply(kEdge + leg, x); }
 
  private:
   using Entry = std::conditional_t<kBroadcastsOperands, double, Vec>;
@@ -246,24 +236,35 @@ class ColumnPass {
     Edge<kShape> edge(edgeOf(column));
     typename C::Column carries(tables_, column, chains);
     RoundOff roundOff = soFar;
-    forEachButterfly(data, column, [&](const Points& x) PROTHGRID_LAMBDA {
+    // This is `forEachButterfly`, written out: each level of inlining adds a tenth to the time of compiling.
+    const std::size_t next = pitch_ * sizeof(Point);
+    Cursor at(data + column);
+    const Points x{at, plan_.rows / kEdge * next};
+    for (const char* end = at.address() + x.stride; at.address() != end; at.advance(next)) {
       Point words[kEdge];
-      edge.back(x, [&](std::size_t j, Point output) PROTHGRID_LAMBDA {
-        forEachBelow<(sizeof(Point) + kAlignment - 1) / kAlignment>(
-            [&](auto line) PROTHGRID_LAMBDA { x[j].re.fetch(kChunk * sizeof(Point) + line * kAlignment); });
+      const auto carryLeg = [&](std::size_t j, Point y) PROTHGRID_LAMBDA {
+        x[j].re.fetch(kChunk * sizeof(Point));
+        if constexpr (sizeof(Point) > kAlignment) x[j].re.fetch(kChunk * sizeof(Point) + kAlignment);
+        const Point output = edge.back(j, y);
         Vec parts[] = {output.re, output.im};
-        forEachBelow<C::kHalves>([&](auto half) PROTHGRID_LAMBDA {
+        const auto carryHalf = [&](std::size_t half) PROTHGRID_LAMBDA {
           const auto line = carries.line(j * C::kHalves + half);
           parts[half] = C::template digitOf<kWatched>(parts + half, line, factors, roundOff);
           if constexpr (!leavesWords(kCarrying)) parts[half] = line.input(parts[half]);
-        });
+        };
+        carryHalf(0);
+        if constexpr (C::kHalves == 2) carryHalf(1);
         if constexpr (leavesWords(kCarrying)) x[j].store({parts[0], parts[1]});
         write(words[j], {parts[0], parts[1]});
-      });
-      if constexpr (!leavesWords(kCarrying))
-        edge.forward([&](std::size_t j) PROTHGRID_LAMBDA { return read(words[j]); }, x);
+      };
+      if constexpr (kShape == Shape::cyclic) {
+        inverseRealDft<kEdge>(x, carryLeg);
+      } else {
+        inverseDft<kEdge>(x, carryLeg);
+      }
+      if constexpr (!leavesWords(kCarrying)) edge.forward(words, x);
       carries.advance(kEdge * C::kHalves);
-    });
+    }
     if constexpr (kWatched) soFar = roundOff;
   }
 
@@ -347,7 +348,9 @@ class ColumnPass {
     Edge<kShape> edge(edgeOf(column));
     Cursor from(words + column);
     forEachButterfly(data, column, [&](const Points& x) PROTHGRID_LAMBDA {
-      edge.forward([&](std::size_t j) PROTHGRID_LAMBDA { return Points{from, x.stride}[j].load(); }, x);
+      Point legs[kEdge];
+      forEachBelow<kEdge>([&](auto j) PROTHGRID_LAMBDA { write(legs[j], Points{from, x.stride}[j].load()); });
+      edge.forward(legs, x);
       from.advance(pitch_ * sizeof(Point));
     });
   }

@@ -107,7 +107,7 @@ describe.each(nativeKernels())('one number in any base on $name', (kernel) => {
   });
 
   it('reports round-off on too short a transform, and the ring recovers', () => {
-    const form = { k: 1202n, b: 5, n: 9001, c: -1 } as const;
+    const form = { k: 1202n, b: 5, n: 43_001, c: -1 } as const;
     const x = randomResidue(form, 'short');
     const recipe = recipeOf(kernel, form, 1, -4);
     expect(squareRaw(recipe, [x], 3, 'squareSampled').roundOff).toBeGreaterThan(ROUND_OFF_LIMIT);

@@ -58,13 +58,21 @@ describe('prothgrid test', () => {
 
   it('decides k*b^n+1 and k*b^n-1, with certificates that verify', async () => {
     const file = join(scratchFolder(), 'certificates');
-    const inputs = ['4*5^6+1', '3*2^827-1', '120^128+1', '1289457324646193273*10^130-1', '1204*5^900+1'];
+    const inputs = [
+      '4*5^6+1',
+      '3*2^827-1',
+      '120^128+1',
+      '1289457324646193273*10^130-1',
+      '1204*5^900+1',
+      'GF(4,1000000010)',
+    ];
     expect(await answers([...inputs, '--certificate', file])).toMatchObject([
       { k: '15625', n: 2, form: { k: '4', b: 5, n: 6, c: 1 }, verdict: 'prime' },
       { form: { k: '3', b: 2, n: 827, c: -1 }, verdict: 'prime', method: 'n-plus-1' },
       { form: { k: '1', b: 120, n: 128, c: 1 }, verdict: 'prime', method: 'n-minus-1' },
       { verdict: 'prime', method: 'n-plus-1' },
       { form: { k: '1204', b: 5, n: 900, c: 1 }, verdict: 'composite' },
+      { form: { k: '1', b: 1_000_000_010, n: 16, c: 1 }, verdict: 'prime', method: 'n-minus-1' },
     ]);
     expect((await prothgrid(['verify', file])).stdout).toContain('Valid: 1*120^128+1 is prime');
   });

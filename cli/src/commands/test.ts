@@ -129,6 +129,8 @@ async function* printAnswers(
   /** A proof, or a method's next stage, has its own time left. */
   const showProgress = (fraction: number): void => {
     if (fraction < latest - NEW_STAGE) progress = new Progress('Testing further');
+    // Resumed work leaps from 0, which says nothing of its speed.
+    else if (latest === 0 && fraction > NEW_STAGE) progress = new Progress('Testing');
     progress.update((latest = fraction));
   };
   const { weight, stop, slight } = questions;

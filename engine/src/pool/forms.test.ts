@@ -142,7 +142,7 @@ describe('a false claim', () => {
   });
 });
 
-it.each(['4*5^2300+1', ...(LONG ? ['27*2^100000-1', '1202*5^18001-1'] : [])])(
+it.each(['4*5^2300+1', ...(LONG ? ['27*2^100000-1', '1202*5^18000-1'] : [])])(
   'hands %s over',
   async (text) => {
     const candidate = parseAnyCandidate(text);

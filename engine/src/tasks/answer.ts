@@ -1,14 +1,15 @@
 import { InputError } from '@prothgrid/shared/errors';
 import { type Random, seededRandom, systemRandom } from '@prothgrid/shared/math';
 import { decide, type Decision, type FermatResult, type ProthResult } from '@prothgrid/shared/methods';
-import { parseNumber, quote } from '@prothgrid/shared/notation';
-import { type Candidate, candidateOf, hasProthForm, MAX_K, valueOf } from '@prothgrid/shared/numbers';
+import { quote } from '@prothgrid/shared/notation';
+import { type Candidate, candidateOf, MAX_K } from '@prothgrid/shared/numbers';
 import { FERMAT_BASE, journaledRandom, withJournal } from '@prothgrid/shared/powers';
 import type { Trial } from '@prothgrid/shared/proth';
 import { fermatDivisors } from '@prothgrid/shared/questions';
 import type { Arithmetic } from '@prothgrid/shared/ring';
 import type { JournalPlace } from '../checkpoints/storage.js';
 import { type Answer, answerOf, type AnswerOptions, type Question } from '../decide/answer.js';
+import { numberOf } from '../decide/stated.js';
 import { type Context, journalOf, progressOf } from './context.js';
 import { confirmed } from './hits.js';
 
@@ -69,10 +70,7 @@ function answer(
 ): Answer {
   const { method, rounds, bases, seed, factors, explain, divides } = options;
   const { threads } = context;
-  const { value, otherForm: stated } =
-    candidate === undefined
-      ? parseNumber(text)
-      : { value: valueOf(candidate), otherForm: hasProthForm(candidate) ? undefined : candidate };
+  const { value, stated } = numberOf({ text, candidate });
   const prothForm = value > 2n && (value & 1n) === 1n ? candidateOf(value - 1n, 0) : undefined;
   const prothTest = (tested: Candidate, base: number): ProthResult => {
     if (result === undefined) throw new NeedsTest({ kind: 'test', candidate: tested, base, stated });

@@ -28,13 +28,14 @@ export function rowOfFields(
   delimiter: Delimiter,
   formAt: (line: number) => Form = () => PROTH,
 ): CandidateRow {
-  const [k, n, base] = [fields('k'), fields('n'), fields('base')];
+  const [k, n, base, addend] = [fields('k'), fields('n'), fields('base'), fields('addend')];
   if ((k === '' || n === '') && fields('number') !== '') return rowOfExpression(fields('number'), line);
+  const { b, c } = base === '' || addend === '' ? formAt(line) : PROTH;
   return rowOfTerms(
     readWholeCell(k, 'k', delimiter),
-    base === '' ? BigInt(formAt(line).b) : readWholeCell(base, 'base', delimiter),
+    base === '' ? (b === 2 ? 2n : BigInt(b)) : readWholeCell(base, 'base', delimiter),
     readWholeCell(n, 'n', delimiter),
-    fields('addend') === '' ? BigInt(formAt(line).c) : addendOf(fields('addend'), delimiter),
+    addend === '' ? (c === 1 ? 1n : -1n) : addendOf(addend, delimiter),
     line,
   );
 }

@@ -83,7 +83,7 @@ export interface RangeFlags {
 }
 
 /** Those that select candidates. `--base` and `--minus` may also stand alone, to choose the form of a file. */
-export const RANGE_FLAGS = ['k', 'n', 'cullen', 'woodall'] as const;
+const RANGE_FLAGS = ['k', 'n', 'cullen', 'woodall'] as const;
 
 export function hasRangeFlag(flags: RangeFlags): boolean {
   return RANGE_FLAGS.some((name) => flags[name] !== undefined);

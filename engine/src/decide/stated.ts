@@ -2,7 +2,8 @@ import { parseNumber } from '@prothgrid/shared/notation';
 import { type Candidate, candidateOf, hasProthForm, valueOf } from '@prothgrid/shared/numbers';
 import type { Question } from './answer.js';
 
-const GENERALIZED_FERMAT = /^(\d+)\^(?:(\d+)|\(2\^(\d+)\))\+1$/;
+/** In a reading, which is well formed, and has a named number in brackets. */
+const GENERALIZED_FERMAT = /^\(?(\d+)\^(?:(\d+)|\(?2\^(\d+)\)?)\+1\)?$/;
 /** The kernel computes in any base below this. */
 const KERNEL_BASES = 2 ** 32;
 

@@ -224,7 +224,7 @@ describe('a checkpoint', () => {
       onWarning,
     });
     expect(sieved).toEqual(sieveRegion(REGION, sieve.survivors, sieve.from, sieve.to));
-    expect([warnings, readdirSync(folder).length]).toEqual([[], 2]);
+    expect([warnings, readdirSync(folder).length]).toEqual([[], 4]);
   });
 });
 

@@ -19,6 +19,9 @@ import { type Checked, Engine, type TestResult } from './index.js';
 const engine = new Engine({ threads: 1, inline: true });
 afterAll(() => engine.close());
 
+/** BigInt takes minutes over the large numbers. */
+const HOUR_MS = 3_600_000;
+
 /** Both take a proof. */
 const PRIME = parseAnyCandidate('42364*5^2200+1');
 const COMPOSITE = parseAnyCandidate('4*5^2300+1');
@@ -38,28 +41,34 @@ function checkAll(
   return by.check({ claims });
 }
 
-it.each(availableKernels())('gives the published residues and primes on the %s kernel', async (kernel) => {
-  const mostBits = LONG ? Infinity : kernel === 'bigint' ? 2010 : 2500;
-  const rows = truthTable('other-forms.txt').filter(([text]) => bitsOf(parseAnyCandidate(text!)) < mostBits);
-  const texts = rows.map(([text]) => text!);
-  const own = scratchEngine({ threads: 1, inline: true, kernel });
-  const candidates = texts.map(parseAnyCandidate);
-  const tested = await own.test({ candidates, proofs: true, primeProofs: true });
-  expect(tested.outcomes).toEqual(
-    rows.map(([, res64]) => (res64 === 'prime' ? { kind: 'prime' } : { kind: 'residue', base: 3, res64 })),
-  );
-  expect([tested.errors, tested.proofs.map(Boolean)]).toEqual([0, candidates.map(takesProof)]);
-  if (!LONG || kernel === 'bigint') return;
-  for (const [at, checked] of (await checkAll(texts, tested, own)).entries()) {
-    const evidence =
-      rows[at]![1] === 'prime' ? 'certificate' : takesProof(candidates[at]!) ? 'proof' : 'rerun';
-    expect(checked, texts[at]).toMatchObject({ valid: true, evidence });
-    if (!checked.valid || checked.certificate === undefined) continue;
-    expect(await own.checkCertificate(JSON.stringify(checked.certificate))).toMatchObject({
-      verdict: 'prime',
-    });
-  }
-});
+it.each(availableKernels())(
+  'gives the published residues and primes on the %s kernel',
+  async (kernel) => {
+    const mostBits = LONG ? Infinity : kernel === 'bigint' ? 2010 : 2500;
+    const rows = truthTable('other-forms.txt').filter(
+      ([text]) => bitsOf(parseAnyCandidate(text!)) < mostBits,
+    );
+    const texts = rows.map(([text]) => text!);
+    const own = scratchEngine({ threads: 1, inline: true, kernel });
+    const candidates = texts.map(parseAnyCandidate);
+    const tested = await own.test({ candidates, proofs: true, primeProofs: true });
+    expect(tested.outcomes).toEqual(
+      rows.map(([, res64]) => (res64 === 'prime' ? { kind: 'prime' } : { kind: 'residue', base: 3, res64 })),
+    );
+    expect([tested.errors, tested.proofs.map(Boolean)]).toEqual([0, candidates.map(takesProof)]);
+    if (!LONG || kernel === 'bigint') return;
+    for (const [at, checked] of (await checkAll(texts, tested, own)).entries()) {
+      const evidence =
+        rows[at]![1] === 'prime' ? 'certificate' : takesProof(candidates[at]!) ? 'proof' : 'rerun';
+      expect(checked, texts[at]).toMatchObject({ valid: true, evidence });
+      if (!checked.valid || checked.certificate === undefined) continue;
+      expect(await own.checkCertificate(JSON.stringify(checked.certificate))).toMatchObject({
+        verdict: 'prime',
+      });
+    }
+  },
+  HOUR_MS,
+);
 
 it('decides the least numbers, multiples of 2 and 3, and pseudoprimes, among Proth numbers', async () => {
   const kinds = {

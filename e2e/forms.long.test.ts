@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { addressOf, type NewSearch, type Prime } from '@prothgrid/shared/api';
+import { addressOf, type NewSearch, type Prime, type PrimesPage } from '@prothgrid/shared/api';
 import { seededRandom } from '@prothgrid/shared/math';
 import { candidateOfJson, valueOf } from '@prothgrid/shared/numbers';
 import { afterAll, beforeAll, expect, it } from 'vitest';
@@ -22,8 +22,10 @@ async function search(body: NewSearch): Promise<Prime[]> {
   const { id } = await grid.call('createSearch', { body: { ...body, proofs: true } });
   await grid.completed(id, HOUR_SECONDS);
   const primes: Prime[] = [];
-  for (let cursor: string | null = ''; cursor !== null; ) {
-    const page = await grid.call('listPrimes', { query: { search: id, cullen: body.cullen, limit: 1000, cursor: cursor || undefined } });
+  for (let cursor: string | null = ''; cursor !== null;) {
+    const page: PrimesPage = await grid.call('listPrimes', {
+      query: { search: id, cullen: body.cullen, limit: 1000, cursor: cursor || undefined },
+    });
     primes.push(...page.items);
     cursor = page.next;
   }
@@ -31,7 +33,7 @@ async function search(body: NewSearch): Promise<Prime[]> {
   const response = await fetch(grid.url + addressOf('searchCertificate', { params: { id } }));
   writeFileSync(file, Buffer.from(await response.arrayBuffer()));
   const { stdout } = await prothgrid(['verify', file, '--json']);
-  expect(JSON.parse(stdout)).toMatchObject({ valid: true, complete: true });
+  expect(JSON.parse(stdout)).toMatchObject({ valid: true, coverage: 'complete' });
   return primes;
 }
 
@@ -66,20 +68,35 @@ const RANGES = BASES.flatMap((b) =>
   ([1, -1] as const).map((c) => {
     const near = NOTABLE_KS[below(NOTABLE_KS.length)]! - BigInt(below(8));
     const from = near < 1n ? 1n : near;
-    return { b, c, from, to: from + 16n, nTo: Math.ceil((100 + below(200)) / Math.log2(b)), cullen: below(6) === 0 };
+    return {
+      b,
+      c,
+      from,
+      to: from + 16n,
+      nTo: Math.ceil((100 + below(200)) / Math.log2(b)),
+      cullen: below(6) === 0,
+    };
   }),
 );
 
-it.each(RANGES)('gives the primes that PARI/GP gives: base $b, $c, from k = $from, indices: $cullen', async (range) => {
-  const { b, c, from, to, nTo, cullen } = range;
-  const loop = cullen ? `for(n=1,${nTo},k=n;` : `for(n=1,${nTo},for(k=${from},${to},if(k%${b}==0,next);`;
-  const truth = gp(`${loop}x=k*${b}^n+(${c});if(isprime(x),print(x))${cullen ? ')' : '))'}`).filter(Boolean);
-  const primes = await search({ ...(cullen ? { cullen } : { k: `${from}..${to}` }), n: `1..${nTo}`, b, c });
-  expect(primes.map((prime) => `${valueOf(candidateOfJson(prime))}`).toSorted()).toEqual(truth.toSorted());
-});
+it.each(RANGES)(
+  'gives the primes that PARI/GP gives: base $b, $c, from k = $from, indices: $cullen',
+  async (range) => {
+    const { b, c, from, to, nTo, cullen } = range;
+    const loop = cullen ? `for(n=1,${nTo},k=n;` : `for(n=1,${nTo},for(k=${from},${to},if(k%${b}==0,next);`;
+    const truth = gp(`${loop}x=k*${b}^n+(${c});if(isprime(x),print(x))${cullen ? ')' : '))'}`).filter(
+      Boolean,
+    );
+    const primes = await search({ ...(cullen ? { cullen } : { k: `${from}..${to}` }), n: `1..${nTo}`, b, c });
+    expect(primes.map((prime) => `${valueOf(candidateOfJson(prime))}`).toSorted()).toEqual(truth.toSorted());
+  },
+);
 
 it('leaves a sound ledger, and no volunteer at fault', async () => {
   await grid.expectSound();
   const { items } = await grid.call('listWorkers');
-  expect(items.map(({ volunteer, failures }) => [volunteer.trusted, failures])).toEqual([[false, 0], [false, 0]]);
+  expect(items.map(({ volunteer, failures }) => [volunteer.trusted, failures])).toEqual([
+    [false, 0],
+    [false, 0],
+  ]);
 });

@@ -58,10 +58,12 @@ export function scaleForecast(forecast: Forecast, share: number): Forecast {
 
 /**
  * Primes near its index divide a Cullen number far more often than by chance: n + 1 and n + 2 always do. This share is
- * left beside other numbers, as fitted to the sieve's survivors at indices from 1,000 to 25,000,000.
+ * left beside other numbers, as fitted to the sieve's survivors at indices from 1,000 to 25,000,000. Other forms have fewer such
+ * rules; theirs are fitted at indices up to 80,000, in bases up to 10.
  */
-function cullenShare(index: number): number {
-  return Math.exp(-8 / Math.log(Math.max(index, 30)));
+function cullenShare(index: number, { b, c }: Form): number {
+  const [ofPlus, ofMinus] = b === 2 ? [8, 2] : [3, 0];
+  return Math.exp(-(c === 1 ? ofPlus : ofMinus) / Math.log(Math.max(index, 30)));
 }
 
 function* stepsOf(nFrom: number, nTo: number): Generator<{ middle: number; count: number }> {
@@ -190,6 +192,6 @@ export class Forecaster {
     const growth = firstPrimeFrom === undefined ? 1 : this.#logOf(n) / this.#logOf(firstPrimeFrom - 0.5);
     const primesSoFar = (2 / Math.log(this.#form.b)) * Math.log(growth) * this.#density;
     const sum = this.#weights.reduce((total, weight) => total + weight * Math.exp(-weight * primesSoFar), 0);
-    return (sum / this.#weights.length) * (this.#typicalK === undefined ? cullenShare(n) : 1);
+    return (sum / this.#weights.length) * (this.#typicalK === undefined ? cullenShare(n, this.#form) : 1);
   }
 }

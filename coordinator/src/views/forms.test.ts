@@ -1,10 +1,11 @@
+import { checkPrimeSync } from 'node:crypto';
 import { text } from 'node:stream/consumers';
 import { verifyRangeCertificate } from '@prothgrid/engine/range-certificate';
+import { type Page, type Prime } from '@prothgrid/shared/api';
 import { parseKs, parseRange, type RangeText } from '@prothgrid/shared/notation';
 import { type Candidate, candidateOfJson, formatCandidate, valueOf } from '@prothgrid/shared/numbers';
 import { ALL_FORMS, candidatesOfJob } from '@prothgrid/shared/protocol';
 import { cellReader, countCandidates } from '@prothgrid/shared/regions';
-import { checkPrimeSync } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { type Hand, SMALLEST_JOB, useDesk } from '../app/testing/desk.js';
 import { writeFeed } from '../doors/announcements/feed.js';
@@ -170,6 +171,12 @@ describe('a search of another form', () => {
       });
       expect(expectedPrimes / truePrimes(range).length).toBeCloseTo(1, 0.6);
     }
+    // There are 13 such Woodall primes, by OEIS A002234.
+    const woodall = parseRange({ cullen: true, n: '1..600', c: -1 });
+    const { expectedPrimes } = await estimateSearch(desk().grid, {
+      selection: { source: 'range', range: woodall },
+    });
+    expect(expectedPrimes).toBeGreaterThan(7);
   });
 });
 
@@ -225,7 +232,7 @@ it('pages through the primes of every form in each order, and meets each once', 
   for (const sort of ['k', 'n', 'digits', 'date', 'finder', 'cullen'] as const) {
     const seen: string[] = [];
     for (let cursor: string | null = ''; cursor !== null;) {
-      const page = await listPrimes(grid, { form: 'all', sort, limit: 5, cursor }, 'public');
+      const page: Page<Prime> = await listPrimes(grid, { form: 'all', sort, limit: 5, cursor }, 'public');
       seen.push(...page.items.map(nameOf));
       cursor = page.next;
     }

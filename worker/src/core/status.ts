@@ -1,4 +1,5 @@
-import type { MessageOf, Standing } from '@prothgrid/shared/protocol';
+import { bitsOf, type CandidateJson, candidateJson } from '@prothgrid/shared/numbers';
+import { candidatesOfJob, type MessageOf, type Standing } from '@prothgrid/shared/protocol';
 import { describeJob } from '../jobs/perform.js';
 import type { Task } from '../jobs/workbench.js';
 import type { Rest } from '../schedule/schedule.js';
@@ -10,7 +11,7 @@ export interface JobStatus {
   readonly fraction: number;
   readonly running: boolean;
   /** Those of its numbers that are under test just now, each with its own progress. */
-  readonly numbers: readonly { readonly k: string; readonly n: number; readonly fraction: number }[];
+  readonly numbers: readonly (CandidateJson & { readonly fraction: number })[];
   readonly threads: number;
   /** On the clock, with the rests that the hours and the share call for. For a waiting job, from its start. */
   readonly secondsLeft: number;
@@ -61,7 +62,8 @@ export function secondsLeftOf({ job, fraction, pace }: Task, { speed, duty, thre
 
 export function statusOfTask(task: Task, worked: Worked): JobStatus {
   const { job, fraction, pace, running, receivedAt, underTest = [] } = task;
-  const squarings = job.kind === 'test' ? job.candidates.reduce((sum, [, n]) => sum + n, 0) : 0;
+  const squarings =
+    job.kind === 'test' ? candidatesOfJob(job).reduce((sum, each) => sum + bitsOf(each), 0) : 0;
   const due = new Date(Date.parse(receivedAt ?? '') + 1000 * (job.deadlineSeconds ?? Number.NaN));
   return {
     id: job.id,
@@ -70,7 +72,7 @@ export function statusOfTask(task: Task, worked: Worked): JobStatus {
     fraction,
     running: running !== undefined,
     numbers: underTest.flatMap((group) =>
-      group.candidates.map(({ k, n }) => ({ k: `${k}`, n, fraction: group.fraction })),
+      group.candidates.map((candidate) => ({ ...candidateJson(candidate), fraction: group.fraction })),
     ),
     threads: worked.threads,
     secondsLeft: secondsLeftOf(task, worked),

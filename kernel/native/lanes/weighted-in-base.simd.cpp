@@ -3,7 +3,11 @@
 //
 // A word's weight is a factor for its row, times one for its column, times its spacing, which is 1 or b. So
 // two bits describe a word: one for its spacing, and one for whether it has the extra digit.
-#include <algorithm>
+
+// This build is only for tests, and would take the longest to compile.
+#if defined(PROTHGRID_TARGET_PORTABLE8)
+#define PROTHGRID_COMPACT
+#endif
 
 #include "lanes/in-base.hpp"
 #include "lanes/outer.hpp"

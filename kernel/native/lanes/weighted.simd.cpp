@@ -4,6 +4,12 @@
 // 2·Radix rows, so as many carry chains run side by side. Each starts in the seam, the last few words of a
 // row; goes on into the next row; and ends in that row's seam, which takes up what is left.
 // splitters.hpp gives the units that words are measured in.
+
+// This build is only for tests, and would take the longest to compile.
+#if defined(PROTHGRID_TARGET_PORTABLE8)
+#define PROTHGRID_COMPACT
+#endif
+
 #include "lanes/outer.hpp"
 #include "lanes/splitters.hpp"
 #include "lanes/top.hpp"

@@ -15,8 +15,8 @@ inline constexpr double kWeightedBits = 24.65;
 inline constexpr double kShortBits = 24.55;
 inline constexpr double kPaddedBits = 25.0;
 inline constexpr double kBitsPerDoubling = 0.28;
-/// The same in another base. A weighted word also loses `weightLoss`, and a padded one has no weights to pay
-/// for.
+/// The same in another base. A weighted word also pays for its larger weights (lengths-in-base.cpp), and a
+/// padded one has no weights to pay for.
 inline constexpr double kWeightedBitsInBase = 24.65;
 inline constexpr double kPaddedBitsInBase = 25.5;
 

@@ -47,7 +47,7 @@ class Modulus {
     for (std::size_t i = x.size(); i-- > 0;) {
       rest = rest * radix() + x[i];
       // The estimate is right, or one too large.
-      x[i] = static_cast<std::uint64_t>(toDouble(rest) * inverse + 0.5);
+      x[i] = static_cast<std::uint64_t>(toInteger(toDouble(rest) * inverse));
       rest -= k_ * x[i];
       if (rest >= 0) continue;
       x[i]--;

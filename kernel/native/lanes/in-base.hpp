@@ -29,7 +29,7 @@ class Watch {
 
   /// `max` may drop a NaN, but the last carry has it.
   PROTHGRID_INLINE Vec roundOff(Vec lastCarry) const {
-    return lastCarry == lastCarry ? max(worst_, roundOffOfSize(largest_)) : broadcast(1);
+    return abs(lastCarry) >= Vec{} ? max(worst_, roundOffOfSize(largest_)) : broadcast(1);
   }
 
  private:
@@ -51,8 +51,8 @@ class TopInBase {
     inverseK_[lane] = 1 / k_[lane];
     c_[lane] = form.c;
     unit_[lane] = static_cast<double>(unit);
-    unitQuotient_[lane] = static_cast<double>(unit / form.k);
     unitRemainder_[lane] = static_cast<double>(unit % form.k);
+    unitQuotient_[lane] = (unit_[lane] - unitRemainder_[lane]) / k_[lane];
   }
 
   /// The carry times its unit would not fit in a double, so each is first divided by k.

@@ -16,7 +16,7 @@ inline constexpr double kShortBits = 24.55;
 inline constexpr double kPaddedBits = 25.0;
 inline constexpr double kBitsPerDoubling = 0.28;
 /// The same in another base. A weighted word also pays for its larger weights (lengths-in-base.cpp), and a
-/// padded one has no weights to pay for.
+/// padded one has none. For bases from 3 to 5003 the worst round-off is then near 0.2.
 inline constexpr double kWeightedBitsInBase = 24.65;
 inline constexpr double kPaddedBitsInBase = 25.5;
 
@@ -58,9 +58,10 @@ inline constexpr PassCosts kWideCosts{{0, 0, 0, 0, 11.7, 0, 0, 0, 13.8},
 inline constexpr double kSeamCost = 30;
 /// What a padded transform's fold adds to each point: it has one carry chain, and two more passes.
 inline constexpr double kFoldCost = 17;
-/// The same in another base, and what such a base adds to a weighted transform's carries.
+/// The same in another base, and what such a base adds to a weighted transform's carries. On Zen 3, at
+/// 512 to 4,096 words, they are 7 to 11 and 4 to 5, where the fold in base 2 is 12.
 inline constexpr double kFoldCostInBase = 12;
-inline constexpr double kCarryCostInBase = 3;
+inline constexpr double kCarryCostInBase = 4.5;
 
 /// Blocks go through a pass together up to this size, which fits any L1 cache. 9 kB and 40 kB were no faster.
 inline constexpr std::size_t kBlockBytes = 24 << 10;

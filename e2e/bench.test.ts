@@ -48,10 +48,10 @@ describe('prothgrid bench', () => {
 });
 
 describe.skipIf(process.platform === 'win32')('prothgrid bench --against', () => {
-  /** A program that calls itself PRST, and gives every number the published residue of 3*2^161+1. */
-  function standIn(): string {
+  /** A program that calls itself PRST, and gives every number one answer: by default, the published residue of 3*2^161+1. */
+  function standIn(test = 'Proth test of N, a = 5', res64 = '018E6CDEF6DE6F51'): string {
     const path = join(scratchFolder(), 'prst');
-    const verdict = 'Proth test of N, a = 5.\nN is not prime. RES64: 018E6CDEF6DE6F51.';
+    const verdict = `${test}.\nN is not prime. RES64: ${res64}.`;
     const script = `#!/bin/sh\nif [ "$1" = -v ]; then echo 'PRST version 13.1'; else echo '${verdict}'; fi\n`;
     writeFileSync(path, script, { mode: 0o755 });
     return path;
@@ -67,6 +67,15 @@ describe.skipIf(process.platform === 'win32')('prothgrid bench --against', () =>
     ]);
     expect(status).toBe(1);
     expect(stderr).toMatch(/disagree on \S*3\*2\^190\+1/);
+  });
+
+  it("compares Fermat's residues for the other forms", async () => {
+    const peer = standIn('Fermat probabilistic test of N, a = 3', '685A6FC272D228D2');
+    const { stdout } = await prothgrid(['bench', '--json', '--against', peer, '1202*5^900-1', '2^127-1']);
+    expect(JSON.parse(`[${stdout.trim().replaceAll('\n', ',')}]`)).toMatchObject([
+      { agree: true, res64: '685A6FC272D228D2', speedUp: expect.any(Number) },
+      { agree: false, verdict: 'probable prime' },
+    ]);
   });
 
   it.each([

@@ -1,7 +1,7 @@
 // Whole tests, here and in another program, in turns.
 import { cpus } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
-import { res64Of } from '@prothgrid/shared/certificates';
+import { low64Of, res64Of } from '@prothgrid/shared/certificates';
 import { InputError, present } from '@prothgrid/shared/errors';
 import { leastNonResidue } from '@prothgrid/shared/methods';
 import { type ParsedNumber, parseNumber, quote } from '@prothgrid/shared/notation';
@@ -103,8 +103,9 @@ async function compare(
     },
   );
   const isHit = residue === residueOfPrime(trial.candidate);
-  const verdict = !isHit ? 'composite' : hasProthForm(trial.candidate) ? 'prime' : 'probable prime';
-  const res64 = isHit ? undefined : res64Of(residue);
+  const isProth = hasProthForm(trial.candidate);
+  const verdict = !isHit ? 'composite' : isProth ? 'prime' : 'probable prime';
+  const res64 = isHit ? undefined : (isProth ? res64Of : low64Of)(residue);
   const ranTest = theirs.base !== undefined && (theirs.verdict !== 'composite' || theirs.res64 !== undefined);
   return {
     input,

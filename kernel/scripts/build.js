@@ -19,7 +19,8 @@ const USAGE = `Usage: node scripts/build.js [arithmetic] [sieve] [options]
   --strict         warnings are errors
   --jobs N         compilers at a time
   --out FOLDER     default: prebuilds/<platform>-<arch>, prebuilds/cross/<target> with --target,
-                   or build/custom with --isa or a sanitizer`;
+                   or build/custom with --isa or a sanitizer
+PROTHGRID_SKIP_ISA names one instruction set to leave out.`;
 
 /** The folders of native/ that make each addon. */
 const ADDONS = { arithmetic: ['arithmetic', 'lanes', 'short', 'single'], sieve: ['sieve'] };
@@ -30,7 +31,7 @@ const sourcesOf = (names) => ['simd', ...names.flatMap((name) => ADDONS[name])].
 
 function settingsFrom(options, compiler) {
   const possible = isasFor(compiler);
-  const wanted = options.isa?.split(',') ?? possible;
+  const wanted = options.isa?.split(',') ?? possible.filter((isa) => isa !== process.env.PROTHGRID_SKIP_ISA);
   if (!wanted.every((isa) => possible.includes(isa))) throw new Error(`--isa takes ${possible.join(', ')}.`);
   const jobs = Number(options.jobs ?? Math.min(availableParallelism(), 8));
   if (!Number.isInteger(jobs) || jobs < 1) throw new Error('--jobs takes a positive integer.');

@@ -67,7 +67,7 @@ function trivialForm(modulus: bigint): Modulus {
   return { k: modulus >> 1n, n: 1, c: 1 };
 }
 
-/** `form` is what the ring will call the modulus. Finding the constants takes about as long as 100 products of BigInts. */
+/** `form` is what the ring will call the modulus. Finding the constants takes a modular inverse, so keep the recipe. */
 export function montgomeryRecipe(
   kernel: Kernel,
   modulus: bigint,

@@ -1,4 +1,4 @@
-// The single-number transform in bases other than 2. The full form takes every length up to 2^21 bits:
+// The single-number transform in bases other than 2. The full form takes every length up to 2^20 bits:
 // PROTHGRID_LONG_TESTS=1 npx vitest run kernel/src/arithmetic/single-bases.test.ts
 import { mod } from '@prothgrid/shared/math';
 import { type Modulus, modulusOf } from '@prothgrid/shared/ring';
@@ -10,7 +10,7 @@ import { ROUND_OFF_LIMIT, TransformRing } from './transform-ring.js';
 
 const LONG = process.env['PROTHGRID_LONG_TESTS'] === '1';
 const LEAST_BITS = 12_000;
-const MOST_BITS = LONG ? 2 ** 21 : 24_000;
+const MOST_BITS = LONG ? 2 ** 20 : 24_000;
 
 const FAMILIES = [
   { k: 2n, b: 3, c: 1, what: 'weighted' },

@@ -1,6 +1,6 @@
 import { present } from '@prothgrid/shared/errors';
 import { baseOf } from '@prothgrid/shared/methods';
-import { type Candidate, formatCandidate, hasProthForm } from '@prothgrid/shared/numbers';
+import { formatCandidate, hasProthForm } from '@prothgrid/shared/numbers';
 import type { Outcome } from '@prothgrid/shared/outcomes';
 import { takesProof } from '@prothgrid/shared/proofs';
 import type { Checked, CheckpointOptions, CheckRequest, Claim } from '../pool/api.js';

@@ -11,7 +11,9 @@ export function multiPower<E>(ring: LaneRing<E>, xs: readonly E[], exponents: re
       x,
       ring.forms.map(() => exponent),
     );
-  const giveUp = (x: E): void => void (xs.includes(x) || ring.release?.(x));
+  const giveUp = (x: E): void => {
+    if (!xs.includes(x)) ring.release?.(x);
+  };
   const terms = xs.map((x, index) => ({ x, exponent: present(exponents[index]) }));
   for (;;) {
     terms.sort((a, b) => (a.exponent < b.exponent ? 1 : -1));

@@ -1,5 +1,6 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { defineConfig, type Plugin } from 'vite';
 
 /** Vite lists the licences of the page's bundle alone. These packages are in those of its Web Workers. */
@@ -16,8 +17,18 @@ const workersLicences: Plugin = {
   },
 };
 
+/** The coordinator sends these to a browser that takes gzip, and spends no time on it. */
+const compressed: Plugin = {
+  name: 'compressed',
+  writeBundle({ dir = '' }) {
+    const assets = join(dir, 'assets');
+    for (const name of readdirSync(assets).filter((each) => /\.(js|css|wasm)$/.test(each)))
+      writeFileSync(join(assets, `${name}.gz`), gzipSync(readFileSync(join(assets, name))));
+  },
+};
+
 export default defineConfig({
-  plugins: [workersLicences],
+  plugins: [workersLicences, compressed],
   build: {
     // The content security policy takes no font from a data: address.
     assetsInlineLimit: 0,

@@ -1,6 +1,7 @@
 // What is particular to the WebAssembly kernel. Its results are tested beside those of the other kernels.
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { modPow } from '@prothgrid/shared/math';
 import { bigintRing, modulusOf } from '@prothgrid/shared/ring';
 import { describe, expect, it } from 'vitest';
@@ -34,8 +35,8 @@ describe('the committed files', () => {
     );
   });
 
-  it.each(['plain', 'fused'] as const)('leave a tab most of its megabyte: %s', (build) => {
-    expect(readFileSync(addressOf(build)).length).toBeLessThan(450_000);
+  it.each(['plain', 'fused'] as const)('leave a tab most of its megabyte, as they are sent: %s', (build) => {
+    expect(gzipSync(readFileSync(addressOf(build))).length).toBeLessThan(300_000);
   });
 });
 
@@ -85,7 +86,16 @@ it('says so when its memory runs out', () => {
 });
 
 it('sieves again after a request that it refused', () => {
-  const request = { kBounds: BigUint64Array.of(3n, 3n), nFrom: 1, nTo: 4, from: 3n, to: 7n, method: -1 };
+  const request = {
+    kBounds: BigUint64Array.of(3n, 3n),
+    nFrom: 1,
+    nTo: 4,
+    from: 3n,
+    to: 7n,
+    method: -1,
+    b: 2,
+    c: 1,
+  };
   const sieve = (survivors: Uint8Array) => sieveInWasm(host.module('wasm'), { ...request, survivors });
   expect(() => sieve(Uint8Array.of(15, 0))).toThrow('one bit for each cell');
   // 7, 13, 25 and 49.

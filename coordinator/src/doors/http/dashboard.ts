@@ -26,12 +26,13 @@ export async function serveDashboard(app: FastifyInstance, folder: string): Prom
       root: folder,
       dotfiles: 'ignore',
       cacheControl: false,
-      // The names of assets change with their content.
-      setHeaders: (response, path) =>
-        void response.setHeader(
-          'cache-control',
-          path.startsWith(join(folder, 'assets')) ? 'max-age=31536000, immutable' : 'no-cache',
-        ),
+      preCompressed: true,
+      setHeaders(response, path) {
+        // The names of assets change with their content.
+        const isAsset = path.startsWith(join(folder, 'assets'));
+        response.setHeader('cache-control', isAsset ? 'max-age=31536000, immutable' : 'no-cache');
+        response.setHeader('vary', 'accept-encoding');
+      },
     });
   }
   app.setNotFoundHandler({ preHandler: app.rateLimit() }, (request, reply) => {

@@ -233,6 +233,7 @@ describe('the server', () => {
     mkdirSync(join(built, 'assets'), { recursive: true });
     writeFileSync(join(built, 'index.html'), '<p>page</p>');
     writeFileSync(join(built, 'assets', 'main.js'), 'code');
+    writeFileSync(join(built, 'assets', 'main.js.gz'), 'packed');
     writeFileSync(join(folder, 'outside.txt'), 'outside');
     const { app } = await serve({}, built);
     for (const url of ['/', '/primes/3/5', '/lookup?q=3.2^5%2B1']) {
@@ -245,6 +246,13 @@ describe('the server', () => {
       expect(headers['content-security-policy']).toMatch(/^default-src 'self';(?!.*('unsafe|https?:|\*))/);
     }
     expect((await app.inject('/assets/main.js')).headers['cache-control']).toContain('immutable');
+    const packing = { 'accept-encoding': 'gzip, br' };
+    expect(await app.inject({ url: '/assets/main.js', headers: packing })).toMatchObject({
+      body: 'packed',
+      headers: { 'content-encoding': 'gzip', 'content-type': expect.stringContaining('javascript') },
+    });
+    for (const url of ['/', '/primes/3/5'])
+      expect((await app.inject({ url, headers: packing })).body).toBe('<p>page</p>');
     for (const url of ['/assets/gone.js', '/robots.txt', '/api/v2/primes', '/assets/..%2f..%2foutside.txt']) {
       expect([403, 404], url).toContain((await app.inject(url)).statusCode);
     }

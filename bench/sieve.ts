@@ -114,5 +114,6 @@ if (flags.help || !(seconds > 0)) {
   }
 } else {
   console.log(`Primes a second from p = ${from} on ${cpus()[0]?.model}`);
-  for (const range of SHAPES.filter(isWanted)) console.log([formatRange(range), ...rateRows(range)].join('\n'));
+  for (const range of SHAPES.filter(isWanted))
+    console.log([formatRange(range), ...rateRows(range)].join('\n'));
 }

@@ -132,8 +132,8 @@ it.skipIf(!hasPostgres || !hasRedis)('finds the published primes on Redis and Po
 type Refusal = [what: string, args: string, env: Env, remedy: RegExp];
 
 describe('run refuses in one line, with exit 2,', () => {
-  const otherBase = join(data, 'other-base.abcd');
-  writeFileSync(otherBase, 'ABCD 4*35^$a+1 [10]\n6\n');
+  const otherForm = join(data, 'other-form.abcd');
+  writeFileSync(otherForm, 'ABCD 4*35^$a+3 [10]\n6\n');
   const badRanges: Refusal[] = [
     ['a reversed range', '--k 99..3 --n 1..10', {}, /3\.\.99/],
     ['n = 0', '--k 3 --n 0..10', {}, /\b1\b/],
@@ -146,7 +146,7 @@ describe('run refuses in one line, with exit 2,', () => {
     ...(LONG ? badRanges : badRanges.slice(0, 1)),
     ['first primes of Cullen numbers', '--cullen --n 1..9 --first-prime', {}, /Leave out/],
     ['a missing file', '--file nothing.abc', {}, /no file/],
-    ['another base', `--file ${otherBase}`, {}, /35/],
+    ['a form that no search takes', `--file ${otherForm}`, {}, /35/],
     ['a certificate with nowhere to go', '--k 3 --n 1 --certificate no/such/folder', {}, /cannot be written/],
     [
       'an unreachable database',

@@ -150,7 +150,11 @@ describe("a volunteer's wishes", () => {
   ])('%o are told to the grid, and hold even if it ignores them', async (settings, can, reason) => {
     const grid = await ScriptedGrid.start();
     const { worker, lines } = await connected(grid, engine, { settings });
-    expect(grid.now.said('hello')[0]!.can).toEqual({ forms: ['2,1'], kinds: ['sieve', 'test'], ...can });
+    expect(grid.now.said('hello')[0]!.can).toEqual({
+      forms: ['2,1', '*,1', '*,-1'],
+      kinds: ['sieve', 'test'],
+      ...can,
+    });
     grid.send({ type: 'job', job: testJob(LONG, { seconds: 2000 }) });
     await until(() => grid.now.said('release').length > 0);
     const before = grid.now.heard.slice(

@@ -172,7 +172,7 @@ describe('results with proofs', () => {
       notes: [expect.stringMatching(/damaged at byte \d+\. Run the block again/)],
     });
     await expect(send(block, whole.subarray(0, 300))).rejects.toThrow('cut short at byte 20');
-    await expect(send(block, 'prothgrid-results 2\n')).rejects.toThrow('later version');
+    await expect(send(block, 'prothgrid-results 3\n')).rejects.toThrow('later version');
     await compute(candidates, path);
     expect(await send(block, readFileSync(path))).toMatchObject({ verifying: 1 });
     await desk().verify();

@@ -2,7 +2,6 @@ import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { cleanUp, type Env, prothgrid, scratchFolder } from './support/cli.js';
-import { LONG } from './support/effort.js';
 import { startGrid } from './support/grid.js';
 import {
   freePort,
@@ -40,7 +39,7 @@ it('passes a new installation, and makes no folder', async () => {
   expect(readdirSync(parent)).toEqual([]);
 });
 
-it.runIf(LONG)('leaves a running grid alone, and reads its database once it has stopped', async () => {
+it('leaves a running grid alone, and reads its database once it has stopped', async () => {
   const grid = await startGrid();
   const beside = await doctor(grid.data);
   expect(beside.parts['database']).toMatch(/^ok: .*running grid/);

@@ -81,7 +81,7 @@ describe.skipIf(!hasFirefox)('in Firefox', () => {
     await visit(operator, '/searches/2');
     expect(await textOf(operator, 'LLR results')).toContain('15*2^900+1 is prime');
     await visit(operator, '/primes?k=15');
-    expect(await textOf(operator, 'CSV')).toMatch(/^15,900,/m);
+    expect(await textOf(operator, 'CSV')).toMatch(/^15,2,900,1,/m);
   });
 
   it('takes a file again once it is mended, in both pickers', async () => {

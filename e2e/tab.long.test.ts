@@ -22,6 +22,12 @@ const BROWSERS = [
 /** Its test takes a tab a minute or more, and is never let finish. */
 const LONG_N = 382_449;
 const ENV = { PROTHGRID_JOB_SECONDS: '0.02', PROTHGRID_HEARTBEAT_SECONDS: '3' };
+/** From OEIS A002235, A002234 and A006552. */
+const OTHER_FORMS = [
+  { body: { k: 3, n: '1..5200', c: -1 }, count: 29, largest: 5134 },
+  { body: { cullen: true, n: '1..1000', c: -1 }, count: 15, largest: 822 },
+  { body: { cullen: true, n: '1..2000', b: 3 }, count: 8, largest: 1850 },
+] as const;
 
 afterEach(cleanUp);
 
@@ -154,6 +160,23 @@ describe.each(BROWSERS)('in $name', ({ name, isHere, launch }) => {
     expect(await field(page, 'Your latest primes').locator('.number').count()).toBe(10);
     // Firefox tells of each connection that was cut as an error of the page.
     expect(faults.filter((fault) => !/connection to .*ws:/.test(fault))).toEqual([]);
+  });
+
+  it.skipIf(!isHere)('a tab searches the other forms', async () => {
+    const { grid, relay, page, faults } = await scene();
+    relay.release();
+    await button(page, 'Start searching').click();
+    for (const { body, count, largest } of OTHER_FORMS) {
+      const { id } = await grid.call('createSearch', { body: { ...body, proofs: true } });
+      expect(await grid.completed(id, 600)).toMatchObject({ grade: 'verified', primes: count });
+      const { items } = await grid.call('listPrimes', {
+        query: { search: id, sort: 'digits', order: 'desc' },
+      });
+      expect(items[0]!.cullen ?? items[0]!.n).toBe(largest);
+    }
+    await grid.expectSound();
+    expect((await grid.call('listWorkers')).items).toMatchObject([{ kernel: 'wasm', failures: 0 }]);
+    expect(faults).toEqual([]);
   });
 
   it.skipIf(!isHere)('a long test outlives its tab, and the page fits a phone', async () => {

@@ -108,11 +108,17 @@ describe.skipIf(!hasChromium)('in ordinary use', () => {
     });
     it('expects no prime so far of what is only sieved', async () => {
       await grid.call('cancelSearch', { params: { id: 1 } });
-      const params = { id: (await grid.call('createSearch', { body: { k: '3..19999', n: '60..120' } })).id };
-      await until('jobs', async () => (await grid.call('getSearch', { params })).jobs.queued);
-      const { expectedPrimesSoFar } = await grid.call('getSearch', { params });
+      const params = { id: (await grid.call('createSearch', { body: { k: '3..19999', n: '1..100' } })).id };
+      const daemon = startWorker(grid.url, { bin });
+      const expected: number[] = [];
+      await until('the first test', async () => {
+        const { tested, expectedPrimesSoFar } = await grid.call('getSearch', { params });
+        if (tested === 0) expected.push(expectedPrimesSoFar);
+        return tested;
+      });
+      await daemon.stop();
       await grid.call('cancelSearch', { params });
-      expect(expectedPrimesSoFar).toBeLessThan(1);
+      expect(Math.max(...expected)).toBe(0);
     });
 
     describe('with an overdue job', () => {

@@ -6,11 +6,13 @@ import { describe, expect, it } from 'vitest';
 import { type Kernel, planOf, type Recipe, recipeFor } from './native.js';
 import { nativeKernels, randomResidue, squareRaw } from './testing/kernels.js';
 import { atLimit, checkOperations, lengthOf } from './testing/single.js';
-import { ROUND_OFF_LIMIT, TransformRing } from './transform-ring.js';
+import { ROUND_OFF_LIMIT, ROUND_OFF_LIMIT_IN_BASE, TransformRing } from './transform-ring.js';
 
 const LONG = process.env['PROTHGRID_LONG_TESTS'] === '1';
 const LEAST_BITS = 12_000;
 const MOST_BITS = LONG ? 2 ** 20 : 24_000;
+/** With period 12 in base 4999, WebAssembly gets two words wrong at a round-off of 0.39. */
+const PERIODS = LONG ? Array.from({ length: 30 }, (_, index) => index + 1) : [1, 12];
 
 const FAMILIES = [
   { k: 2n, b: 3, c: 1, what: 'weighted' },
@@ -64,7 +66,7 @@ describe.each(nativeKernels())('one number in any base on $name', (kernel) => {
         // A pattern must come out right, or its round-off must say that it has not.
         const x = patterned(form, 1 + (turn % 13), turn % 2 === 0 ? 1n : -1n);
         const { roundOff, results } = squareRaw(recipe, [x], 1);
-        expect(!(roundOff <= ROUND_OFF_LIMIT) || results[0] === x ** 2n % modulusOf(form)).toBe(true);
+        expect(!(roundOff <= ROUND_OFF_LIMIT_IN_BASE) || results[0] === x ** 2n % modulusOf(form)).toBe(true);
         form = { ...form, n: form.n + 1 };
       }
       // Limits far below what round-off allows would waste time. Short lengths are limited by a float instead.
@@ -84,13 +86,26 @@ describe.each(nativeKernels())('one number in any base on $name', (kernel) => {
     it('squares regular patterns of digits', () => {
       const form = atLimit(kernel, formOf(family, LEAST_BITS));
       const ring = new TransformRing(recipeOf(kernel, form));
-      for (let period = 1; period <= (LONG ? 30 : 2); period++) {
+      for (const period of PERIODS) {
         for (const x of [patterned(form, period, 1n), patterned(form, period, -1n)]) {
           const [result] = ring.store(ring.advance(ring.load([x]), 1, 3, [1n]));
           expect(result === mod(3n * x * x, modulusOf(form)), `period ${period}`).toBe(true);
         }
       }
     });
+  });
+
+  it.runIf(LONG)('squares patterns whose error falls into a few words', () => {
+    const { n: limit, ...family } = atLimit(kernel, { k: 5n, b: 1021, c: 1, n: 1200 });
+    for (let n = limit - 40; n <= limit; n++) {
+      const form = { ...family, n };
+      const ring = new TransformRing(recipeOf(kernel, form));
+      for (const period of PERIODS) {
+        const x = patterned(form, period, 1n);
+        const [result] = ring.store(ring.square(ring.load([x]), 1));
+        expect(result === (x * x) % modulusOf(form), `n = ${n}, period ${period}`).toBe(true);
+      }
+    }
   });
 
   it('gives a generalized Fermat number one word for each digit', () => {

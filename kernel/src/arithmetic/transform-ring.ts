@@ -17,6 +17,11 @@ import { transformFor } from './transforms.js';
 
 /** Past this a word may have been rounded to the wrong integer. */
 export const ROUND_OFF_LIMIT = 0.4;
+/**
+ * The same in a base other than 2. Its unequal weights can put all the error of patterned digits into a few words.
+ * One of those may be off by 0.67, which shows as 0.33, with no other word to give it away.
+ */
+export const ROUND_OFF_LIMIT_IN_BASE = 0.28;
 const MOST_HEADROOM = 32;
 const SMALL = 1n << 32n;
 
@@ -48,6 +53,7 @@ export class TransformRing implements LaneRing<Element> {
   readonly limbs: LaneRing<Element>['limbs'];
   readonly #recipe: Recipe;
   readonly #native: Native;
+  readonly #limit: number;
   readonly #moduli: bigint[] = [];
   #longer: LaneRing | undefined;
   #overruns = 0;
@@ -57,6 +63,7 @@ export class TransformRing implements LaneRing<Element> {
     this.#recipe = recipe;
     this.#native = recipe.kernel.native;
     const isInBase = recipe.montgomery === undefined && recipe.forms.every(({ b = 2 }) => b !== 2);
+    this.#limit = isInBase ? ROUND_OFF_LIMIT_IN_BASE : ROUND_OFF_LIMIT;
     this.limbs = isInBase
       ? { load: (values) => this.#loadRaw(values), store: (x) => this.#storeRaw(x) }
       : undefined;
@@ -217,7 +224,7 @@ export class TransformRing implements LaneRing<Element> {
     const memory = this.#native.allocate(opened.bytes);
     let result: Element = { ring: this, memory, small: undefined };
     // Written so that NaN fails.
-    if (!(attempt(opened, memory) <= ROUND_OFF_LIMIT)) {
+    if (!(attempt(opened, memory) <= this.#limit)) {
       this.#overruns++;
       this.release(result);
       const longer = this.rounding.longer();

@@ -190,11 +190,12 @@ describe.each(kernels.slice(0, 1))('tests in other bases on $name', (kernel) => 
   });
 
   it('fill the lanes with n·b^n ± 1, and keep forms apart', () => {
+    // Each form is padded at all of these indices or at none. A part-filled group would be raced against the clock.
     const forms = [3, 10, 1030].flatMap((b) =>
       ([1, -1] as const).flatMap((c) =>
         Array.from({ length: kernel.lanes }, (_, lane) => ({
-          k: BigInt(1001 + 6 * lane),
-          n: 1001 + 6 * lane,
+          k: BigInt(1103 + 6 * lane),
+          n: 1103 + 6 * lane,
           c,
           b,
         })),

@@ -150,7 +150,7 @@ it.each(TRIED)('%s holds Node and a kernel, and programs for no other system', (
 
 it('packs the kernel of every system into the npm package, where musl finds all but Node in its own', () => {
   const kernels = join(unpack(archiveOf('npm')), 'node_modules/@prothgrid/kernel/prebuilds/cross');
-  for (const name of ['arithmetic.node', 'sieve.node']) {
+  for (const name of ['arithmetic.node', 'sieve.node', 'hunts.node']) {
     for (const build of SYSTEMS)
       expect(systemOf(join(kernels, build, name))).toBe(build.replace('-musl', ''));
     const list = ['--list', join(kernels, 'linux-x64-musl', name)];

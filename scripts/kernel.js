@@ -8,7 +8,7 @@ import { ROOT, runStep, tell } from './steps.js';
 /** A link to the workspace in a checkout, and a bundled copy in an installed package. */
 const KERNEL = join(ROOT, 'node_modules', '@prothgrid', 'kernel');
 
-const ADDONS = ['arithmetic', 'sieve'].map((name) =>
+const ADDONS = ['arithmetic', 'sieve', 'hunts'].map((name) =>
   join(KERNEL, 'prebuilds', `${process.platform}-${process.arch}`, `${name}.node`),
 );
 

@@ -7,7 +7,7 @@ import { build, KERNEL, sourcesIn } from './compile.js';
 import { crossCompiler, crossFolder, parseTargets, withStamp } from './targets.js';
 import { findCompiler, isasFor, platformOf } from './toolchain.js';
 
-const USAGE = `Usage: node scripts/build.js [arithmetic] [sieve] [options]
+const USAGE = `Usage: node scripts/build.js [arithmetic] [sieve] [hunts] [options]
   --selftest       build the stand-alone self-test instead of the addons, and run it
   --case TEXT      run only the self-test's cases whose name has this text
   --runner NAME    run the self-test under an emulator, such as qemu-aarch64
@@ -23,11 +23,18 @@ const USAGE = `Usage: node scripts/build.js [arithmetic] [sieve] [options]
 PROTHGRID_SKIP_ISA names one instruction set to leave out.`;
 
 /** The folders of native/ that make each addon. */
-const ADDONS = { arithmetic: ['arithmetic', 'lanes', 'short', 'single'], sieve: ['sieve'] };
+const ADDONS = { arithmetic: ['arithmetic', 'lanes', 'short', 'single'], sieve: ['sieve'], hunts: ['hunts'] };
+/** What an addon takes from the folder of another. */
+const BORROWED = { hunts: [join('native', 'sieve', 'small_primes.cpp')] };
 
 const isBinding = (source) => basename(source) === 'binding.cpp';
 const isTest = (source) => source.endsWith('.test.cpp');
-const sourcesOf = (names) => ['simd', ...names.flatMap((name) => ADDONS[name])].flatMap(sourcesIn);
+
+function sourcesOf(names) {
+  const own = ['simd', ...names.flatMap((name) => ADDONS[name])].flatMap(sourcesIn);
+  const borrowed = names.flatMap((name) => BORROWED[name] ?? []);
+  return [...new Set([...own, ...borrowed])];
+}
 
 function settingsFrom(options, compiler) {
   const possible = isasFor(compiler);

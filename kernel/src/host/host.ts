@@ -1,7 +1,7 @@
 import type { Winners } from '../arithmetic/plans.js';
 import type { WasmModule } from '../wasm/engine.js';
 
-export type AddonName = 'arithmetic' | 'sieve';
+export type AddonName = 'arithmetic' | 'sieve' | 'hunts';
 
 /** `wasm` is the best build that the engine runs. `wasm-plain` never uses relaxed SIMD, and is there for tests. */
 export type WasmKernel = 'wasm' | 'wasm-plain';

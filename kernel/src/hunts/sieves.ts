@@ -1,0 +1,46 @@
+// The two sieves of a hunt. Each looks at all the members of a k at once.
+import { BUCKET_CELLS, kAt, type Line, stepOf, type Survivors } from '@prothgrid/shared/hunts';
+import { MAX_K, MAX_N } from '@prothgrid/shared/numbers';
+import { MAX_SIEVE_PRIME } from '@prothgrid/shared/sieving';
+import { chooseForHunt, type HuntOptions, type Removals } from './addon.js';
+import { sieveDeepPlainly, sieveSlicePlainly } from './plain-sieves.js';
+
+export type { Removals };
+
+/** Its bitmap has 32 MB. */
+export const MAX_SLICE_CELLS = 2 ** 28;
+
+function check(line: Line, mostCells: number, ...primes: bigint[]): void {
+  const { hunt, n, firstK, cells } = line;
+  const step = stepOf(hunt);
+  if (!Number.isInteger(cells) || cells < 0 || cells > mostCells)
+    throw new RangeError(`Expected from 0 to ${mostCells} cells, but got ${cells}.`);
+  if (firstK % step !== step / 2n || kAt(line, Math.max(cells - 1, 0)) > MAX_K)
+    throw new RangeError('Expected odd k from 1 to 2^63 − 1, which for pairs are multiples of 3.');
+  if (!Number.isInteger(n) || n < 1 || n > MAX_N)
+    throw new RangeError(`Expected n from 1 to 10^8, but got ${n}.`);
+  if (primes.some((p) => p < 0n || p >= MAX_SIEVE_PRIME)) throw new RangeError('Expected primes below 2^62.');
+}
+
+/** The cells in which no member has a proper prime factor up to `depth`. Every kernel gives the same. */
+export function sieveSlice(line: Line, depth: bigint, options: HuntOptions = {}): Survivors {
+  check(line, MAX_SLICE_CELLS, depth);
+  const { kernel, addon } = chooseForHunt(options);
+  return addon?.slice(kernel, line, depth) ?? sieveSlicePlainly(line, depth);
+}
+
+/** The survivors that a prime from `from` to `to` removes. Each prime costs one power, however long the line. */
+export function sieveDeep(
+  line: Line,
+  survivors: Survivors,
+  from: bigint,
+  to: bigint,
+  options: HuntOptions = {},
+): Removals {
+  check(line, Number.MAX_SAFE_INTEGER, from, to);
+  const { starts, lows } = survivors;
+  if (starts.length !== Math.ceil(line.cells / BUCKET_CELLS) + 1 || starts.at(-1) !== lows.length)
+    throw new RangeError('Expected a list of survivors of this line.');
+  const { kernel, addon } = chooseForHunt(options);
+  return addon?.deep(kernel, line, starts, lows, from, to) ?? sieveDeepPlainly(line, survivors, from, to);
+}

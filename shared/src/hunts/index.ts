@@ -1,0 +1,3 @@
+export * from './hits.js';
+export * from './line.js';
+export * from './survivors.js';

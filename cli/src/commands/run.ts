@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
 import { dataOption, jsonOption, rangeOptions, sieveToOption, threadsOption } from '../options/common.js';
 import type { RunFlags } from './run/order.js';
+import { huntOptions } from '../options/hunt.js';
 
 export function register(program: Command): void {
   const command = program
     .command('run')
     .description('Run one search to its end, and print its primes. The same command resumes it.');
-  for (const option of rangeOptions()) command.addOption(option);
+  for (const option of [...rangeOptions(), ...huntOptions()]) command.addOption(option);
   command
     .option(
       '--file <file>',
@@ -22,7 +23,7 @@ export function register(program: Command): void {
     .addOption(jsonOption())
     .addHelpText(
       'after',
-      '\nExamples:\n  prothgrid run --k 3..99 --n 1..5000 --certificate range.cert\n  prothgrid run --k 2..20 --base 5 --minus --n 1..2000',
+      '\nExamples:\n  prothgrid run --k 3..99 --n 1..5000 --certificate range.cert\n  prothgrid run --k 2..20 --base 5 --minus --n 1..2000\n  prothgrid run --hunt divisors --k 1..1e8 --n 40',
     )
     .action(async (flags: RunFlags) => (await import('./run/run.js')).run(flags));
 }

@@ -3,9 +3,9 @@ import { addonFault, type AddonName, hasWasm } from '@prothgrid/kernel/addon';
 import { tell } from './output.js';
 
 function costOf(name: AddonName): string {
-  const work = name === 'sieve' ? 'the sieve runs' : 'tests run';
+  const work = { arithmetic: 'tests run', sieve: 'the sieve runs', hunts: 'hunts run' }[name];
   if (hasWasm()) return `${work} on WebAssembly, several times slower`;
-  return `${work} on BigInt, ${name === 'sieve' ? 'hundreds' : 'tens'} of times slower`;
+  return `${work} on BigInt, ${name === 'arithmetic' ? 'tens' : 'hundreds'} of times slower`;
 }
 
 const COMPUTING = ['up', 'run', 'coordinator', 'verifier', 'worker', 'test', 'sieve', 'verify', 'bench'];

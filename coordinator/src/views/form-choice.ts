@@ -19,6 +19,11 @@ export function codeOfChoice(choice: FormChoice): number | undefined {
   return choice === 'all' ? undefined : formCode({ form: choice });
 }
 
+/** For a `where` on searches. A hunt is no search of its form, so only `all` takes it in. */
+export function searchesOfChoice(choice: FormChoice): Prisma.SearchWhereInput {
+  return choice === 'all' ? {} : { formCode: codeOfChoice(choice), hunt: null };
+}
+
 /** For a `where` on numbers. */
 export function rootCodeOfChoice(choice: FormChoice): number | undefined {
   return codeOfChoice(choice === 'all' ? choice : rootForm({ form: choice }));

@@ -5,7 +5,7 @@ import type { Grid } from '../core/context.js';
 import { readActivity } from './activity.js';
 import { listClaims } from './finds.js';
 import { sumOf } from '../core/lists.js';
-import { chosenForms, codeOfChoice } from './form-choice.js';
+import { chosenForms, searchesOfChoice } from './form-choice.js';
 import { hiddenWorkFor, type Viewer } from './holds.js';
 import { countJobs } from './operations.js';
 import { measurePaces, RECHECKS, secondsAt, sumOfPaces } from './pace.js';
@@ -107,7 +107,7 @@ export async function readBacklog({ db, clock, settings }: Grid): Promise<Overvi
 export async function readOverview(grid: Grid, viewer: Viewer, form?: 'all'): Promise<Overview> {
   const { db, settings } = grid;
   const forms = chosenForms(form);
-  const formCode = codeOfChoice(forms);
+  const chosen = searchesOfChoice(forms);
   const hiddenIds = [...(await hiddenWorkFor(grid, viewer)).searchIds];
   // A search whose progress is hidden shows as running after it is complete.
   const isRunning = {
@@ -130,8 +130,8 @@ export async function readOverview(grid: Grid, viewer: Viewer, form?: 'all'): Pr
     heldPrimes,
   ] = await Promise.all([
     db.search.findMany({ where: isRunning, select: { id: true, createdAt: true } }),
-    db.search.findMany({ where: { ...isOpen, formCode }, ...newest }),
-    db.search.findMany({ where: { NOT: isOpen, formCode }, ...newest }),
+    db.search.findMany({ where: { ...isOpen, ...chosen }, ...newest }),
+    db.search.findMany({ where: { NOT: isOpen, ...chosen }, ...newest }),
     db.doubt.findFirst({
       select: { recheck: { select: { createdAt: true } } },
       orderBy: { recheckId: 'asc' },

@@ -28,6 +28,8 @@ const STAGE_OF: Readonly<Record<MapMark, MapStage>> = {
   'sieve-file': 'tested',
   imported: 'tested',
   stopped: 'skipped',
+  sampled: 'tested',
+  hunted: 'tested',
   verified: 'verified',
   covered: 'covered',
   empty: 'skipped',

@@ -17,6 +17,8 @@ const MARK_WORDS: Record<MapMark, string> = {
   'sieve-file': 'Given a sieve file',
   imported: 'Given imported results',
   stopped: 'Past a first prime',
+  sampled: 'Hunted, and sampled',
+  hunted: 'Hunted',
   verified: 'Verified',
   covered: 'Covering set',
   empty: 'No candidate',

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { CertificateCheck } from '@prothgrid/shared/certificates';
 import { present } from '@prothgrid/shared/errors';
+import type { Line } from '@prothgrid/shared/hunts';
 import { bitsOf, type Candidate } from '@prothgrid/shared/numbers';
 import type { Bitmap } from '@prothgrid/shared/regions';
 import { WIDE_N } from '../jobs/cost.js';
@@ -50,6 +51,11 @@ export class Engine extends Calculator {
   prepare(request: api.PrepareRequest): Promise<api.Prepared> {
     const { region, members } = request;
     return this.call(request, (call) => call.run('prepareRegion', { region, members }));
+  }
+
+  /** The cells of a line of pairs in which no member has a proper prime factor up to `depth`. */
+  prepareList(line: Line, depth: bigint, options: api.CallOptions = {}): Promise<api.PreparedList> {
+    return this.call(options, (call) => call.runAlone('prepareList', { line, depth }, false));
   }
 
   /** The members (by default every cell) with no proper prime factor up to `depth`, and no algebraic one. */

@@ -24,6 +24,10 @@ const TASKS = {
   findSmallFactor: async () => (await import('./sieve.js')).findSmallFactor,
   smallSieveBlock: async () => (await import('./sieve.js')).smallSieveBlock,
   findFalseFactor: async () => (await import('./sieve.js')).findFalseFactor,
+  huntBlock: async () => (await import('./hunts.js')).huntBlock,
+  sievePairsPiece: async () => (await import('./hunts.js')).sievePairsPiece,
+  prepareList: async () => (await import('./hunts.js')).prepareList,
+  findFalsePairFactor: async () => (await import('./hunts.js')).findFalsePairFactor,
   timeTeam: async () => (await import('./time-team.js')).timeTeam,
   selfTest: async () => (await import('./self-test.js')).selfTest,
 };

@@ -4,7 +4,7 @@ import { fermatMultipleOf, ksOf, type Line, proveMembers } from '@prothgrid/shar
 import type { Decision } from '@prothgrid/shared/methods';
 import type { FermatNumber } from '@prothgrid/shared/questions';
 import { loadArithmetic } from '../arithmetic/index.js';
-import { chooseForHunt, type HuntOptions } from './addon.js';
+import { chooseForHunt, type HuntOptions } from './kernels.js';
 import { fermatResidues } from './residues.js';
 import { sieveSlice } from './sieves.js';
 

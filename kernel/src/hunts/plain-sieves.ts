@@ -12,7 +12,7 @@ import { present } from '@prothgrid/shared/errors';
 import { mod, modInverse, modPow } from '@prothgrid/shared/math';
 import { formOf, valueOf } from '@prothgrid/shared/numbers';
 import { eachPrimeBetween } from '../sieve/fallback/primes.js';
-import type { Removals } from './addon.js';
+import type { Removals } from './native.js';
 
 /** No member with a larger n is as small as a prime of the sieve. */
 const LARGEST_SMALL_N = 62;

@@ -64,7 +64,7 @@ describe.each(HUNTS)('the sieves for %s', (hunt) => {
     const depth = 2n ** 20n + 30_000n;
     const cut = 3 * BUCKET_CELLS;
     const expected = cellsOf(sieveSlice(line, depth, { kernel: 'bigint' })).join();
-    for (const kernel of addon?.kernels ?? ['bigint']) {
+    for (const kernel of kernels.slice(0, -1)) {
       expect(cellsOf(sieveSlice(line, depth, { kernel })).join() === expected, kernel).toBe(true);
       const parts = [partOf(line, 0, cut), partOf(line, cut, Infinity)];
       const list = joinSurvivors(parts.map((part) => sieveSlice(part, 1000n, { kernel })));

@@ -2,7 +2,8 @@
 import { BUCKET_CELLS, kAt, type Line, stepOf, type Survivors } from '@prothgrid/shared/hunts';
 import { MAX_K, MAX_N } from '@prothgrid/shared/numbers';
 import { MAX_SIEVE_PRIME } from '@prothgrid/shared/sieving';
-import { chooseForHunt, type HuntOptions, type Removals } from './addon.js';
+import { chooseForHunt, type HuntOptions } from './kernels.js';
+import type { Removals } from './native.js';
 import { sieveDeepPlainly, sieveSlicePlainly } from './plain-sieves.js';
 
 export type { Removals };
@@ -25,8 +26,8 @@ function check(line: Line, mostCells: number, ...primes: bigint[]): void {
 /** The cells in which no member has a proper prime factor up to `depth`. Every kernel gives the same. */
 export function sieveSlice(line: Line, depth: bigint, options: HuntOptions = {}): Survivors {
   check(line, MAX_SLICE_CELLS, depth);
-  const { kernel, addon } = chooseForHunt(options);
-  return addon?.slice(kernel, line, depth) ?? sieveSlicePlainly(line, depth);
+  const { kernel, native } = chooseForHunt(options);
+  return native?.slice(kernel, line, depth) ?? sieveSlicePlainly(line, depth);
 }
 
 /** The survivors that a prime from `from` to `to` removes. Each prime costs one power, however long the line. */
@@ -41,6 +42,6 @@ export function sieveDeep(
   const { starts, lows } = survivors;
   if (starts.length !== Math.ceil(line.cells / BUCKET_CELLS) + 1 || starts.at(-1) !== lows.length)
     throw new RangeError('Expected a list of survivors of this line.');
-  const { kernel, addon } = chooseForHunt(options);
-  return addon?.deep(kernel, line, starts, lows, from, to) ?? sieveDeepPlainly(line, survivors, from, to);
+  const { kernel, native } = chooseForHunt(options);
+  return native?.deep(kernel, line, starts, lows, from, to) ?? sieveDeepPlainly(line, survivors, from, to);
 }

@@ -9,6 +9,7 @@ export {
   type ProblemCode,
 } from './fields.js';
 export * from './finds.js';
+export * from './hunts.js';
 export * from './operations.js';
 export * from './overview.js';
 export * from './primes.js';

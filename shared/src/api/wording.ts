@@ -1,4 +1,5 @@
 /** The words for a figure, wherever pages and commands both show it. */
+import { describeQuarry } from '../hunts/order.js';
 import { formatCount, formatDuration, formatShort, formatSpan, plural, SECONDS_IN } from '../units/index.js';
 import type { Job } from './operations.js';
 import type { Search, Stop } from './searches.js';
@@ -32,6 +33,7 @@ export function describeState({
   waitsFor,
   assumed,
   imported,
+  sampled = 0,
   droppedCandidates,
   provisional,
 }: Search): string {
@@ -41,12 +43,18 @@ export function describeState({
   return [
     droppedCandidates > 0 ? 'complete but for dropped k' : 'complete',
     ...(grounds.length > 0 ? [`given ${grounds.join(' and ')}`] : []),
+    ...(sampled > 0 ? ['sampled'] : []),
     ...(provisional ? ['results held back'] : []),
   ].join(', ');
 }
 
+export function describeHunt(hunt: Parameters<typeof describeQuarry>[0]): string {
+  return `This is a hunt for ${describeQuarry(hunt)}. It does not list the other primes in its range.`;
+}
+
 /** What a search still waits for, and what it keeps back, a sentence each. */
-export function remarksOn({ waitsFor, unstudied, provisional, holdHours }: Search): string[] {
+export function remarksOn(search: Search): string[] {
+  const { waitsFor, unstudied, provisional, holdHours, hunt, bases, sampled = 0 } = search;
   const study = `${plural(unstudied, 'prime')} to be studied for twins and Fermat divisors.`;
   const waits = {
     operator:
@@ -60,6 +68,12 @@ export function remarksOn({ waitsFor, unstudied, provisional, holdHours }: Searc
   };
   const span = holdHours > 0 ? ` for ${formatDuration(holdHours * SECONDS_IN.hour)}` : '';
   return [
+    ...(hunt === undefined ? [] : [describeHunt({ hunt, bases })]),
+    ...(sampled > 0
+      ? [
+          `Of its candidates, ${formatCount(sampled)} rest on strangers' work, of which only a secret sample was done again.`,
+        ]
+      : []),
     ...(waitsFor === undefined ? [] : [waits[waitsFor]]),
     ...(unstudied > 0 && waitsFor !== 'study' ? [`It has ${study}`] : []),
     ...(provisional

@@ -9,10 +9,12 @@ import {
   kAt,
   ksOf,
   lineOf,
+  packSurvivors,
   partOf,
   placeOf,
   proveMembers,
   survivorsOf,
+  unpackSurvivors,
   valuesOf,
   withoutPlaces,
 } from './index.js';
@@ -74,6 +76,20 @@ describe('a list of survivors', () => {
   it('finds each of its cells, and no other', () => {
     for (const cell of [...cells, ...cells.map((each) => each + 1), 2 * BUCKET_CELLS, 9 * BUCKET_CELLS])
       expect(placeOf(list, cell) ?? -1).toBe(cells.indexOf(cell));
+  });
+
+  it('is packed and read back, and refused when it is damaged', () => {
+    const packed = packSurvivors(list);
+    expect(unpackSurvivors(packed, CELLS)).toEqual(list);
+    expect([...packSurvivors(survivorsOf([0, 1, 200], 300))]).toEqual([1, 0, 0, 0xc6, 1]);
+    expect(unpackSurvivors(Uint8Array.of(1), 9)).toEqual(survivorsOf([], 9));
+    expect(() => unpackSurvivors(packed, CELLS - 1)).toThrow('past the end');
+    expect(() => unpackSurvivors(packed.subarray(0, -1), CELLS)).toThrow('cut short');
+    expect(() => unpackSurvivors(Uint8Array.of(1, ...Array(200).fill(0x80), 0), CELLS)).toThrow(
+      'past the end',
+    );
+    for (const other of [[], [2, 0]])
+      expect(() => unpackSurvivors(Uint8Array.from(other), CELLS)).toThrow('version 1');
   });
 
   it('is the join of its slices', () => {

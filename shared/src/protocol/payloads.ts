@@ -37,9 +37,14 @@ export function candidatesOfJob(job: TestJob): Candidate[] {
   return job.candidates.map(([k, n]) => ({ k: BigInt(k), n, ...formed }));
 }
 
+/** A block's checksum as a result gives it. */
+export function formatChecksum(checksum: bigint): string {
+  return checksum.toString(16).toUpperCase().padStart(16, '0');
+}
+
 /** The length of each outcome's proof; 0 where it has none. */
 export function proofLengthsOf(result: JobResult): number[] {
-  if (result.kind === 'sieve') return [];
+  if (result.kind !== 'test') return [];
   return result.outcomes.map((outcome) => (outcome.kind === 'composite' ? 0 : (outcome.proofBytes ?? 0)));
 }
 

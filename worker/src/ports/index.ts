@@ -41,7 +41,10 @@ export interface SocketEvents {
 /** Opens a WebSocket to a grid's gateway. Aborting the signal cuts it off. */
 export type Dial = (grid: URL, events: SocketEvents, signal: AbortSignal) => void;
 
-export type Calculator = Pick<Engine, 'threads' | 'test' | 'sieve' | 'savedFraction' | 'measureTeams'>;
+export type Calculator = Pick<
+  Engine,
+  'threads' | 'test' | 'sieve' | 'sievePairs' | 'huntDivisors' | 'savedFraction' | 'measureTeams'
+>;
 
 export interface Checkpoints {
   remove(job: Pick<CheckpointOptions, 'folder' | 'name'>): Promise<void>;

@@ -116,6 +116,12 @@ async function insertPrimes(
   return new Set(added.map(decoded).map(formatCandidate));
 }
 
+/** The search that found some primes, if one did. A hunt holds them all back, but lists only its hits. */
+export interface Finding {
+  readonly search?: Search;
+  readonly isListed?: (prime: Candidate) => boolean;
+}
+
 /**
  * Stores proved primes, and lists each under every search that has it: one of them may have counted it as composite,
  * on someone's word. A new prime keeps the longest hold among those searches, by whatever way it was found.
@@ -123,7 +129,7 @@ async function insertPrimes(
 export async function recordPrimes(
   t: Transition,
   primes: readonly ProvedPrime[],
-  own?: Search,
+  { search: own, isListed = () => true }: Finding = {},
 ): Promise<void> {
   if (primes.length === 0) return;
   const searches = await searchesWith(t.tx, primes, own);
@@ -135,7 +141,8 @@ export async function recordPrimes(
     t.tx,
     primes.filter((prime) => prime.imported === undefined && added.has(formatCandidate(prime))),
   );
-  for (const [search, inside] of searches) await linkPrimes(t.tx, search, inside);
+  for (const [search, inside] of searches)
+    await linkPrimes(t.tx, search, search === own ? inside.filter(isListed) : inside);
   for (const prime of primes) {
     const name = formatCandidate(prime);
     if (!added.has(name)) continue;

@@ -8,6 +8,7 @@ import { CLAIM_MS } from '../../policy/terms.js';
 import { IS_UNFINISHED } from '../rows/region.js';
 import { transact } from '../transition.js';
 import { LETTERS_OWED } from './finders.js';
+import { HAS_OPEN_STRETCH } from '../rows/stretch.js';
 
 const BATCH_PRIMES = 128;
 /** A prime of more bits than this is studied alone, so that its answer is not lost with a batch, and in two parts. */
@@ -22,6 +23,7 @@ export interface UnstudiedPrime extends Candidate {
 const AWAITED = Prisma.sql`id IN (SELECT prime_id FROM search_primes WHERE search_id = (
   SELECT id FROM searches s
   WHERE state = 'running' AND NOT EXISTS (SELECT FROM regions r WHERE r.search_id = s.id AND ${IS_UNFINISHED})
+    AND NOT ${HAS_OPEN_STRETCH}
   ORDER BY tested + reused, id LIMIT 1))`;
 
 async function claim({ db, clock }: Grid, part: StudyPart, among: Prisma.Sql): Promise<UnstudiedPrime[]> {

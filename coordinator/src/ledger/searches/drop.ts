@@ -9,6 +9,7 @@ import { droppedKsOf, ksOf } from '../rows/region.js';
 import type { Transition } from '../transition.js';
 import { hasNoKLeft } from './pause.js';
 import { OPEN, steer } from './steer.js';
+import { refuseHunt } from '../rows/search.js';
 
 async function dropFromRegion(t: Transition, regionId: number, dropped: KSet): Promise<void> {
   const account = await Account.lock(t, regionId);
@@ -30,6 +31,7 @@ async function dropFromRegion(t: Transition, regionId: number, dropped: KSet): P
  */
 export function dropKs(grid: Grid, id: number, ks: KSet): Promise<Search> {
   return steer(grid, id, 'narrowed', OPEN, async (t, search) => {
+    refuseHunt(search, 'It drops no k. Cancel it, and hunt the rest.');
     const own = intersectKs(ksOf(search), ks);
     if (own.length === 0)
       throw new InputError(

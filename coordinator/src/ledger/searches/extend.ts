@@ -1,4 +1,5 @@
 import { InputError } from '@prothgrid/shared/errors';
+import { rangeOfHunt } from '@prothgrid/shared/hunts';
 import { countCandidates, formatRange } from '@prothgrid/shared/regions';
 import type { Grid } from '../../core/context.js';
 import { ConflictError } from '../../core/errors.js';
@@ -8,6 +9,7 @@ import { boundsOf, rangeOf, waitingRegion } from '../rows/region.js';
 import { runningAgain } from '../rows/search.js';
 import { stopAtEarlierPrimes } from './earlier-primes.js';
 import { OPEN, steer } from './steer.js';
+import { addWaitingStretches, areasOf } from '../rows/stretch.js';
 
 export function extendSearch(grid: Grid, id: number, extension: Extension): Promise<Search> {
   return steer(grid, id, 'extended', [...OPEN, 'complete'], async ({ tx }, search) => {
@@ -19,7 +21,12 @@ export function extendSearch(grid: Grid, id: number, extension: Extension): Prom
       throw new InputError(
         `Search ${id} holds all of that already (${formatRange(range)}). Give a wider range.`,
       );
-    await tx.region.createMany({ data: added.map((part) => waitingRegion(id, part)) });
+    if (search.hunt === null)
+      await tx.region.createMany({ data: added.map((part) => waitingRegion(id, part)) });
+    else {
+      rangeOfHunt(search.hunt, whole);
+      await addWaitingStretches(tx, id, added.flatMap(areasOf));
+    }
     await stopAtEarlierPrimes(tx, { ...search, ...boundsOf(whole) });
     const reopened = search.state === 'complete' ? await runningAgain(tx) : {};
     return {

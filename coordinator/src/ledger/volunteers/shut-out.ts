@@ -1,3 +1,4 @@
+import { plural } from '@prothgrid/shared/units';
 import type { Grid } from '../../core/context.js';
 import { NotFoundError } from '../../core/errors.js';
 import type { VolunteerState } from '../../generated/client.js';
@@ -8,6 +9,7 @@ import { lockJobs, restateJobs } from '../rows/job.js';
 import { discardResults, endLeases } from '../rows/lease.js';
 import { endReservations } from '../rows/reservation.js';
 import { transactAlone, type Transition } from '../transition.js';
+import { redoStretches } from '../hunts/redo.js';
 
 /** Its failures no longer count against their jobs, so strangers cannot have a job set aside at will. */
 async function forgiveJobs(t: Transition, volunteerId: number): Promise<void> {
@@ -52,7 +54,9 @@ export async function shutOut(
     await endReservations(t, { volunteerId }, 'taken_back', actor);
     await forgiveJobs(t, volunteerId);
     const deed = `${nameOf(volunteer)} is ${state}`;
-    const text = `${deed}. ${detail}`.trim();
+    const redone = await redoStretches(t, { volunteerId, ground: { not: 'checked' } });
+    const hunts = redone === 0 ? '' : `In hunts, ${plural(redone, 'job')} of its will be done again.`;
+    const text = [`${deed}.`, detail, hunts].filter(Boolean).join(' ');
     await audit(tx, { actor, action: `volunteer.${state}`, volunteerId, detail: text });
     t.lines.push(['warn', text]);
     t.wake('unwelcome');

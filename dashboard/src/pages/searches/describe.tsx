@@ -1,4 +1,5 @@
 import { describeState, formOfJson, type Search, type SearchState } from '@prothgrid/shared/api';
+import { describeQuarry } from '@prothgrid/shared/hunts';
 import { describeForm } from '@prothgrid/shared/numbers';
 import { formatKList, formatSpan } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
@@ -26,9 +27,11 @@ export function titleOf({ id, name }: Search): string {
   return name ?? `Search ${id}`;
 }
 
-export function rangeOf({ family, source, k, b, c, nFrom, nTo }: Search): string {
+export function rangeOf({ family, source, k, b, c, nFrom, nTo, hunt, bases }: Search): string {
   const form = formOfJson({ b, c });
   const ns = `n = ${formatSpan({ from: nFrom, to: nTo })}`;
+  if (hunt !== undefined)
+    return `A hunt for ${describeQuarry({ hunt, bases })}: k = ${formatKList(k ?? '')}; ${ns}`;
   const indices = `${form.c === 1 ? 'Cullen' : 'Woodall'} numbers${form.b === 2 ? '' : ` in base ${form.b}`}`;
   const range =
     family === 'cullen'

@@ -29,7 +29,7 @@ export function ExpectationCard({ search }: { search: SearchDetail }): ReactNode
     ['Expected in all', expectedPrimes, 'plain'],
   ] as const;
   return (
-    <Card title="Primes found and expected">
+    <Card title={`${search.hunt === undefined ? 'Primes' : 'Hits'} found and expected`}>
       <dl className="comparison">
         {rows.map(([label, value, tone]) => (
           <div key={label}>

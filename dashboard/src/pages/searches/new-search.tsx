@@ -1,4 +1,5 @@
 import { newSearch, type NewSearch } from '@prothgrid/shared/api';
+import { type Hunt, HUNTS, parseBases } from '@prothgrid/shared/hunts';
 import { type ReactNode, useEffect } from 'react';
 import { useLocation } from 'wouter';
 import { z } from 'zod';
@@ -8,7 +9,7 @@ import { changeGrid } from '../../api/queries.js';
 import { Check, Field, FileField } from '../../forms/fields.js';
 import { Form, FormFailure, Submit, useApiForm } from '../../forms/form.js';
 import { type Entries, readForm } from '../../forms/read.js';
-import { formOfBase, rangeReaders } from '../../forms/readers.js';
+import { checkedBy, formOfBase, rangeReaders } from '../../forms/readers.js';
 import { Card, Page } from '../../ui/layout.js';
 import { notify } from '../../ui/notices.js';
 import { Empty, Failure, Loading } from '../../ui/states.js';
@@ -21,7 +22,19 @@ const SOURCES = [
   { value: 'cullen', label: 'Cullen numbers', hint: 'n·bⁿ + 1' },
   { value: 'woodall', label: 'Woodall numbers', hint: 'n·bⁿ − 1' },
   { value: 'file', label: 'A file', hint: 'A sieve file, or a list.' },
+  { value: 'divisors', label: 'Fermat divisors', hint: 'A hunt, which keeps only its hits.' },
+  { value: 'twins', label: 'Twin primes', hint: 'A hunt for k·2ⁿ ± 1' },
+  { value: 'germain', label: 'Sophie Germain primes', hint: 'A hunt among k·2ⁿ − 1' },
 ];
+
+const huntOf = (source: unknown): Hunt | undefined => HUNTS.find((hunt) => hunt === source);
+
+/** The fields that a hunt has no use for, or that only one has. */
+function omittedFor(hunt: Hunt | undefined): string[] {
+  const ofSearches = ['b', 'firstPrime', 'reserveSeconds'];
+  if (hunt === 'divisors') return [...ofSearches, 'proofs', 'sieveTo', 'sieveOnly'];
+  return hunt === undefined ? ['bases'] : [...ofSearches, 'bases'];
+}
 
 interface Choice {
   readonly source?: unknown;
@@ -47,10 +60,14 @@ const SPEC = {
     isMeant: z.boolean().optional(),
     file: z.file().optional(),
   }),
-  readers: (entries: Entries) => rangeReaders(formOfBase(entries['b'], kindOf(entries).isMinus)),
+  readers: (entries: Entries) => ({
+    ...rangeReaders(formOfBase(huntOf(entries['source']) ? '' : entries['b'], kindOf(entries).isMinus)),
+    bases: checkedBy(parseBases),
+  }),
   omitted: (entries: Entries) => [
     ...(entries['source'] === 'file' ? [] : ['file', 'cullen', 'minus']),
     ...(kindOf(entries).isCullen ? ['k', 'firstPrime'] : []),
+    ...omittedFor(huntOf(entries['source'])),
   ],
   required: ({ source }: Entries) => (source === 'file' ? ['file'] : ['k', 'n']),
 };
@@ -61,7 +78,10 @@ function orderOf({ source, file, ...fields }: z.output<typeof SPEC.schema>): {
 } {
   const { isMeant: _, minus, ...order } = fields;
   const { isCullen, isMinus } = kindOf({ source, minus, cullen: order.cullen });
-  return { file, order: { ...order, cullen: isCullen || undefined, c: isMinus ? -1 : undefined } };
+  return {
+    file,
+    order: { ...order, hunt: huntOf(source), cullen: isCullen || undefined, c: isMinus ? -1 : undefined },
+  };
 }
 
 export function NewSearchPage(): ReactNode {
@@ -73,9 +93,13 @@ export function NewSearchPage(): ReactNode {
   const isReady = value !== undefined;
   const {
     file,
-    order: { k, n, cullen, b, c, proofs, firstPrime, sieveTo, sieveOnly },
+    order: { k, n, cullen, b, c, hunt, bases, proofs, firstPrime, sieveTo, sieveOnly },
   } = orderOf(value ?? { source: '' });
-  const estimate = useEstimate({ k, n, cullen, b, c, proofs, firstPrime, sieveTo, sieveOnly }, file, isReady);
+  const estimate = useEstimate(
+    { k, n, cullen, b, c, hunt, bases, proofs, firstPrime, sieveTo, sieveOnly },
+    file,
+    isReady,
+  );
   const isDoubtful = (estimate.value?.warnings.length ?? 0) > 0;
   const isAboutFile = estimate.error instanceof ApiError && estimate.error.field === 'file';
 
@@ -150,6 +174,14 @@ export function NewSearchPage(): ReactNode {
                 }
               />
               <Field label="n" name="n" hint="Bounds are inclusive: 1..50k, or 1e6..2M" />
+            </div>
+            <div className="fields" hidden={entries['source'] !== 'divisors'}>
+              <Field
+                label="Fermat numbers to the bases"
+                name="bases"
+                placeholder="2"
+                hint="Each b of b^(2^m) + 1, from 2 to 12: 2,3,5"
+              />
             </div>
           </Card>
           <Card title="Options">

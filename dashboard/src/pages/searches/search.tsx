@@ -24,6 +24,7 @@ import { SpokenForm } from '../../ui/base.js';
 import { Callout, Card, Facts, Notes, Page, Stat, Stats, Tabs } from '../../ui/layout.js';
 import { Loaded, LoadedPage } from '../../ui/states.js';
 import { Name, NONE, Time } from '../../ui/values.js';
+import { HuntedCard } from '../catalogue/hunted.js';
 import { ActivityCard } from '../overview/activity.js';
 import { rangeOf, sentenceCase, StateBadge, titleOf } from './describe.js';
 import { AccountCard, DownloadsCard } from './evidence.js';
@@ -80,7 +81,7 @@ function Figures(search: SearchDetail): ReactNode {
       />
       <TimeLeft {...search} />
       <Stat
-        label="Primes"
+        label={search.hunt === undefined ? 'Primes' : 'Hits'}
         value={formatCount(primes)}
         note={
           search.provisional ? 'published so far' : `${formatMeasure(expectedPrimesSoFar)} expected so far`
@@ -93,7 +94,11 @@ function Figures(search: SearchDetail): ReactNode {
       />
       <Stat
         label="Tests a second"
-        value={search.state === 'running' && !progressHidden ? formatMeasure(testsPerSecond) : NONE}
+        value={
+          search.state === 'running' && !progressHidden && search.hunt !== 'divisors'
+            ? formatMeasure(testsPerSecond)
+            : NONE
+        }
         note={`${plural(jobs.out, 'job')} out, ${formatCount(jobs.queued)} queued`}
       />
     </Stats>
@@ -123,7 +128,9 @@ function SettingsCard({ search }: { search: SearchDetail }): ReactNode {
           'Dropped k': dropped ? formatKList(dropped, 200) : undefined,
           Priority: priority,
           'Each k runs':
-            search.family === 'proth' && (firstPrime ? 'To its first prime' : 'To the end of the range'),
+            search.family === 'proth' &&
+            search.hunt === undefined &&
+            (firstPrime ? 'To its first prime' : 'To the end of the range'),
           Proofs: proofs ? 'Kept for each composite' : 'Not kept',
           'New primes':
             holdHours > 0 ? `Held back for ${formatDuration(holdHours * 3600)}` : 'Public at once',
@@ -203,7 +210,11 @@ export function SearchPage({ id }: { id: number }): ReactNode {
               </div>
               <div className="stack">
                 <AccountCard search={search} />
-                <DownloadsCard search={search} />
+                {search.hunt === undefined ? (
+                  <DownloadsCard search={search} />
+                ) : (
+                  <HuntedCard search={search} />
+                )}
                 <SettingsCard search={search} />
               </div>
             </div>

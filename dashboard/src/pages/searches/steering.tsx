@@ -52,7 +52,7 @@ export function Steering({ search }: { search: Search }): ReactNode {
           )}
         </DialogButton>
       )}
-      {isOpen && family === 'proth' && (
+      {isOpen && family === 'proth' && search.hunt === undefined && (
         <DialogButton
           label="Drop k"
           title="Take some k no further"

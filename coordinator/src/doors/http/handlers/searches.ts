@@ -1,9 +1,11 @@
 import type { NewSearch, SearchDetail } from '@prothgrid/shared/api';
-import { present } from '@prothgrid/shared/errors';
+import { InputError, present } from '@prothgrid/shared/errors';
+import { parseBases, rangeOfHunt } from '@prothgrid/shared/hunts';
 import { parseDepth, parseKs, parseSieveTo, type SieveTo } from '@prothgrid/shared/notation';
 import { type Form, formedOfJson, formOf, formOfCode } from '@prothgrid/shared/numbers';
 import { estimateSearch } from '../../../views/estimate.js';
 import { holdsFor, isProvisional, type Viewer } from '../../../views/holds.js';
+import { exportPairs } from '../../../views/hunt-survivors.js';
 import { exportResults } from '../../../views/results.js';
 import { mapSearch } from '../../../views/search-map.js';
 import { describeSearch, listSearches } from '../../../views/searches.js';
@@ -14,7 +16,7 @@ import { createSearch } from '../../../ledger/searches/create.js';
 import type { SearchOrder } from '../../../ledger/searches/order.js';
 import { exportCertificate } from '../../../views/certificate.js';
 import { selectionOfFile } from '../../../work/files/selection.js';
-import { findSearch } from '../../../ledger/rows/search.js';
+import { findSearch, refuseHunt } from '../../../ledger/rows/search.js';
 import { cancelSearch } from '../../../ledger/searches/cancel.js';
 import { dropKs } from '../../../ledger/searches/drop.js';
 import { extendSearch } from '../../../ledger/searches/extend.js';
@@ -35,8 +37,14 @@ function withSieveTo<Fields extends { sieveTo?: string | undefined }>(
   return { ...fields, sieveTo: readField('sieveTo', fields.sieveTo, parseSieveTo) };
 }
 
-function orderOfRange({ k, n, cullen, b, c, ...options }: NewSearch): SearchOrder {
-  return { ...withSieveTo(options), selection: { source: 'range', range: rangeIn({ k, n, cullen, b, c }) } };
+function orderOfRange({ k, n, cullen, b, c, bases, ...options }: NewSearch): SearchOrder {
+  const given = rangeIn({ k, n, cullen, b, c });
+  const range = options.hunt === undefined ? given : rangeOfHunt(options.hunt, given);
+  return {
+    ...withSieveTo(options),
+    bases: readField('bases', bases, parseBases),
+    selection: { source: 'range', range },
+  };
 }
 
 async function orderOfFile({
@@ -113,7 +121,10 @@ export function searchHandlers(grid: Grid): Pick<Handlers, Name> {
     searchStops: ({ params, query, viewer }) => listStops(grid, params.id, query, viewer),
     async searchCertificate({ params: { id }, query, viewer }) {
       const slice = sliceIn(query, await formOfSearch(id));
-      await findOpenSearch(grid, id, viewer);
+      refuseHunt(
+        await findOpenSearch(grid, id, viewer),
+        'It has no range certificate; each hit has its own.',
+      );
       return {
         type: BYTES,
         name: `search-${id}.certificate`,
@@ -126,12 +137,20 @@ export function searchHandlers(grid: Grid): Pick<Handlers, Name> {
     async searchResults({ params: { id }, query, viewer }) {
       const slice = sliceIn(query, await formOfSearch(id));
       const search = await findOpenSearch(grid, id, viewer);
+      refuseHunt(search, 'Export its primes instead.');
       const open = (): AsyncIterable<string> => exportResults(grid, search, slice, query.format);
       return { type: TEXT, name: `search-${id}-${query.format}.txt`, costly: true, open };
     },
     async searchSurvivors({ params: { id }, query, viewer }) {
       const slice = sliceIn(query, await formOfSearch(id));
       const search = await findOpenSearch(grid, id, viewer);
+      if (search.hunt !== null) {
+        if ((query.k ?? query.n) !== undefined || (query.format ?? 'abc') !== 'abc')
+          throw new InputError(
+            'The pairs of a hunt come whole, as an ABC file. Leave out k, n and the format.',
+          );
+        return { type: TEXT, name: `search-${id}.abc`, costly: true, open: await exportPairs(grid, search) };
+      }
       const format = query.format ?? (search.family === 'cullen' || search.firstPrime ? 'abc' : 'abcd');
       const name = `search-${id}.${format === 'newpgen' ? 'npg' : format}`;
       return { type: TEXT, name, costly: true, open: await exportSurvivors(grid, search, slice, format) };

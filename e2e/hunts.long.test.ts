@@ -44,7 +44,7 @@ describe('run', () => {
       '--n',
       '7..8',
     );
-    expect(stdout).toBe('1*2^8+1 # divides F3, GF(7,3)\n5*2^7+1 # divides F5\n');
+    expect(stdout).toBe('1*2^8+1 # divides F(3), GF(7,3)\n5*2^7+1 # divides F(5)\n');
     expect(stderr).toContain('It does not list the other primes');
   });
 
@@ -94,7 +94,7 @@ describe('run', () => {
     await until('some work', () => /[1-9][\d,]* tested/.test(first.stderr));
     await first.stop('SIGKILL');
     const { stdout, stderr } = await prothgrid(args, { env });
-    expect(stdout).toBe('1527888802614951*2^120+1 # divides F118\n');
+    expect(stdout).toBe('1527888802614951*2^120+1 # divides F(118)\n');
     expect(stderr).toContain('1 hit among 252,000,001 candidates');
     const grid = await startGrid({ data: folder });
     expect((await grid.call('listSearches', { query: { form: 'all' } })).items).toHaveLength(1);

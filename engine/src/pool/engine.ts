@@ -82,6 +82,11 @@ export class Engine extends Calculator {
     );
   }
 
+  /** All of those questions, of many small primes. */
+  studyAll(primes: readonly Candidate[], options: api.CallOptions = {}): Promise<api.Study[]> {
+    return this.call(options, (call) => call.run('studyPrimes', primes));
+  }
+
   /** Any number of calls may share one signal. */
   override call<T>(options: api.CallOptions, job: (call: Call) => Promise<T>): Promise<T> {
     if (options.signal !== undefined) setMaxListeners(0, options.signal);

@@ -18,6 +18,7 @@ const TASKS = {
   answerQuestions: async () => (await import('./answer.js')).answerQuestions,
   checkNumberCertificate: async () => (await import('./numbers.js')).checkNumberCertificate,
   studyPrime: async () => (await import('./study.js')).studyPrime,
+  studyPrimes: async () => (await import('./study.js')).studyPrimes,
   sievePiece: async () => (await import('./sieve.js')).sievePiece,
   prepareRegion: async () => (await import('./sieve.js')).prepareRegion,
   findSurvivors: async () => (await import('./sieve.js')).findSurvivors,

@@ -1,9 +1,12 @@
 const SIGNIFICANT_DIGITS = 3;
 const SUFFIXES = ['', 'k', 'M', 'G', 'T', 'P', 'E'];
 
+/** Made once, and not before it is needed: making one takes a hundred times as long as using it. */
+let wholeFormat: Intl.NumberFormat | undefined;
+
 /** A whole number with its thousands marked. Never for a k, in which a comma separates values. */
 export function formatCount(count: number | bigint): string {
-  return count.toLocaleString('en-US', { maximumFractionDigits: 0 });
+  return (wholeFormat ??= new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 })).format(count);
 }
 
 /** `1 prime`, `1,134 primes`. */

@@ -13,7 +13,8 @@ import { confirmImported } from '../account/confirm.js';
 import { withdrawJobs } from '../account/withdraw.js';
 import { type DoubtWithClaims, recordDisagreements } from '../facts/compare.js';
 import { readFinders } from '../facts/finders.js';
-import { type Finding, type ProvedPrime, recordPrimes } from '../facts/primes.js';
+import { type Finding, recordPrimes } from '../facts/primes.js';
+import type { ProvedPrime } from '../facts/tidings.js';
 import type { KeptProof } from '../facts/read.js';
 import { parseRes64 } from '../facts/value.js';
 import { keepProofs, type NewFact, writeFacts } from '../facts/write.js';
@@ -25,7 +26,7 @@ import { closeJobs } from './close.js';
 import { creditJobs, type Earnings } from './credit.js';
 
 /** A claim that has passed, and what it now rests on. */
-export interface Verdict extends Claim {
+export interface Verdict extends Claim, Pick<ProvedPrime, 'inCrowd' | 'study'> {
   readonly evidence: Evidence;
   readonly certificate?: object | undefined;
   /** Where its proof lies in the bundle. */
@@ -101,14 +102,16 @@ function primesOf(
   doubts: ReadonlyMap<string, DoubtWithClaims>,
 ): ProvedPrime[] {
   const volunteer = { id: result.volunteerId, name: result.name };
-  return verdicts.flatMap(({ candidate, evidence, certificate }) => {
+  return verdicts.flatMap(({ candidate, evidence, certificate, inCrowd, study }) => {
     if (evidence !== 'certificate') return [];
-    const doubt = doubts.get(formatCandidate(candidate));
+    const doubt = doubts.size === 0 ? undefined : doubts.get(formatCandidate(candidate));
     const imported =
       doubt !== undefined && [doubt, ...doubt.claims].some(({ claim }) => claim === 'prime')
         ? doubt
         : undefined;
-    return [{ ...candidate, certificate: present(certificate), volunteer, finderIds, imported }];
+    return [
+      { ...candidate, certificate: present(certificate), volunteer, finderIds, imported, inCrowd, study },
+    ];
   });
 }
 
@@ -151,7 +154,10 @@ export function settleTests(grid: Grid, regionId: number, passed: readonly Passe
     for (const cell of cells)
       if (!account.move(cell, ['out'], 'tested'))
         throw new Error(`Cell ${cell} of region ${regionId} is in no job.`);
-    const primes = await recordVerdicts(t, counted, { search: account.search });
+    const primes = await recordVerdicts(t, counted, {
+      search: account.search,
+      hasWebhook: grid.settings.webhookUrl !== undefined,
+    });
     if (account.search.firstPrime && primes > 0) {
       await withdrawJobs(t, account, async (candidates) => {
         const isStopped = await stopRule(t.tx, account.search, candidates);

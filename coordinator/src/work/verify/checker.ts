@@ -9,6 +9,7 @@ import { type ClaimedResult, giveUpClaim, noteProgress, renewClaims } from '../.
 import { discardResult, rejectResult } from '../../ledger/results/reject.js';
 import type { Offence } from '../../policy/strikes.js';
 import { isOutage } from '../../storage/index.js';
+import { withCrowd } from '../study/crowd.js';
 import { isInheritanceSound } from './hand-over.js';
 import { judgeFactors } from './judge-factors.js';
 import { judgeDivisors, judgePartners } from './judge-hunts.js';
@@ -32,7 +33,8 @@ async function judge(
   if (body.kind === 'divisors') return judgeDivisors(grid, result, body, { signal });
   if (body.kind !== 'test') return judgeFactors(grid, result, body, signal);
   const judged = await judgeTests(grid, result, body, options);
-  return job.stretchId === null || 'reason' in judged ? judged : judgePartners(grid, judged, { signal });
+  if ('reason' in judged || job.searchId === null) return judged;
+  return job.stretchId === null ? withCrowd(grid, judged, signal) : judgePartners(grid, judged, { signal });
 }
 
 /** Takes claimed results through to their end: judged, then settled or rejected. */

@@ -6,7 +6,7 @@ import { primesBetween } from '@prothgrid/shared/sieving';
 import { lesser } from '../core/lists.js';
 import { E_GAMMA } from './sieve-cost.js';
 
-/** Nanoseconds, fitted to `bench/hunts.ts` on AVX2. A squaring on limbs costs by the square of their count. */
+/** Nanoseconds, fitted to `bench/hunt-kernel.ts` on AVX2. A squaring on limbs costs by the square of their count. */
 const NANOSECONDS = { cell: 1.5, prime: 12, survivor: 120, squaring: 1.2, limb: 0.55, limbSquared: 0.065 };
 const BITS_IN_A_LIMB = 46;
 /** Primes a second, through a list of pairs. */

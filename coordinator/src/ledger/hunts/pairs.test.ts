@@ -11,6 +11,11 @@ import { banVolunteer } from '../volunteers/shut-out.js';
 import { cutHuntJobs } from './cut.js';
 import { claimList, openList as enterList } from './lists.js';
 import { lineOfList } from '../rows/stretch.js';
+import { idsOf } from '../../core/lists.js';
+import { judgePartners } from '../../work/verify/judge-hunts.js';
+import { judgeTests } from '../../work/verify/judge-tests.js';
+import { claimResults } from '../results/claim.js';
+import { settleHunt } from './settle.js';
 
 const desk = useDesk();
 
@@ -70,6 +75,22 @@ describe.each([
     expect((await desk().grid.db.volunteer.findFirst()).factors).toBe(after.sieved - before.sieved);
     expect(after.tested).toBeLessThan(60);
   });
+});
+
+it('counts at once two Sophie Germain primes of which one is the partner of the other', async () => {
+  // 5, 11 and 23 are prime.
+  const id = await addHunt(desk(), 'germain', { k: '3', n: '1..2' });
+  for (let lists = 0; lists < 2; lists++) await openList(desk(), id);
+  while (await cutHuntJobs(desk().grid, id, 1, 1));
+  const hand = await joinHunter(desk());
+  for (const job of await desk().lease(hand, 2)) await desk().answer(hand, job);
+  const { grid } = desk();
+  const results = await claimResults(grid, idsOf(await grid.db.result.findMany()));
+  const passed = [];
+  for (const result of results)
+    passed.push(await judgePartners(grid, await judgeTests(grid, result, result.body, {}), {}));
+  await settleHunt(grid, id, passed);
+  expect([await desk().primesOf(id), await grid.db.prime.count()]).toEqual([['3 1', '3 2'], 3]);
 });
 
 describe('a list', () => {

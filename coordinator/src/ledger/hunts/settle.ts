@@ -16,13 +16,18 @@ export interface PassedHunt extends PassedTests {
   readonly ground: StretchGround;
 }
 
-/** Of a hit all is kept. Of other numbers only those that are large, since a wide hunt of small ones has millions. */
-function keptOf<Passed extends PassedHunt>(passed: Passed): Passed {
-  const hitKs = new Set(passed.hits.map(({ k }) => k));
-  return {
-    ...passed,
-    verdicts: passed.verdicts.filter(({ candidate }) => takesProof(candidate) || hitKs.has(candidate.k)),
-  };
+/**
+ * Of a hit all is kept. Of other numbers only those that are large, since a wide hunt of small ones has millions. The
+ * second member of a Sophie Germain pair is the first of one at the next n, and is kept once.
+ */
+function keptOf<Passed extends PassedHunt>(counted: readonly Passed[]): Passed[] {
+  const names = new Set<string>();
+  const isNew = (name: string): boolean => !names.has(name) && Boolean(names.add(name));
+  return counted.map((passed) => {
+    const hitKs = new Set(passed.hits.map(({ k }) => k));
+    const kept = passed.verdicts.filter(({ candidate }) => takesProof(candidate) || hitKs.has(candidate.k));
+    return { ...passed, verdicts: kept.filter(({ candidate }) => isNew(formatCandidate(candidate))) };
+  });
 }
 
 const stretchIdOf = ({ result }: { result: ClaimedResult }): number => present(result.job.stretchId);
@@ -52,7 +57,7 @@ export function settleHunt(grid: Grid, searchId: Search['id'], passed: readonly 
     }
     const hits = new Set(counted.flatMap((one) => one.hits.map(formatCandidate)));
     const search = await t.tx.search.findUniqueOrThrow({ where: { id: searchId } });
-    await recordVerdicts(t, counted.map(keptOf), {
+    await recordVerdicts(t, keptOf(counted), {
       search,
       isListed: (prime) => hits.has(formatCandidate(prime)),
     });

@@ -19,6 +19,7 @@ import type { KeptProof } from '../facts/read.js';
 import { parseRes64 } from '../facts/value.js';
 import { keepProofs, type NewFact, writeFacts } from '../facts/write.js';
 import { readShares, type Share } from '../milestones/shares.js';
+import { candidatesOf } from '../rows/job.js';
 import { stopRule } from '../rows/stops.js';
 import { transact, type Transition } from '../transition.js';
 import type { ClaimedResult } from './claim.js';
@@ -116,9 +117,9 @@ function primesOf(
 }
 
 /** A test that was handed over is paid by the piece. */
-function earningsOf({ result, verdicts, shares }: Counted): Earnings {
+function earningsOf({ result, shares }: Counted): Earnings {
   const { job, inherited } = result;
-  const piece = inherited === 0 ? 0 : job.seconds / chainOf(present(verdicts[0]).candidate).pieces;
+  const piece = inherited === 0 ? 0 : job.seconds / chainOf(present(candidatesOf(job)[0])).pieces;
   const others = shares.map((share) => ({ ...share, credit: share.pieces * piece }));
   // The squarings of a hunt for divisors are no tests, and would swamp their count.
   const tests = result.body.kind === 'test' ? job.count : 0;

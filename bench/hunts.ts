@@ -16,7 +16,8 @@ import { cellsFor, FIRST_K, squareWithGmp } from './gmp-divisors.js';
 
 const POLL_MS = 1000;
 const TELL_USAGE = preloading(
-  `if (require('node:worker_threads').isMainThread) process.on('exit', () => console.error('usage', JSON.stringify(process.resourceUsage())));`,
+  `import { isMainThread } from 'node:worker_threads';
+  if (isMainThread) process.on('exit', () => console.error('usage', JSON.stringify(process.resourceUsage())));`,
 );
 
 const { values: options, positionals } = parseArgs({

@@ -11,7 +11,7 @@ import { plural } from '@prothgrid/shared/units';
 import { idsOf } from '../../core/lists.js';
 import type { Prisma } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
-import { redoStretches } from '../hunts/redo.js';
+import { redoStretches } from '../rows/redo.js';
 import { areasOf } from '../rows/stretch.js';
 
 /** A result is chosen if it meets all that is given. */

@@ -9,7 +9,7 @@ import { lockJobs, restateJobs } from '../rows/job.js';
 import { discardResults, endLeases } from '../rows/lease.js';
 import { endReservations } from '../rows/reservation.js';
 import { transactAlone, type Transition } from '../transition.js';
-import { redoStretches } from '../hunts/redo.js';
+import { redoStretches } from '../rows/redo.js';
 
 /** Its failures no longer count against their jobs, so strangers cannot have a job set aside at will. */
 async function forgiveJobs(t: Transition, volunteerId: number): Promise<void> {

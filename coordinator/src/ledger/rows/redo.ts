@@ -1,7 +1,7 @@
 import { groupBy, idsOf } from '../../core/lists.js';
 import { array } from '../../core/sql.js';
 import type { Prisma } from '../../generated/client.js';
-import { recount, WITHOUT_LIST } from '../rows/stretch.js';
+import { recount, WITHOUT_LIST } from './stretch.js';
 import type { Transition } from '../transition.js';
 
 const STRETCHES_IN_A_STEP = 10_000;

@@ -1,5 +1,6 @@
 /** Hunts, as their operator starts and reads them in pages and commands. */
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import {
@@ -16,7 +17,7 @@ import {
   type Tab,
   visit,
 } from './support/browser.js';
-import { cleanUp, until } from './support/cli.js';
+import { cleanUp, prothgrid, scratchFolder, until } from './support/cli.js';
 import { startGrid, startWorker, type TestGrid } from './support/grid.js';
 
 let grid: TestGrid;
@@ -114,4 +115,23 @@ it('is estimated, started, shown and refused by commands', async () => {
     stderr: expect.stringContaining('has no range certificate'),
   });
   await grid.expectSound();
+});
+
+it('goes on from a backup, with its list half sieved', async () => {
+  const idle = await startGrid();
+  const { id } = await idle.call('createSearch', {
+    body: { hunt: 'twins', k: '1..4200', n: 100, sieveTo: '3e9' },
+  });
+  await idle.call('createSearch', { body: { hunt: 'divisors', bases: '2,3', k: '1..99', n: 7 } });
+  await until('its jobs', async () => (await idle.call('getSearch', { params: { id } })).jobs.queued > 0);
+  const [file, data] = [join(scratchFolder(), 'grid.backup'), scratchFolder()];
+  expect(await idle.command('backup', file)).toMatchObject({ status: 0 });
+  expect(await prothgrid(['restore', file, '--data', data])).toMatchObject({ status: 0 });
+  const restored = await startGrid({ data, env: { DATABASE_URL: '' } });
+  startWorker(restored.url);
+  expect(await restored.completed(id)).toMatchObject({ sieveDepth: '3000000000' });
+  expect(await restored.completed(id + 1)).toMatchObject({ bases: [2, 3] });
+  expect(await restored.primesOf(id)).toEqual(['4107 100']);
+  expect(await restored.primesOf(id + 1)).toContain('5 7');
+  await restored.expectSound();
 });

@@ -51,7 +51,7 @@ function ofDivisors({ bases }: HuntSubject, row: Area): HuntForecast {
 function ofPairs({ hunt, sieveTo, speed }: HuntSubject, row: Area): HuntForecast {
   const list = cutList(row).head;
   const lists = widthOfArea(row) / widthOfArea(list);
-  const depth = targetOfList(hunt, list, sieveTo, speed);
+  const depth = targetOfList(hunt, list, { sieveTo }, speed);
   const tests = widthOfArea(row) * survivingShare(hunt, depth);
   const own = ownDepthOfList(hunt, list, depth);
   const ownSieveSeconds = lists * sliceSeconds(widthOfArea(list), own);

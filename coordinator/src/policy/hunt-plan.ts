@@ -17,8 +17,8 @@ const LIST_WIDTH = 3 * MAX_LIST_CELLS;
 const OWN_DEPTH_FOR_A_SURVIVOR = 1e5;
 /** And a short one all the way, in less time than a job would take to go out. */
 const LEAST_OWN_DEPTH = 2n ** 30n;
-/** Unless the operator names a depth, the tests of a list begin within about this long. */
-const LONGEST_SIEVE = SECONDS_IN.day;
+/** Unless the operator names a depth, a list is sieved for a day of the grid, and a share of what its hunt has had so far. */
+const LONGEST_SIEVE = { seconds: SECONDS_IN.day, ofWorked: 1 / 30 };
 /** Each job carries the whole list, so a job of a long one is long: a second for so many survivors. */
 const SURVIVORS_FOR_A_SECOND = 20_000;
 const MOST_EXPECTED_FACTORS = 30_000;
@@ -85,13 +85,19 @@ export function pairTestSeconds(hunt: Hunt, { kTo, nFrom }: Area): number {
   return testSeconds(membersOf(hunt, kTo, nFrom)[0]);
 }
 
-/** Where a factor costs as much as a test, or as far as `speed` threads get in a day; unless the operator has said. */
-export function targetOfList(hunt: Hunt, list: Area, sieveTo: bigint | null, speed: number): bigint {
+/** Where a factor costs as much as a test, or as far as `speed` threads get in good time; unless the operator has said. */
+export function targetOfList(
+  hunt: Hunt,
+  list: Area,
+  { sieveTo, worked = 0 }: { sieveTo: bigint | null; worked?: number },
+  speed: number,
+): bigint {
+  const seconds = speed * LONGEST_SIEVE.seconds + worked * LONGEST_SIEVE.ofWorked;
   const greatest = lesser(depthThatDecides(list), MAX_SIEVE_PRIME - 1n);
   if (sieveTo !== null) return lesser(sieveTo, greatest);
   const depthAfter = (depth: bigint): bigint => {
     const paying = 2 * widthOfArea(list) * survivingShare(hunt, depth) * pairTestSeconds(hunt, list);
-    const reached = speed * LONGEST_SIEVE * Math.log(Number(depth));
+    const reached = seconds * Math.log(Number(depth));
     return greater(BigInt(Math.ceil(PAIR_SIEVE_RATE * Math.min(paying, reached))), 100n);
   };
   // The depth bears on both only through its logarithm, so two rounds settle it.

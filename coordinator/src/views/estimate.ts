@@ -73,7 +73,7 @@ async function estimateHunt(grid: Grid, hunt: Hunt, order: SearchOrder): Promise
   const checked = hunt === 'divisors' ? Math.min(1, grid.settings.sampleRate) : 1;
   const proofBytes = Math.round(tested * forecast.proofBytes);
   const proofDiskBytes = proofs ? proofBytes : 0;
-  const stretches = processorSeconds / grid.settings.jobSeconds;
+  const stretches = Math.min(forecast.tests, processorSeconds / grid.settings.jobSeconds);
   const databaseBytes = Math.round(
     tested * (forecast.facts * BYTES.fact + forecast.hits * BYTES.prime) + stretches * BYTES.stretch,
   );

@@ -32,7 +32,7 @@ function groundsOf(searchIds: readonly number[]): Prisma.Sql {
     WITH marked AS (
       SELECT search_id, k_from, k_to, n_from, n_to, CASE
         WHEN ground = 'sampled' THEN 'sampled' WHEN stage = 'done' THEN 'hunted'
-        WHEN stage IN ('ready', 'out') THEN 'testing' ELSE stage::text END AS mark
+        WHEN block_cells IS NOT NULL THEN 'sieving' WHEN stage IN ('ready', 'out') THEN 'testing' ELSE stage::text END AS mark
       FROM stretches WHERE search_id = ANY(${array('int', searchIds)})
     ), wide AS (
       SELECT search_id, mark, min(k_from) AS k_from, max(k_to) AS k_to, n_from, n_to FROM (

@@ -17,7 +17,7 @@ import { type Context, progressOf } from './context.js';
 
 /** From here a list is sparse, and one power of each prime serves all its slices. */
 const SLICE_DEPTH = 2n ** 26n;
-/** A step of the deep sieve doubles its depth, or takes about half a second: so it holds few factors at a time. */
+/** A step of the deep sieve adds a quarter to its depth, or takes about half a second: so it holds few factors at a time. */
 const LONGEST_STEP = 2n ** 30n;
 
 export function huntBlock(
@@ -52,9 +52,9 @@ export function prepareList({ line, depth }: { line: Line; depth: bigint }, cont
   );
   while (reached < depth) {
     progressOf(context)(Number(reached) / Number(depth));
-    const next = reached + (reached < LONGEST_STEP ? reached : LONGEST_STEP);
+    const next = reached + (reached < 4n * LONGEST_STEP ? reached / 4n : LONGEST_STEP);
     const to = next < depth ? next : depth;
-    list = withoutPlaces(list, sieveDeep(line, list, reached + 1n, to, options).places);
+    list = withoutPlaces(list, sieveDeep(line, list, reached + 1n, to, options).places, list.lows);
     reached = to;
   }
   return { count: list.lows.length, packed: packSurvivors(list) };

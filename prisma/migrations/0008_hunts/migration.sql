@@ -86,3 +86,6 @@ ALTER TABLE "stretches"
             WHEN 'out' THEN ("survivors" IS NULL) = ("block_cells" IS NOT NULL)
             WHEN 'done' THEN "survivors" >= 0
             ELSE "survivors" >= 1 AND "n_from" = "n_to" END, false));
+
+-- No query looks into a certificate, and sampling them is most of what it takes to analyze the primes.
+ALTER TABLE "primes" ALTER COLUMN "certificate" SET STATISTICS 0, ALTER COLUMN "twin_certificate" SET STATISTICS 0;

@@ -106,6 +106,8 @@ describe('a list of survivors', () => {
     const places = [...cells.keys()].filter((place) => place % 3 === 0 || place === cells.length - 1);
     const kept = cells.filter((_, place) => !places.includes(place));
     expect(withoutPlaces(list, Uint32Array.from(places))).toEqual(survivorsOf(kept, CELLS));
+    const own = survivorsOf(cells, CELLS);
+    expect(withoutPlaces(own, Uint32Array.from(places), own.lows)).toEqual(survivorsOf(kept, CELLS));
     for (const wrong of [[2, 2], [3, 1], [cells.length]])
       expect(() => withoutPlaces(list, Uint32Array.from(wrong))).toThrow('ascending');
   });

@@ -1,4 +1,10 @@
-import { type Estimate, formatMeasure, MAX_HOLD_HOURS, type SearchDetail } from '@prothgrid/shared/api';
+import {
+  type Estimate,
+  formatEstimate,
+  formatMeasure,
+  MAX_HOLD_HOURS,
+  type SearchDetail,
+} from '@prothgrid/shared/api';
 import { InputError } from '@prothgrid/shared/errors';
 import { parseDuration } from '@prothgrid/shared/notation';
 import { formatBytes, formatCount, formatDuration, formatShort, SECONDS_IN } from '@prothgrid/shared/units';
@@ -32,15 +38,17 @@ const parseHours = bounded(
   `Give a number of hours from 0 to ${MAX_HOLD_HOURS}, or a time such as 2d.`,
 );
 
+const roughly = (seconds: number): string => `${seconds < 1 ? '' : 'about '}${formatEstimate(seconds)}`;
+
 function describeEstimate(estimate: Estimate, { hunt }: HuntFlags): string {
   const { candidates, tests, processorSeconds, sieveSeconds, seconds, proofDiskBytes, proofUploadBytes } =
     estimate;
-  const online = seconds === undefined ? '' : `; ${formatDuration(seconds)} with the workers now online`;
+  const online = seconds === undefined ? '' : `; ${formatEstimate(seconds)} with the workers now online`;
   return formatTable([
     ['Candidates', `${formatCount(candidates)}, of which about ${formatCount(tests)} need a test`],
-    ['Processor time', `about ${formatDuration(processorSeconds)} on one thread${online}`],
-    ['Of which sieving', `about ${formatDuration(sieveSeconds)}`],
-    ['Verifiers', `up to ${formatDuration(estimate.verifierSeconds)} on one thread`],
+    ['Processor time', `${roughly(processorSeconds)} on one thread${online}`],
+    ['Of which sieving', roughly(sieveSeconds)],
+    ['Verifiers', `up to ${formatDuration(Math.max(1, estimate.verifierSeconds))} on one thread`],
     ...(hunt === undefined ? [] : [['Sieve target', formatShort(Number(estimate.sieveTarget))]]),
     [hunt === undefined ? 'Expected primes' : 'Expected hits', formatMeasure(estimate.expectedPrimes)],
     ['Database', `about ${formatBytes(estimate.databaseBytes)}`],

@@ -93,7 +93,7 @@ describe('a hunt for divisors', () => {
     const id = await addHunt(desk(), 'divisors', { k: '1..9e18', n: '100..200' });
     await cutHuntJobs(desk().grid, id, 2, 3);
     expect(await desk().grid.db.stretch.count()).toBe(5);
-    expect(Object.keys(await marksOf(id))).toEqual(['waiting', 'testing']);
+    expect(Object.keys(await marksOf(id))).toEqual(['waiting', 'sieving']);
     expect((await describeSearch(desk().grid, id)).timeProgress).toBe(0);
   });
 

@@ -112,7 +112,7 @@ export function openList(
     if (found === null || found.search.state === 'cancelled') return;
     const { search, ...row } = found;
     const { depth, speed, seconds, packed } = opening;
-    const sieveTarget = greater(depth, targetOfList(present(search.hunt), row, search.sieveTo, speed));
+    const sieveTarget = greater(depth, targetOfList(present(search.hunt), row, search, speed));
     await saveList(
       t,
       search,
@@ -148,7 +148,7 @@ export function settlePairFactors(grid: Grid, id: number, passed: readonly Passe
       return { result, credit: creditForFactors(result, fresh, expected), tests: 0, factors: fresh };
     });
     await creditJobs(t, earnings);
-    await saveList(t, search, row, row, withoutPlaces(list, Uint32Array.from(removed).toSorted()));
+    await saveList(t, search, row, row, withoutPlaces(list, Uint32Array.from(removed).toSorted(), list.lows));
   });
 }
 
@@ -164,7 +164,7 @@ export async function reaimLists(t: Transition, searchId: number): Promise<void>
     select: { id: true },
   })) {
     const row = await t.tx.stretch.findUniqueOrThrow({ where: { id } });
-    const wanted = targetOfList(present(search.hunt), row, search.sieveTo, online.threads ?? 1);
+    const wanted = targetOfList(present(search.hunt), row, search, online.threads ?? 1);
     const { _min: needless } = await t.tx.job.aggregate({
       where: { stretchId: id, pFrom: { gt: wanted } },
       _min: { pFrom: true },

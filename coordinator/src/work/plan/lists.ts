@@ -17,7 +17,7 @@ export async function openNextList(
   const started = performance.now();
   const { search } = list;
   const hunt = present(search.hunt);
-  const depth = ownDepthOfList(hunt, list, targetOfList(hunt, list, search.sieveTo, speed));
+  const depth = ownDepthOfList(hunt, list, targetOfList(hunt, list, search, speed));
   await whileClaimed(
     (forMs) => renewListClaim(grid, list.id, forMs),
     async () => {

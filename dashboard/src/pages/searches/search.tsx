@@ -219,7 +219,7 @@ export function SearchPage({ id }: { id: number }): ReactNode {
               </div>
             </div>
           </SpokenForm>
-          {search.state === 'running' && <ActivityCard search={id} />}
+          {search.state === 'running' && search.hunt !== 'divisors' && <ActivityCard search={id} />}
         </Page>
       )}
     </LoadedPage>

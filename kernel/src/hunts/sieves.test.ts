@@ -122,6 +122,13 @@ it.each([
   expect(placeOf(list, 10_000)).toBeDefined();
 });
 
+it.each(kernels)('sieves the greatest k, which lie on no line of pairs, on %s', (kernel) => {
+  const line = lineOf('twins', 100, 2n ** 63n - 3n, 2n ** 63n - 1n);
+  const list = sieveSlice(line, 1000n, { kernel });
+  expect(list).toEqual(survivorsOf([], 0));
+  expect(sieveDeep(line, list, 1001n, 2000n, { kernel }).places).toHaveLength(0);
+});
+
 describe('wrong arguments', () => {
   const line = lineOf('twins', 100, 1n, 1000n);
   const list = survivorsOf([1, 5], line.cells);

@@ -4,7 +4,7 @@ import type { Arithmetic } from '@prothgrid/shared/ring';
 import { loadArithmetic } from '../arithmetic/index.js';
 import { chooseForHunt, type HuntOptions } from './kernels.js';
 
-export const MAX_FERMAT_BASE = 1024;
+const MAX_FERMAT_BASE = 1024;
 
 /** Grouping takes longer for each number as there are more of them. This many fill the lanes well enough. */
 const GROUPED_AT_ONCE = 256;

@@ -7,7 +7,7 @@ import type { Prime, PrimeDetail } from './primes.js';
 /** A smaller prime is no event: a search from n = 1 finds thousands. */
 export const NOTABLE_DIGITS = 1000;
 /** Well under the least size on the Prime Pages' list of the 5,000 largest primes, which only rises. */
-export const NEVER_LISTED_DIGITS = 400_000;
+const NEVER_LISTED_DIGITS = 400_000;
 export const PRIME_PAGES_URL = 'https://t5k.org/';
 /** The Prime Pages have a comment for the generalised Fermat numbers of these bases alone. */
 const COMMENTED_BASES = [3, 5, 6, 10, 12];

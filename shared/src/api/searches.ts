@@ -19,7 +19,7 @@ import { sievePlan, sieveToField } from './sieve-plan.js';
 
 export const MAX_PRIORITY = 1000;
 export const MAX_HOLD_HOURS = 720;
-export const MIN_LEASE_SECONDS = 1;
+const MIN_LEASE_SECONDS = 1;
 export const MAX_LEASE_SECONDS = 366 * 86_400;
 
 export const searchState = z.enum(['running', 'paused', 'complete', 'cancelled']);

@@ -6,11 +6,11 @@ import { formatCount } from '../units/index.js';
 import type { Hunt } from './line.js';
 
 /** Beyond this an ordinary search serves better: it has proofs, and asks each prime what it divides. */
-export const MAX_DIVISOR_N = 50_000;
+const MAX_DIVISOR_N = 50_000;
 /** The study of a prime knows the generalized Fermat numbers up to this base. */
 export const MAX_HUNT_BASE = 12;
 /** Each run of k is a row from the start. */
-export const MAX_HUNT_RUNS = 1000;
+const MAX_HUNT_RUNS = 1000;
 
 /** What each hunt looks for. */
 export const QUARRY: Readonly<Record<Hunt, string>> = {

@@ -120,8 +120,3 @@ export function isProperFactor(p: bigint, candidate: Candidate): boolean {
 export function isSameCandidate(a: Candidate, b: Candidate): boolean {
   return a.k === b.k && a.n === b.n && formCode(a) === formCode(b);
 }
-
-/** Orders candidates by n, then by k: the order in which those of one form are tested. */
-export function byNThenK(a: Candidate, b: Candidate): number {
-  return a.n - b.n || (a.k < b.k ? -1 : Number(a.k > b.k)) || formCode(a) - formCode(b);
-}

@@ -46,11 +46,6 @@ export function formatSpan({ from, to }: Span): string {
   return from === to ? formatCount(from) : `${formatCount(from)}–${formatCount(to)}`;
 }
 
-/** A stretch of k: `1201–1299`. */
-export function formatKSpan({ from, to }: Span): string {
-  return from === to ? `${from}` : `${from}–${to}`;
-}
-
 /** A set of k as `--k` takes it, for reading: `3, 5, 27–99`. A list of over `most` items is cut short. */
 export function formatKList(ks: string, most = 6): string {
   const runs = ks.replaceAll('..', '–').split(',');

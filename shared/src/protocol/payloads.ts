@@ -1,5 +1,6 @@
 import { Inflate } from 'fflate';
 import { joined } from '../bytes/index.js';
+import { low64Of } from '../certificates/residue.js';
 import { type Candidate, formedOfJson } from '../numbers/index.js';
 import { type Bitmap, MAX_REGION_CELLS, readKs, type Region } from '../regions/index.js';
 import type { SieveJob, TestJob } from './coordinator-messages.js';
@@ -39,7 +40,7 @@ export function candidatesOfJob(job: TestJob): Candidate[] {
 
 /** A block's checksum as a result gives it. */
 export function formatChecksum(checksum: bigint): string {
-  return checksum.toString(16).toUpperCase().padStart(16, '0');
+  return low64Of(checksum);
 }
 
 /** The length of each outcome's proof; 0 where it has none. */

@@ -56,8 +56,8 @@ describe('writeCandidates', () => {
       expect(rows.map(nameOf).sort()).toEqual(membersOf(parts).sort());
       expect(file.summary.depth).toBe(format === 'list' ? undefined : 10n ** 18n);
       if (format === 'abcd' || file.summary.cullen) return;
-      const candidates = rows.map(({ candidate }) => candidate!);
-      expect(candidates).toEqual(candidates.toSorted((a, b) => a.n - b.n || Number(a.k - b.k)));
+      const inFile = rows.map(({ candidate }) => candidate!);
+      expect(inFile).toEqual(inFile.toSorted((a, b) => a.n - b.n || Number(a.k - b.k)));
       expect(file.summary.stop).toEqual(
         ['abc', 'llr'].includes(format) && firstPrime ? { per: 'k', primes: 1 } : undefined,
       );

@@ -65,6 +65,7 @@ function divisorAt(
 ): Divisor | undefined {
   const arithmetic = loadArithmetic(chooseForHunt(options).kernel);
   const divides = bases.flatMap((base) => fermatMultipleOf(k, n, base, arithmetic) ?? []);
-  const [decision] = (divides.length > 0 && proveMembers('divisors', k, n, arithmetic)) || [];
+  if (divides.length === 0) return undefined;
+  const decision = proveMembers('divisors', k, n, arithmetic)?.[0];
   return decision && { k, divides, decision };
 }

@@ -1,4 +1,5 @@
 // The hunts' sieves on BigInt, for a machine that runs no kernel.
+import { present } from '@prothgrid/shared/errors';
 import {
   kAt,
   type Line,
@@ -8,7 +9,6 @@ import {
   type Survivors,
   survivorsOf,
 } from '@prothgrid/shared/hunts';
-import { present } from '@prothgrid/shared/errors';
 import { mod, modInverse, modPow } from '@prothgrid/shared/math';
 import { formOf, valueOf } from '@prothgrid/shared/numbers';
 import { eachPrimeBetween } from '../sieve/fallback/primes.js';

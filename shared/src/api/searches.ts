@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { label } from '../protocol/fields.js';
+import { SECONDS_IN } from '../units/index.js';
 import {
   digits,
   family,
@@ -20,7 +21,7 @@ import { sievePlan, sieveToField } from './sieve-plan.js';
 export const MAX_PRIORITY = 1000;
 export const MAX_HOLD_HOURS = 720;
 const MIN_LEASE_SECONDS = 1;
-export const MAX_LEASE_SECONDS = 366 * 86_400;
+export const MAX_LEASE_SECONDS = 366 * SECONDS_IN.day;
 
 export const searchState = z.enum(['running', 'paused', 'complete', 'cancelled']);
 export type SearchState = z.output<typeof searchState>;

@@ -3,6 +3,7 @@ import { digits, formFields } from './fields.js';
 
 /** A smaller prime is no event: a search from n = 1 finds thousands. */
 export const NOTABLE_DIGITS = 1000;
+
 /** A number that a result calls prime, and that no verifier has confirmed yet. */
 export const primeClaim = z.object({
   k: digits,

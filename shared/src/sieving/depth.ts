@@ -25,7 +25,8 @@ export function chooseDepth({ survivors, depth, primesPerSecond, testSeconds }: 
   if (!(reach > start)) return depth;
   if (reach === Infinity) return MAX_SIEVE_PRIME;
   let p = reach;
-  for (let round = 0; round < DEPTH_ROUNDS; round++) p = Math.max(start, (reach * Math.log(start)) / Math.log(p));
+  for (let round = 0; round < DEPTH_ROUNDS; round++)
+    p = Math.max(start, (reach * Math.log(start)) / Math.log(p));
   const chosen = BigInt(Math.floor(p));
   return chosen > MAX_SIEVE_PRIME ? MAX_SIEVE_PRIME : chosen < depth ? depth : chosen;
 }

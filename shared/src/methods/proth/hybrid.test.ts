@@ -4,7 +4,14 @@ import { jacobi, modPow, primesUpTo, product, seededRandom } from '../../math/in
 import { cullenCandidate, MAX_K, valueOf, type Candidate } from '../../numbers/index.js';
 import { bigintArithmetic } from '../../ring/index.js';
 import { taskOf } from '../core/task.js';
-import { baseOf, decideCandidate, decisionJson, leastNonResidue, prothDecision, prothResultOf } from '../index.js';
+import {
+  baseOf,
+  decideCandidate,
+  decisionJson,
+  leastNonResidue,
+  prothDecision,
+  prothResultOf,
+} from '../index.js';
 import { decided } from '../testing/deciding.js';
 import { gp, hasGp, integers, isSmallPrime, truthTable } from '../testing/oracles.js';
 import { RANDOM_PROTH_TESTS } from './hybrid.js';

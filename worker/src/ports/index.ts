@@ -32,7 +32,7 @@ export interface Socket {
 
 export interface SocketEvents {
   onOpen(socket: Socket): void;
-  /** A text frame, or with no text a ping. */
+  /** A text frame, or with no text a sign of life: a ping, or a part of a frame. */
   onHeard(text?: string): void;
   /** Comes once, also when it never opened. `lasting` says that trying again is unlikely to help. */
   onClosed(cause: string, lasting?: boolean): void;

@@ -1,4 +1,11 @@
-import { huntDivisors, MAX_SLICE_CELLS, sieveDeep, sieveSlice } from '@prothgrid/kernel/hunts';
+import {
+  huntDivisors,
+  huntKernels,
+  type HuntOptions,
+  MAX_SLICE_CELLS,
+  sieveDeep,
+  sieveSlice,
+} from '@prothgrid/kernel/hunts';
 import { present } from '@prothgrid/shared/errors';
 import {
   forEachSurvivor,
@@ -13,27 +20,33 @@ import {
 } from '@prothgrid/shared/hunts';
 import { isProperFactor } from '@prothgrid/shared/numbers';
 import type { Factors, HuntedBlock, PreparedList } from '../pool/api.js';
-import { type Context, progressOf } from './context.js';
+import { type Context, obey, progressOf } from './context.js';
 
 /** From here a list is sparse, and one power of each prime serves all its slices. */
 const SLICE_DEPTH = 2n ** 26n;
 /** A step of the deep sieve adds a quarter to its depth, or takes about half a second: so it holds few factors at a time. */
 const LONGEST_STEP = 2n ** 30n;
 
+/** The hunts have an addon of their own, which may be missing where that of the arithmetic loads. */
+function optionsOf({ arithmetic: { name } }: Context): HuntOptions {
+  const kernels = huntKernels();
+  return { kernel: kernels.includes(name) ? name : kernels[0] };
+}
+
 export function huntBlock(
   block: { line: Line; depth: bigint; bases: readonly number[] },
-  { arithmetic }: Context,
+  context: Context,
 ): HuntedBlock {
-  const { survivors, checksum, divisors } = huntDivisors(block, { kernel: arithmetic.name });
+  const { survivors, checksum, divisors } = huntDivisors(block, optionsOf(context));
   return { survivors, checksum, hits: divisors.map(({ k }) => k) };
 }
 
 export function sievePairsPiece(
   { line, survivors, from, to }: { line: Line; survivors: Survivors; from: bigint; to: bigint },
-  { arithmetic }: Context,
+  context: Context,
 ): { factors: Factors; milliseconds: number } {
   const started = performance.now();
-  const { places, factors } = sieveDeep(line, survivors, from, to, { kernel: arithmetic.name });
+  const { places, factors } = sieveDeep(line, survivors, from, to, optionsOf(context));
   const cells = new Uint32Array(places.length);
   for (const [at, place] of places.entries())
     forEachSurvivor(survivors, (cell) => (cells[at] = cell), place, place + 1);
@@ -42,11 +55,11 @@ export function sievePairsPiece(
 
 /** Sieves a line slice by slice, joins the survivors, and sieves them on to `depth`. */
 export function prepareList({ line, depth }: { line: Line; depth: bigint }, context: Context): PreparedList {
-  const options = { kernel: context.arithmetic.name };
+  const options = optionsOf(context);
   let reached = depth < SLICE_DEPTH ? depth : SLICE_DEPTH;
   let list = joinSurvivors(
     Array.from({ length: Math.ceil(line.cells / MAX_SLICE_CELLS) }, (_, at) => {
-      progressOf(context)(0);
+      obey(context);
       return sieveSlice(partOf(line, at * MAX_SLICE_CELLS, MAX_SLICE_CELLS), reached, options);
     }),
   );

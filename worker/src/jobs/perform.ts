@@ -9,8 +9,7 @@ import type {
 } from '@prothgrid/engine/pool';
 import { fromBase64 } from '@prothgrid/shared/bytes';
 import { present } from '@prothgrid/shared/errors';
-import { blockOf, QUARRY } from '@prothgrid/shared/hunts';
-import { describeForm, formatCandidate, formedOfJson } from '@prothgrid/shared/numbers';
+import { blockOf } from '@prothgrid/shared/hunts';
 import {
   candidatesOfJob,
   type DivisorsJob,
@@ -24,7 +23,6 @@ import {
   type TestJob,
   unpackBitmap,
 } from '@prothgrid/shared/protocol';
-import { formatCount } from '@prothgrid/shared/units';
 import type { Calculator } from '../ports/index.js';
 import { hashOfProofs } from './results.js';
 
@@ -124,22 +122,4 @@ export async function savedFraction(
   checkpoint: CheckpointOptions,
 ): Promise<number | undefined> {
   return engine.savedFraction({ ...requestOf(job), checkpoint });
-}
-
-/** A job in a few words: "testing 3*2^50001+1 and 63 more". */
-export function describeJob(job: Job): string {
-  if (job.kind === 'sieve') {
-    const { form } = formedOfJson(job);
-    const what = form === undefined ? '' : `${describeForm(form)}, `;
-    return `sieving ${what}n = ${job.region.nFrom}..${job.region.nTo} to p = ${formatCount(BigInt(job.to))}`;
-  }
-  if (job.kind === 'pairs')
-    return `sieving for ${QUARRY[job.line.hunt]}, n = ${job.line.n}, to p = ${formatCount(BigInt(job.to))}`;
-  if (job.kind === 'divisors') {
-    const { kFrom, kTo, nFrom, nTo } = job.area;
-    return `hunting ${QUARRY.divisors}, k = ${kFrom}..${kTo}, n = ${nFrom === nTo ? nFrom : `${nFrom}..${nTo}`}`;
-  }
-  const [first = { k: 1n, n: 1 }] = candidatesOfJob(job);
-  const more = job.candidates.length > 1 ? ` and ${job.candidates.length - 1} more` : '';
-  return `testing ${formatCandidate(first)}${more}`;
 }

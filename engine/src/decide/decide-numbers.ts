@@ -3,7 +3,7 @@ import { quote } from '@prothgrid/shared/notation';
 import { bitsOf, formCode, hasProthForm } from '@prothgrid/shared/numbers';
 import { sha256 } from '../checkpoints/format.js';
 import { removeCheckpoint } from '../checkpoints/index.js';
-import { sum } from '../jobs/cost.js';
+import { sum } from '../jobs/lists.js';
 import type { CallOptions, CheckpointOptions, Engine } from '../pool/index.js';
 import type { Answer, AnswerOptions, Question } from './answer.js';
 import { type Settled, settleWindow, weightOf } from './window.js';

@@ -1,8 +1,7 @@
 import { squaringCost } from '@prothgrid/kernel/arithmetic';
 import { bitsOf, type Candidate } from '@prothgrid/shared/numbers';
 import { modulusOfCandidate, type RunPlan } from '@prothgrid/shared/proth';
-
-export { WIDE_N } from '@prothgrid/shared/numbers';
+import { sum } from './lists.js';
 
 /** Long enough that handing a task to a thread costs nothing beside it. */
 const PARCEL_MICROSECONDS = 150_000;
@@ -24,10 +23,6 @@ export function greatestBits({ trials }: RunPlan): number {
 /** Lanes cost alike, so one stands for all. */
 export function runCost({ trials }: RunPlan): number {
   return trials[0] === undefined ? 0 : trials.length * testCost(trials[0].candidate);
-}
-
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
 }
 
 export interface Parcel<Item> {
@@ -56,8 +51,4 @@ export function parcel<Item>(
     }
   });
   return parcels;
-}
-
-export function* slices<T>(items: readonly T[], size: number): Generator<T[]> {
-  for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
 }

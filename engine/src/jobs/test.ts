@@ -1,6 +1,6 @@
 import type { Certificate } from '@prothgrid/shared/certificates';
 import { present } from '@prothgrid/shared/errors';
-import { bitsOf, formCode, hasProthForm } from '@prothgrid/shared/numbers';
+import { bitsOf, formCode, hasProthForm, WIDE_N } from '@prothgrid/shared/numbers';
 import type { Outcome } from '@prothgrid/shared/outcomes';
 import type { RunPlan, Snapshot } from '@prothgrid/shared/proth';
 import { Checkpointer } from '../checkpoints/checkpointer.js';
@@ -11,18 +11,9 @@ import type { CheckpointOptions, TestRequest, TestResult, UnderTest } from '../p
 import type { FinishedRun } from '../tasks/advance-runs.js';
 import { pseudoprimeOutcome } from '../tasks/outcomes.js';
 import type { Call, Share } from '../threads/call.js';
-import {
-  type Parcel,
-  parcel,
-  greatestBits,
-  OTHERS_IN_A_TASK,
-  runCost,
-  slices,
-  sum,
-  testCost,
-  WIDE_N,
-} from './cost.js';
+import { greatestBits, OTHERS_IN_A_TASK, type Parcel, parcel, runCost, testCost } from './cost.js';
 import { inherit } from './inherit.js';
+import { slices, sum } from './lists.js';
 
 const MEMORY_FOR_EACH_THREAD = 64 * 2 ** 20;
 /** Milestones in memory go into every checkpoint, so where there is a disk only so many bytes stay. */

@@ -5,14 +5,19 @@ import { sum } from './lists.js';
 
 /** Long enough that handing a task to a thread costs nothing beside it. */
 const PARCEL_MICROSECONDS = 150_000;
+/** Parcels may be this short, so that every thread has some. */
+const LEAST_PARCEL_MICROSECONDS = PARCEL_MICROSECONDS / 8;
 const PARCELS_FOR_EACH_THREAD = 4;
+
+/** What any test costs beside its squarings. */
+const SET_UP_MICROSECONDS = 20;
 
 /** Of the candidates that no one test decides, which are nearly all quick. */
 export const OTHERS_IN_A_TASK = 500;
 
 /** By the kernel's model, in microseconds. */
 export function testCost(candidate: Candidate): number {
-  return 20 + bitsOf(candidate) * squaringCost(modulusOfCandidate(candidate));
+  return SET_UP_MICROSECONDS + bitsOf(candidate) * squaringCost(modulusOfCandidate(candidate));
 }
 
 /** The bits of the largest number in the lanes. */
@@ -38,7 +43,7 @@ export function parcel<Item>(
 ): Parcel<Item>[] {
   const costs = items.map(costOf);
   const shares = threads === 1 ? 1 : threads * PARCELS_FOR_EACH_THREAD;
-  const most = Math.min(PARCEL_MICROSECONDS, Math.max(PARCEL_MICROSECONDS / 8, sum(costs) / shares));
+  const most = Math.min(PARCEL_MICROSECONDS, Math.max(LEAST_PARCEL_MICROSECONDS, sum(costs) / shares));
   const parcels: Parcel<Item>[] = [];
   items.forEach((item, index) => {
     const cost = costs[index] ?? 0;

@@ -4,7 +4,7 @@ import type { Outcome } from '@prothgrid/shared/outcomes';
 import type { Bitmap, Region } from '@prothgrid/shared/regions';
 
 export interface EngineOptions {
-  /** The most threads that compute at once; at least 1. They start when there is work for them. */
+  /** The threads that the calls share; at least 1. They start when there is work for them. */
   readonly threads: number;
   /** Default: `PROTHGRID_KERNEL`, or the best that the processor has. */
   readonly kernel?: string;

@@ -1,7 +1,7 @@
 import { InputError } from '@prothgrid/shared/errors';
-import { type Hunt, HUNTS, MAX_HUNT_BASE, parseBases } from '@prothgrid/shared/hunts';
+import { type Hunt, HUNTS, parseBases } from '@prothgrid/shared/hunts';
 import { Option } from 'commander';
-import { bounded } from './common.js';
+import { parsedBy } from './common.js';
 
 export interface HuntFlags {
   readonly hunt?: Hunt;
@@ -10,17 +10,12 @@ export interface HuntFlags {
 }
 
 export function huntOptions(): Option[] {
-  const remedy = `Give bases from 2 to ${MAX_HUNT_BASE}, with commas between, such as 2,3,5.`;
   return [
     new Option('--hunt <what>', 'keep only Fermat divisors, twin primes or Sophie Germain primes').choices(
       HUNTS,
     ),
     new Option('--bases <list>', 'with --hunt divisors: each b of b^(2^m)+1 (default: 2)').argParser(
-      bounded(
-        (text) => parseBases(text).join(),
-        () => true,
-        remedy,
-      ),
+      parsedBy((text) => parseBases(text).join()),
     ),
   ];
 }

@@ -1,5 +1,4 @@
 import { type MapMark, primePath, restate, type SearchMap } from '@prothgrid/shared/api';
-
 import { formatCount, formatShare, formatSpan, plural } from '@prothgrid/shared/units';
 import { memo, type MouseEvent, type ReactNode, use, useMemo, useState } from 'react';
 import { useLocation } from 'wouter';

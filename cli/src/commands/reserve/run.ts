@@ -11,12 +11,11 @@ import { decimal } from '@prothgrid/shared/protocol';
 import { plural } from '@prothgrid/shared/units';
 import type { Command } from 'commander';
 import { jsonOption, threadsOption } from '../../options/common.js';
-import { openInput } from '../../options/input.js';
+import { fileNameOf, openInput } from '../../options/input.js';
 import { checkWritable } from '../../options/output.js';
 import { interruptSignal } from '../../terminal/interrupt.js';
 import { print, printable, printJson, tell } from '../../terminal/output.js';
 import { Progress } from '../../terminal/progress.js';
-import { fileNameOf } from '../search/files.js';
 
 const MOST_CANDIDATES = 100_000;
 

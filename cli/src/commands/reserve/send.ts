@@ -10,9 +10,8 @@ import { describeHandIn, type HandInReport } from '@prothgrid/shared/api';
 import { InputError } from '@prothgrid/shared/errors';
 import type { Command } from 'commander';
 import { show } from '../../client/index.js';
-import { openInput } from '../../options/input.js';
+import { fileNameOf, openInput } from '../../options/input.js';
 import { printable, tell } from '../../terminal/output.js';
-import { fileNameOf } from '../search/files.js';
 import { blockArgument, connectAsVolunteer, volunteerCommand, type VolunteerFlags } from './identity.js';
 
 /** The proofs of a block may outgrow what a grid takes in one upload, so they go in pieces of about this size. */

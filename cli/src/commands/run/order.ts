@@ -2,11 +2,11 @@ import { basename } from 'node:path';
 import { type SearchOrder, selectionOfFile } from '@prothgrid/coordinator/run';
 import { parseBases, rangeOfHunt } from '@prothgrid/shared/hunts';
 import { parseRange, parseSieveTo } from '@prothgrid/shared/notation';
-import { formOfFlags, hasRangeFlag, type RangeFlags, rangeTextOf } from '../../options/common.js';
+import { checkHuntFlags, type HuntFlags } from '../../options/hunt.js';
 import { openInput } from '../../options/input.js';
 import { checkWritable } from '../../options/output.js';
+import { formOfFlags, hasRangeFlag, type RangeFlags, rangeTextOf } from '../../options/range.js';
 import { tell } from '../../terminal/output.js';
-import { checkHuntFlags, type HuntFlags } from '../../options/hunt.js';
 
 export interface RunFlags extends RangeFlags, HuntFlags {
   readonly file?: string;

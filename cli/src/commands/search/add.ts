@@ -10,15 +10,17 @@ import { parseDuration } from '@prothgrid/shared/notation';
 import { formatBytes, formatCount, formatDuration, formatShort, SECONDS_IN } from '@prothgrid/shared/units';
 import type { Command } from 'commander';
 import { Client, serverCommand, type ServerFlags, show } from '../../client/index.js';
-import { bounded, type RangeFlags, rangeOptions } from '../../options/common.js';
-import { openInput } from '../../options/input.js';
+import { bounded } from '../../options/common.js';
+import { checkHuntFlags, type HuntFlags, huntOptions } from '../../options/hunt.js';
+import { fileNameOf, openInput } from '../../options/input.js';
+import { type RangeFlags, rangeOptions } from '../../options/range.js';
+import { fileOptions } from '../../options/search.js';
 import { confirm } from '../../terminal/confirm.js';
 import { formatTable, printable, tell } from '../../terminal/output.js';
-import { describeImport, fileNameOf, importFile } from './files.js';
+import { describeImport, importFile } from './files.js';
 import { checkedRange, type SettingFlags, settingOptions } from './options.js';
 import { formatSelection } from './show.js';
 import { sievePlanRows } from './sieve-plan.js';
-import { checkHuntFlags, type HuntFlags, huntOptions } from '../../options/hunt.js';
 
 interface Flags extends ServerFlags, RangeFlags, HuntFlags, SettingFlags {
   readonly file?: string;
@@ -137,13 +139,9 @@ export function registerAdd(parent: Command): void {
     'Start a search of a range, or of the candidates in a file.',
     'search add --k 3..99 --n 1..20000 --proofs',
   );
-  for (const option of [...rangeOptions(), ...huntOptions(), ...settingOptions()]) command.addOption(option);
+  for (const option of [...rangeOptions(), ...huntOptions(), ...settingOptions(), ...fileOptions()])
+    command.addOption(option);
   command
-    .option(
-      '--file <file>',
-      'candidates, in any format; with a range, what a deep sieve left of it; with only --base or --minus, its rows of that form; - is standard input',
-    )
-    .option('--factors <files...>', "that sieve's factor files; each factor is checked")
     .option('--proofs', 'keep a proof for each composite, whoever tested it')
     .option('--first-prime', 'stop each k at its least prime')
     .option('--hold <hours>', 'keep each new prime from the public for this long', parseHours)

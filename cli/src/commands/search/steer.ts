@@ -8,7 +8,7 @@ import {
   type RangeFlags,
   rangeOptions,
   rangeTextOf,
-} from '../../options/common.js';
+} from '../../options/range.js';
 import { formatTable } from '../../terminal/output.js';
 import { checkedRange, checkedSlice, idArgument, type SettingFlags, settingOptions } from './options.js';
 import { formatSelection } from './show.js';

@@ -7,6 +7,7 @@ import { Download } from '../../ui/download.js';
 import { Badge, Card } from '../../ui/layout.js';
 import { Empty } from '../../ui/states.js';
 import { type Column, PagedTable } from '../../ui/table.js';
+import { isOpen } from '../searches/describe.js';
 
 const QUARRY: Column<Hunted> = {
   label: 'Hunted for',
@@ -53,8 +54,9 @@ export function HuntedTable({ search }: { search?: number }): ReactNode {
   );
 }
 
-export function HuntedCard({ search: { id, hunt, state } }: { search: Search }): ReactNode {
-  const hasPairs = hunt !== 'divisors' && (state === 'running' || state === 'paused');
+export function HuntedCard({ search }: { search: Search }): ReactNode {
+  const { id, hunt } = search;
+  const hasPairs = hunt !== 'divisors' && isOpen(search);
   return (
     <Card
       title="Hunted so far"

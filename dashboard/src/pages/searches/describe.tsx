@@ -3,6 +3,7 @@ import { describeQuarry } from '@prothgrid/shared/hunts';
 import { describeForm } from '@prothgrid/shared/numbers';
 import { formatKList, formatSpan } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
+import { sentenceCase } from '../../text/words.js';
 import { Badge, type Tone } from '../../ui/layout.js';
 
 export const STATES: Record<SearchState, { word: string; tone: Tone }> = {
@@ -12,15 +13,15 @@ export const STATES: Record<SearchState, { word: string; tone: Tone }> = {
   cancelled: { word: 'Cancelled', tone: 'plain' },
 };
 
-export function sentenceCase(words: string): string {
-  return words.charAt(0).toUpperCase() + words.slice(1);
-}
-
 /** Only a search that is complete with no reservation is shown in the colour of success. */
 export function StateBadge({ search }: { search: Search }): ReactNode {
   const words = describeState(search);
   const isQualified = search.state === 'complete' && words !== 'complete';
   return <Badge tone={isQualified ? 'warning' : STATES[search.state].tone}>{sentenceCase(words)}</Badge>;
+}
+
+export function isOpen({ state }: Search): boolean {
+  return state === 'running' || state === 'paused';
 }
 
 export function titleOf({ id, name }: Search): string {

@@ -11,6 +11,7 @@ import { formatCount } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useApi } from '../../api/queries.js';
+import { sentenceCase } from '../../text/words.js';
 import { withQuery } from '../../ui/address.js';
 import { Badge, Bar, Card } from '../../ui/layout.js';
 import { Empty } from '../../ui/states.js';
@@ -18,7 +19,6 @@ import { PagedTable } from '../../ui/table.js';
 import { PrimeLink } from '../../ui/values.js';
 import { describeCovering } from '../catalogue/coverage.js';
 import { PRIME_COLUMNS } from '../catalogue/prime-columns.js';
-import { sentenceCase } from './describe.js';
 
 export function ExpectationCard({ search }: { search: SearchDetail }): ReactNode {
   const { primes, expectedPrimes, expectedPrimesSoFar } = search;

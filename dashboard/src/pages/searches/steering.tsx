@@ -7,14 +7,13 @@ import { Field } from '../../forms/fields.js';
 import { rangeReaders } from '../../forms/readers.js';
 import { ActionButton, DialogButton } from '../../ui/actions.js';
 import { RecheckButton } from '../operator/rechecks.js';
-import { rangeOf } from './describe.js';
+import { isOpen, rangeOf } from './describe.js';
 import { changesTo, SettingsFields, settingsOf } from './settings.js';
 
 /** All that the operator can do to one search. */
 export function Steering({ search }: { search: Search }): ReactNode {
   const { id, state, family, source } = search;
   const params = { id };
-  const isOpen = state === 'running' || state === 'paused';
 
   const form = formOfJson(search);
   const readers = (): ReturnType<typeof rangeReaders> => rangeReaders(form);
@@ -25,7 +24,7 @@ export function Steering({ search }: { search: Search }): ReactNode {
 
   return (
     <>
-      {isOpen && (
+      {isOpen(search) && (
         <ActionButton
           label={state === 'running' ? 'Pause' : 'Resume'}
           act={() =>
@@ -52,7 +51,7 @@ export function Steering({ search }: { search: Search }): ReactNode {
           )}
         </DialogButton>
       )}
-      {isOpen && family === 'proth' && search.hunt === undefined && (
+      {isOpen(search) && family === 'proth' && search.hunt === undefined && (
         <DialogButton
           label="Drop k"
           title="Take some k no further"
@@ -103,7 +102,7 @@ export function Steering({ search }: { search: Search }): ReactNode {
       >
         <SettingsFields />
       </DialogButton>
-      {isOpen && (
+      {isOpen(search) && (
         <DialogButton
           label="Cancel"
           title="Cancel this search?"

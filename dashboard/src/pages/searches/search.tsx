@@ -13,6 +13,7 @@ import {
   formatShare,
   formatShort,
   plural,
+  SECONDS_IN,
 } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
@@ -32,6 +33,8 @@ import { AccountCard, DownloadsCard } from './evidence.js';
 import { ExpectationCard, LargestPrimesCard, StopsCard } from './finds.js';
 import { ScheduleCard, SieveCard } from './sieve.js';
 import { Steering } from './steering.js';
+
+const MOST_KS_SHOWN = 200;
 
 const WAITS = {
   recheck: 'it waits for a recheck',
@@ -125,8 +128,8 @@ function SettingsCard({ search }: { search: SearchDetail }): ReactNode {
       <Facts
         facts={{
           Started: <Time at={createdAt} isExact />,
-          'All k': k !== undefined && formatKList(k) !== formatKList(k, Infinity) && formatKList(k, 200),
-          'Dropped k': dropped ? formatKList(dropped, 200) : undefined,
+          'All k': k !== undefined && formatKList(k) !== formatKList(k, Infinity) && formatKList(k, MOST_KS_SHOWN),
+          'Dropped k': dropped ? formatKList(dropped, MOST_KS_SHOWN) : undefined,
           Priority: priority,
           'Each k runs':
             search.family === 'proth' &&
@@ -134,7 +137,7 @@ function SettingsCard({ search }: { search: SearchDetail }): ReactNode {
             (firstPrime ? 'To its first prime' : 'To the end of the range'),
           Proofs: proofs ? 'Kept for each composite' : 'Not kept',
           'New primes':
-            holdHours > 0 ? `Held back for ${formatDuration(holdHours * 3600)}` : 'Public at once',
+            holdHours > 0 ? `Held back for ${formatDuration(holdHours * SECONDS_IN.hour)}` : 'Public at once',
           Reservations: search.reserveSeconds !== undefined && (
             <Link href={`/reservations?search=${id}`}>
               Blocks for up to {formatDuration(search.reserveSeconds)}

@@ -14,6 +14,7 @@ import { Card, Page } from '../../ui/layout.js';
 import { notify } from '../../ui/notices.js';
 import { Empty, Failure, Loading } from '../../ui/states.js';
 import { EstimateFacts, type Selection, useEstimate } from './estimate.js';
+import { omittedFor } from './hunt-fields.js';
 import { SettingsFields } from './settings.js';
 
 const SOURCES = [
@@ -28,13 +29,6 @@ const SOURCES = [
 ];
 
 const huntOf = (source: unknown): Hunt | undefined => HUNTS.find((hunt) => hunt === source);
-
-/** The fields that a hunt has no use for, or that only one has. */
-function omittedFor(hunt: Hunt | undefined): string[] {
-  const ofSearches = ['b', 'firstPrime', 'reserveSeconds'];
-  if (hunt === 'divisors') return [...ofSearches, 'proofs', 'sieveTo', 'sieveOnly'];
-  return hunt === undefined ? ['bases'] : [...ofSearches, 'bases'];
-}
 
 interface Choice {
   readonly source?: unknown;
@@ -51,6 +45,9 @@ function kindOf({ source, cullen, minus }: Choice): { isCullen: boolean; isMinus
   };
 }
 
+/** A hunt is in base 2, whatever is left in the field. */
+const baseIn = ({ source, b }: Entries): Entries[string] => (huntOf(source) === undefined ? b : '');
+
 const SPEC = {
   schema: newSearch.extend({
     k: z.string().optional(),
@@ -61,7 +58,7 @@ const SPEC = {
     file: z.file().optional(),
   }),
   readers: (entries: Entries) => ({
-    ...rangeReaders(formOfBase(huntOf(entries['source']) ? '' : entries['b'], kindOf(entries).isMinus)),
+    ...rangeReaders(formOfBase(baseIn(entries), kindOf(entries).isMinus)),
     bases: checkedBy(parseBases),
   }),
   omitted: (entries: Entries) => [
@@ -105,7 +102,7 @@ export function NewSearchPage(): ReactNode {
 
   // Whether k and n can be searched depends on the form.
   const { trigger, getValues } = form.controls;
-  const [base, { isMinus }] = [entries['b'], kindOf(entries)];
+  const [base, { isMinus }] = [baseIn(entries), kindOf(entries)];
   useEffect(() => {
     for (const name of ['k', 'n']) if (getValues(name)) void trigger(name);
   }, [base, isMinus, trigger, getValues]);

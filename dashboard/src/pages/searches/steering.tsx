@@ -8,6 +8,7 @@ import { rangeReaders } from '../../forms/readers.js';
 import { ActionButton, DialogButton } from '../../ui/actions.js';
 import { RecheckButton } from '../operator/rechecks.js';
 import { isOpen, rangeOf } from './describe.js';
+import { omittedFor } from './hunt-fields.js';
 import { changesTo, SettingsFields, settingsOf } from './settings.js';
 
 /** All that the operator can do to one search. */
@@ -92,7 +93,7 @@ export function Steering({ search }: { search: Search }): ReactNode {
         label="Settings"
         title="Name, priority, deadlines and sieve"
         confirm="Save"
-        spec={{ schema: searchChange, required: () => ['priority'] }}
+        spec={{ schema: searchChange, required: () => ['priority'], omitted: () => omittedFor(search.hunt) }}
         defaults={settingsOf(search)}
         act={(body) =>
           call('changeSearch', { params, body: changesTo(search, body) }).then(

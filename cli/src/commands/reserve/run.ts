@@ -14,6 +14,7 @@ import { jsonOption, threadsOption } from '../../options/common.js';
 import { fileNameOf, openInput } from '../../options/input.js';
 import { checkWritable } from '../../options/output.js';
 import { interruptSignal } from '../../terminal/interrupt.js';
+import { warnOfMissingAddon } from '../../terminal/kernel-notice.js';
 import { print, printable, printJson, tell } from '../../terminal/output.js';
 import { Progress } from '../../terminal/progress.js';
 
@@ -62,6 +63,7 @@ async function run(path: string, flags: Flags): Promise<void> {
   const { output = `${path}.results` } = flags;
   await checkWritable(output);
   const candidates = await readBlock(path);
+  warnOfMissingAddon('arithmetic');
   const [signal, folder] = [interruptSignal(), resolve(`${output}.work`)];
   const lock = await lockFolder(folder);
   const [engine, progress] = [new Engine({ threads: flags.threads }), new Progress('Testing')];

@@ -62,16 +62,16 @@ export async function reportRun(grid: Grid, searchId: number, json = false): Pro
       const number = plainNumber(
         index === undefined ? restate(prime, search) : indexedForm(prime, index, search),
       );
-      const { divides } = divisorFields(search, prime);
+      const { divides = [] } = divisorFields(search, prime);
       await print(
-        divides === undefined ? number : `${number} # divides ${divides.map(formatDivisibility).join(', ')}`,
+        divides.length === 0 ? number : `${number} # divides ${divides.map(formatDivisibility).join(', ')}`,
       );
     }
     for (const { k, ...covering } of coverings)
       await print(`# k = ${k} gives no prime: ${describeCoveringSet(covering)}`);
     tell(summaryOf(search, primes.length));
+    if (search.hunt !== undefined) tell(describeHunt({ ...search, hunt: search.hunt }));
   }
-  if (search.hunt !== undefined && !json) tell(describeHunt({ ...search, hunt: search.hunt }));
   if (assumed > 0)
     tell(`Complete, given the sieve file: ${formatCount(assumed)} candidates rest on that file alone.`);
   if (imported > 0)

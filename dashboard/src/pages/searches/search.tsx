@@ -34,7 +34,7 @@ import { ExpectationCard, LargestPrimesCard, StopsCard } from './finds.js';
 import { ScheduleCard, SieveCard } from './sieve.js';
 import { Steering } from './steering.js';
 
-const MOST_KS_SHOWN = 200;
+const MOST_RUNS_OF_K = 200;
 
 const WAITS = {
   recheck: 'it waits for a recheck',
@@ -128,8 +128,9 @@ function SettingsCard({ search }: { search: SearchDetail }): ReactNode {
       <Facts
         facts={{
           Started: <Time at={createdAt} isExact />,
-          'All k': k !== undefined && formatKList(k) !== formatKList(k, Infinity) && formatKList(k, MOST_KS_SHOWN),
-          'Dropped k': dropped ? formatKList(dropped, MOST_KS_SHOWN) : undefined,
+          'All k':
+            k !== undefined && formatKList(k) !== formatKList(k, Infinity) && formatKList(k, MOST_RUNS_OF_K),
+          'Dropped k': dropped ? formatKList(dropped, MOST_RUNS_OF_K) : undefined,
           Priority: priority,
           'Each k runs':
             search.family === 'proth' &&

@@ -13,12 +13,14 @@ import {
   formatShare,
   formatShort,
   plural,
+  SECONDS_IN,
 } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useApi } from '../../api/queries.js';
 import { useIsOperator } from '../../api/session.js';
 import { StageMap } from '../../charts/stage-map.js';
+import { sentenceCase } from '../../text/words.js';
 import { useFilters, withQuery } from '../../ui/address.js';
 import { SpokenForm } from '../../ui/base.js';
 import { Callout, Card, Facts, Notes, Page, Stat, Stats, Tabs } from '../../ui/layout.js';
@@ -26,11 +28,13 @@ import { Loaded, LoadedPage } from '../../ui/states.js';
 import { Name, NONE, Time } from '../../ui/values.js';
 import { HuntedCard } from '../catalogue/hunted.js';
 import { ActivityCard } from '../overview/activity.js';
-import { rangeOf, sentenceCase, StateBadge, titleOf } from './describe.js';
+import { rangeOf, StateBadge, titleOf } from './describe.js';
 import { AccountCard, DownloadsCard } from './evidence.js';
 import { ExpectationCard, LargestPrimesCard, StopsCard } from './finds.js';
 import { ScheduleCard, SieveCard } from './sieve.js';
 import { Steering } from './steering.js';
+
+const MOST_RUNS_OF_K = 200;
 
 const WAITS = {
   recheck: 'it waits for a recheck',
@@ -124,8 +128,9 @@ function SettingsCard({ search }: { search: SearchDetail }): ReactNode {
       <Facts
         facts={{
           Started: <Time at={createdAt} isExact />,
-          'All k': k !== undefined && formatKList(k) !== formatKList(k, Infinity) && formatKList(k, 200),
-          'Dropped k': dropped ? formatKList(dropped, 200) : undefined,
+          'All k':
+            k !== undefined && formatKList(k) !== formatKList(k, Infinity) && formatKList(k, MOST_RUNS_OF_K),
+          'Dropped k': dropped ? formatKList(dropped, MOST_RUNS_OF_K) : undefined,
           Priority: priority,
           'Each k runs':
             search.family === 'proth' &&
@@ -133,7 +138,7 @@ function SettingsCard({ search }: { search: SearchDetail }): ReactNode {
             (firstPrime ? 'To its first prime' : 'To the end of the range'),
           Proofs: proofs ? 'Kept for each composite' : 'Not kept',
           'New primes':
-            holdHours > 0 ? `Held back for ${formatDuration(holdHours * 3600)}` : 'Public at once',
+            holdHours > 0 ? `Held back for ${formatDuration(holdHours * SECONDS_IN.hour)}` : 'Public at once',
           Reservations: search.reserveSeconds !== undefined && (
             <Link href={`/reservations?search=${id}`}>
               Blocks for up to {formatDuration(search.reserveSeconds)}

@@ -30,6 +30,13 @@ async function listedAmong(tx: Tx, searchId: number, primes: readonly ProvedPrim
   return listed;
 }
 
+/** A hunt that has ended may never have looked at a prime in its range, and has no claim on it. */
+const HOLDING_HUNT = {
+  hunt: { not: null },
+  holdHours: { gt: 0 },
+  state: { in: ['running', 'paused'] },
+} satisfies Prisma.SearchWhereInput;
+
 /** Conditions of which a search meets one if it has any of these primes, which are of one form. */
 function mayHold(primes: readonly Candidate[]): Prisma.SearchWhereInput[] {
   const [own, ...powers] = kindredCodes(present(primes[0]));
@@ -42,7 +49,7 @@ function mayHold(primes: readonly Candidate[]): Prisma.SearchWhereInput[] {
     nTo: { gte: ns[0] },
   };
   return [
-    { formCode: own, OR: [{ family: 'cullen' }, { regions: { some: reaching } }] },
+    { formCode: own, OR: [{ family: 'cullen' }, { regions: { some: reaching } }, HOLDING_HUNT] },
     { formCode: { in: powers } },
   ];
 }
@@ -133,7 +140,10 @@ export async function recordPrimes(
   for (const [search, inside] of searches)
     for (const prime of inside) holdHours.set(prime, Math.max(search.holdHours, holdHours.get(prime) ?? 0));
   const added = await insertPrimes(t.tx, primes, holdHours);
-  for (const [search, inside] of searches)
-    await linkPrimes(t.tx, search, search === own ? inside.filter(isListed) : inside);
+  for (const [search, inside] of searches) {
+    if (search === own) await linkPrimes(t.tx, search, inside.filter(isListed));
+    // Another hunt lists its hits when it comes to them.
+    else if (search.hunt === null) await linkPrimes(t.tx, search, inside);
+  }
   await tellOfPrimes(t, added, hasWebhook);
 }

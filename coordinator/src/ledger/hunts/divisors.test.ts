@@ -83,6 +83,18 @@ describe('a hunt for divisors', () => {
     expect([await listed(undefined), await listed('2,1'), await listed('all')]).toEqual([0, 0, 1]);
   });
 
+  it('holds back a prime in its range that another search finds first, and does not list it', async () => {
+    const id = await addHunt(desk(), 'divisors', RANGE, { holdHours: 1 });
+    await desk().add({ k: '7', n: '14..20' });
+    await desk().finish(await desk().join());
+    const primes = await desk().grid.db.prime.findMany({ orderBy: { n: 'asc' } });
+    expect(primes.map(({ n, publicAt, foundAt }) => [n, publicAt - foundAt])).toEqual([
+      [14, 3_600_000],
+      [20, 0],
+    ]);
+    expect(await desk().primesOf(id)).toEqual([]);
+  });
+
   it('is offered to no worker of the first release', async () => {
     await cutHuntJobs(desk().grid, await addHunt(desk(), 'divisors', RANGE), 1, 1);
     expect(await desk().lease(await desk().join())).toEqual([]);

@@ -1,6 +1,7 @@
 /** How a hunt is cut up, and how deep its lists are sieved. */
 import { type Area, type Hunt, membersOf, widthOfArea } from '@prothgrid/shared/hunts';
 import { MAX_BLOCK_CELLS, MAX_JOB_BLOCKS, MAX_LIST_CELLS } from '@prothgrid/shared/protocol';
+import { SMALL_SIEVE_LIMIT } from '@prothgrid/shared/regions';
 import { MAX_SIEVE_PRIME } from '@prothgrid/shared/sieving';
 import { SECONDS_IN } from '@prothgrid/shared/units';
 import { greater, lesser } from '../core/lists.js';
@@ -17,6 +18,8 @@ const LIST_WIDTH = 3 * MAX_LIST_CELLS;
 const OWN_DEPTH_FOR_A_SURVIVOR = 1e5;
 /** And a short one all the way, in less time than a job would take to go out. */
 const LEAST_OWN_DEPTH = 2n ** 30n;
+/** No list is sieved less far than this, whatever the operator says: a wide one would not fit in memory. */
+const LEAST_TARGET = { narrow: 100n, wide: SMALL_SIEVE_LIMIT, wideFrom: 2 ** 24 };
 /** Unless the operator names a depth, a list is sieved for a day of the grid, and a share of what its hunt has had so far. */
 const LONGEST_SIEVE = { seconds: SECONDS_IN.day, ofWorked: 1 / 30 };
 /** Each job carries the whole list, so a job of a long one is long: a second for so many survivors. */
@@ -24,7 +27,7 @@ const SURVIVORS_FOR_A_SECOND = 20_000;
 const MOST_EXPECTED_FACTORS = 30_000;
 
 /** Up to `width` k of the first row, or if that is all of it, `rows` whole rows; and what is left. */
-export function splitArea(area: Area, width: number, rows = 1): { head: Area; rest: Area[] } {
+function splitArea(area: Area, width: number, rows = 1): { head: Area; rest: Area[] } {
   const isWhole = width >= widthOfArea(area);
   const kTo = isWhole ? area.kTo : area.kFrom + 2n * BigInt(width - 1);
   const nTo = Math.min(area.nTo, area.nFrom + (isWhole ? rows : 1) - 1);
@@ -94,11 +97,12 @@ export function targetOfList(
 ): bigint {
   const seconds = speed * LONGEST_SIEVE.seconds + worked * LONGEST_SIEVE.ofWorked;
   const greatest = lesser(depthThatDecides(list), MAX_SIEVE_PRIME - 1n);
-  if (sieveTo !== null) return lesser(sieveTo, greatest);
+  const least = widthOfArea(list) < LEAST_TARGET.wideFrom ? LEAST_TARGET.narrow : LEAST_TARGET.wide;
+  if (sieveTo !== null) return lesser(greater(sieveTo, least), greatest);
   const depthAfter = (depth: bigint): bigint => {
     const paying = 2 * widthOfArea(list) * survivingShare(hunt, depth) * pairTestSeconds(hunt, list);
     const reached = seconds * Math.log(Number(depth));
-    return greater(BigInt(Math.ceil(PAIR_SIEVE_RATE * Math.min(paying, reached))), 100n);
+    return greater(BigInt(Math.ceil(PAIR_SIEVE_RATE * Math.min(paying, reached))), least);
   };
   // The depth bears on both only through its logarithm, so two rounds settle it.
   return lesser(allowingForSlowdown(depthAfter(depthAfter(LEAST_OWN_DEPTH))), greatest);

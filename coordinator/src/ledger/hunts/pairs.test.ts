@@ -22,13 +22,13 @@ const desk = useDesk();
 const stages = async () =>
   (await desk().grid.db.stretch.findMany({ orderBy: { kFrom: 'asc' } })).map(({ stage }) => stage);
 
-/** A list that the operator has sieved to 1,000 only, so that workers have the rest to do. */
-async function sieving(hunt, range, sieveTo, options) {
+/** A list that the operator has sieved to `depth` only, so that workers have the rest to do. */
+async function sieving(hunt, range, sieveTo, options, depth = 1000n) {
   const { grid } = desk();
   const id = await addHunt(desk(), hunt, range, { sieveTo, ...options });
   const list = await claimList(grid, id);
-  const prepared = await grid.engine.prepareList(lineOfList(list.search, list), 1000n);
-  await enterList(grid, list, { ...prepared, depth: 1000n, speed: 1, seconds: 0 });
+  const prepared = await grid.engine.prepareList(lineOfList(list.search, list), depth);
+  await enterList(grid, list, { ...prepared, depth, speed: 1, seconds: 0 });
   return id;
 }
 
@@ -107,6 +107,21 @@ describe('a list', () => {
     await desk().verify();
     expect([await desk().jobStates(), await stages()]).toEqual([['queued'], ['sieving']]);
     expect(desk().logged.join()).toContain('a proper factor of neither member');
+  });
+
+  it('doubts a stranger who finds no factor, but not among primes above the roots of its numbers', async () => {
+    const { grid } = desk();
+    const hand = await joinHunter(desk());
+    // These members are below 4,000².
+    await cutHuntJobs(grid, await sieving('twins', { k: '1..2e6', n: '3' }, 10n ** 9n, {}, 4000n), 1, 1);
+    await desk().work(hand);
+    expect(await desk().jobStates()).toEqual([]);
+
+    await cutHuntJobs(grid, await sieving('twins', RANGE, 100_000n), 1, 1);
+    const [job] = await desk().lease(hand);
+    await desk().answer(hand, job, { result: { kind: 'pairs', factors: [] } });
+    await desk().verify();
+    expect(desk().logged.filter((line) => line.includes('It found 0 factors'))).toHaveLength(1);
   });
 
   it('is ready at once when the operator lowers its target, and exported if it only sieves', async () => {

@@ -49,7 +49,11 @@ async function readList({ db }: Grid, { job }: ClaimedResult): Promise<Sieved> {
     include: { search: { select: { hunt: true } } },
   });
   const line = lineOfList(search, row);
-  const expected = expectedPairRemovals(row.survivors ?? 0, present(job.pFrom), present(job.pTo));
+  // A prime above the root of a survivor is no factor of it, so there an honest worker finds too few, or none.
+  const isBelowRoots = present(job.pTo) ** 2n <= row.kFrom << BigInt(row.nFrom);
+  const expected = isBelowRoots
+    ? expectedPairRemovals(row.survivors ?? 0, present(job.pFrom), present(job.pTo))
+    : 0;
   return { numbers: { line }, cells: line.cells, expected };
 }
 

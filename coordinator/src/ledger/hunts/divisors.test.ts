@@ -241,6 +241,16 @@ it('does again what rests on a token that is revoked', async () => {
   expect(await desk().primesOf(id)).toEqual(DIVISORS);
 });
 
+it('runs again level with the other searches, with no arrears to make up', async () => {
+  const { grid } = desk();
+  const id = await addHunt(desk(), 'divisors', RANGE);
+  await finishHunt(desk(), id, await joinHunter(desk()));
+  const other = await desk().add({ k: '3', n: '1..100' });
+  await grid.db.search.update({ where: { id: other }, data: { served: 1e6 } });
+  await orderRecheck(grid, { searchId: id });
+  expect(await desk().search(id)).toMatchObject({ state: 'running', served: 1e6 });
+});
+
 it('samples blocks at its rate, and otherwise with another secret', () => {
   const area = { kFrom: 1n, kTo: 19_999n, nFrom: 5, nTo: 5 };
   const [one, other] = ['one', 'other'].map((secret) => sampleBlocks(area, 1, RATE, secret));

@@ -1,6 +1,7 @@
 import { groupBy, idsOf } from '../../core/lists.js';
 import { array } from '../../core/sql.js';
 import type { Prisma } from '../../generated/client.js';
+import { runningAgain } from './search.js';
 import { recount, WITHOUT_LIST } from './stretch.js';
 import type { Transition } from '../transition.js';
 
@@ -23,7 +24,7 @@ export async function redoStretches(t: Transition, among: Prisma.StretchWhereInp
       await recount(t, id, its, []);
       await t.tx.search.updateMany({
         where: { id, state: 'complete' },
-        data: { state: 'running', completedAt: null },
+        data: await runningAgain(t.tx),
       });
     }
     count += rows.length;

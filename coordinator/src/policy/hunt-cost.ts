@@ -14,6 +14,10 @@ export const PAIR_SIEVE_RATE = 1e9 / NANOSECONDS.prime;
 /** The product of 1 − 2/p over the odd primes up to x is about this, divided by ln²x. */
 const PAIR_MERTENS = 0.8324;
 const LEAST_DEPTH = 3;
+/** Only the logarithm of this depth bears on how deep a block is sieved, so a rough figure serves. */
+const USUAL_BLOCK_DEPTH = 2n ** 24n;
+/** From this n on, the root of any member lies past the end of every sieve. */
+const MOST_BITS_TO_DECIDE = 128;
 
 /** The share of odd k in which no member has a factor up to `depth`. */
 export function survivingShare(hunt: Hunt, depth: bigint): number {
@@ -23,7 +27,7 @@ export function survivingShare(hunt: Hunt, depth: bigint): number {
 
 /** No prime above this is the least factor of a member. */
 export function depthThatDecides({ kTo, nTo }: Area): bigint {
-  const bits = Math.min(nTo + 1, 128);
+  const bits = Math.min(nTo + 1, MOST_BITS_TO_DECIDE);
   return isqrt(kTo << BigInt(bits)) + 1n;
 }
 
@@ -49,7 +53,7 @@ export interface BlockCost {
 /** For a block of divisors at this n, sieved until a prime costs as much as the squarings that it saves. */
 export function costOfBlock(area: Area, n: number, cells: number, bases: number): BlockCost {
   const each = bases * survivorSeconds(area, n);
-  const paying = (cells * survivingShare('divisors', 2n ** 24n) * each * 1e9) / NANOSECONDS.prime;
+  const paying = (cells * survivingShare('divisors', USUAL_BLOCK_DEPTH) * each * 1e9) / NANOSECONDS.prime;
   const depth = lesser(
     BigInt(Math.ceil(Math.max(LEAST_DEPTH, paying))),
     depthThatDecides({ ...area, nTo: n }),

@@ -28,7 +28,7 @@ const FIGURES = [
   'hits',
 ] as const;
 
-/** `checkSeconds` is what checking all the tests would take. `depth` is that of the lowest n. */
+/** `checkSeconds` is what checking all the tests would take. `depth` is that of its first part. */
 export type HuntForecast = Readonly<Record<(typeof FIGURES)[number], number>> & { readonly depth: bigint };
 
 function ofDivisors({ bases }: HuntSubject, row: Area): HuntForecast {

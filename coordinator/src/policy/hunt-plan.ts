@@ -5,7 +5,13 @@ import { SMALL_SIEVE_LIMIT } from '@prothgrid/shared/regions';
 import { MAX_SIEVE_PRIME } from '@prothgrid/shared/sieving';
 import { SECONDS_IN } from '@prothgrid/shared/units';
 import { greater, lesser } from '../core/lists.js';
-import { costOfBlock, depthThatDecides, PAIR_SIEVE_RATE, survivingShare } from './hunt-cost.js';
+import {
+  type BlockCost,
+  costOfBlock,
+  depthThatDecides,
+  PAIR_SIEVE_RATE,
+  survivingShare,
+} from './hunt-cost.js';
 import { allowingForSlowdown, rateAbove, sieveSeconds } from './sieve-cost.js';
 import { testSeconds } from './sizing.js';
 
@@ -18,6 +24,8 @@ const LIST_WIDTH = 3 * MAX_LIST_CELLS;
 const OWN_DEPTH_FOR_A_SURVIVOR = 1e5;
 /** And a short one all the way, in less time than a job would take to go out. */
 const LEAST_OWN_DEPTH = 2n ** 30n;
+/** Only the logarithm of this depth bears on the count of survivors, so a rough figure serves. */
+const USUAL_OWN_DEPTH = 2n ** 38n;
 /** No list is sieved less far than this, whatever the operator says: a wide one would not fit in memory. */
 const LEAST_TARGET = { narrow: 100n, wide: SMALL_SIEVE_LIMIT, wideFrom: 2 ** 24 };
 /** Unless the operator names a depth, a list is sieved for a day of the grid, and a share of what its hunt has had so far. */
@@ -61,7 +69,7 @@ export interface DivisorsCut {
 /** Cuts a job of about `seconds` off the start of an area. */
 export function cutDivisors(area: Area, bases: number, seconds: number): DivisorsCut {
   const blockCells = blockCellsFor(area, area.nFrom, bases, seconds);
-  const costAt = (n: number): ReturnType<typeof costOfBlock> => costOfBlock(area, n, blockCells, bases);
+  const costAt = (n: number): BlockCost => costOfBlock(area, n, blockCells, bases);
   const first = costAt(area.nFrom);
   const blocks = Math.min(MAX_JOB_BLOCKS, Math.ceil(seconds / first.seconds));
   const inARow = Math.ceil(widthOfArea(area) / blockCells);
@@ -110,7 +118,7 @@ export function targetOfList(
 
 /** How far the operator's own sieve takes a list. */
 export function ownDepthOfList(hunt: Hunt, list: Area, target: bigint): bigint {
-  const survivors = widthOfArea(list) * survivingShare(hunt, 2n ** 38n);
+  const survivors = widthOfArea(list) * survivingShare(hunt, USUAL_OWN_DEPTH);
   return lesser(target, greater(LEAST_OWN_DEPTH, BigInt(Math.ceil(survivors * OWN_DEPTH_FOR_A_SURVIVOR))));
 }
 

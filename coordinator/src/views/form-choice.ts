@@ -15,7 +15,7 @@ export function chosenForms(text: string | undefined): FormChoice {
 }
 
 /** For a `where` on searches and the like, whose forms are as written. */
-export function codeOfChoice(choice: FormChoice): number | undefined {
+function codeOfChoice(choice: FormChoice): number | undefined {
   return choice === 'all' ? undefined : formCode({ form: choice });
 }
 

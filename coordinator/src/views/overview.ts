@@ -25,7 +25,7 @@ const LOW_WORK_SECONDS = 6 * 3600;
 /** Disagreements ask for attention for this long. */
 const DISAGREEMENT_MS = 7 * 86_400_000;
 
-export interface Signs extends Pick<Overview, 'workers' | 'jobs' | 'backlog'> {
+interface Signs extends Pick<Overview, 'workers' | 'jobs' | 'backlog'> {
   /** Searches that are running, or rechecks under way. */
   readonly hasWork: boolean;
   /** The time that the running searches will keep the workers online busy, if it is known. */
@@ -34,7 +34,7 @@ export interface Signs extends Pick<Overview, 'workers' | 'jobs' | 'backlog'> {
   readonly heldPrimes: number;
 }
 
-export function attentionOf({
+function attentionOf({
   workers,
   jobs,
   backlog,
@@ -95,7 +95,7 @@ export function attentionOf({
   return notes;
 }
 
-export async function readBacklog({ db, clock, settings }: Grid): Promise<Overview['backlog']> {
+async function readBacklog({ db, clock, settings }: Grid): Promise<Overview['backlog']> {
   const { _count: results, _min: oldest } = await db.result.aggregate({
     _count: true,
     _min: { createdTick: true },

@@ -4,7 +4,7 @@ import { formJson } from '@prothgrid/shared/numbers';
 import { formedOf } from '../core/forms.js';
 import type { Search as Row } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
-import { rangeOf } from '../ledger/rows/region.js';
+import { IN_HAND, rangeOf } from '../ledger/rows/region.js';
 import { findSearch } from '../ledger/rows/search.js';
 import { mayHoldDoubts } from '../ledger/rows/search.js';
 import { gradeOf } from './account/index.js';
@@ -152,7 +152,7 @@ export async function listSearches(
 
 async function sieveDepthOf({ db }: Grid, searchId: number): Promise<bigint> {
   const inHand = await db.region.aggregate({
-    where: { searchId, stage: { in: ['sieving', 'testing'] } },
+    where: { searchId, stage: { in: IN_HAND } },
     _min: { depth: true },
   });
   if (inHand._min.depth !== null) return inHand._min.depth;

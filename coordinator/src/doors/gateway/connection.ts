@@ -101,7 +101,8 @@ export class Connection {
 
   send(message: CoordinatorMessage): void {
     this.#write(() => {
-      const listBytes = message.type === 'job' && message.job.kind === 'pairs' ? message.job.survivors.length : 0;
+      const listBytes =
+        message.type === 'job' && message.job.kind === 'pairs' ? message.job.survivors.length : 0;
       this.#listBytes += listBytes;
       this.#socket.send(JSON.stringify(message), () => (this.#listBytes -= listBytes));
     });

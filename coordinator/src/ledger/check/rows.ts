@@ -77,6 +77,7 @@ const RULES: readonly (readonly [fault: string, rows: Prisma.Sql])[] = [
     'A result calls a number prime and is not marked as a claim, or the reverse',
     Prisma.sql`SELECT id::text AS name FROM results WHERE claims_prime <> (body @> '{"outcomes": [{"kind": "prime"}]}')`,
   ],
+  // The second test would do alone, but reads all the search's primes for each stop. The first takes an index.
   [
     'A search has stopped a k at a number that is not among its primes',
     Prisma.sql`SELECT ${NUMBER} || ' in search ' || search_id AS name FROM stops s JOIN searches ON id = search_id

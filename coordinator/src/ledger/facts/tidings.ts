@@ -8,6 +8,7 @@ import type { AnnouncementKind } from '../../generated/client.js';
 import { nameOf } from '../rows/audit.js';
 import type { Transition } from '../transition.js';
 import { LETTERS_OWED } from './finders.js';
+import { isFermat } from './value.js';
 
 /** The feed shows no more than this, so no earlier news of a crowd would ever be read there. */
 export const FEED_ENTRIES = 50;
@@ -27,8 +28,7 @@ export interface ProvedPrime extends Candidate {
 
 export type NewPrime = ProvedPrime & { readonly id: number };
 
-const fermatOf = ({ study }: ProvedPrime): number | undefined =>
-  study?.divides.find(({ a, b }) => a === 2 && b === 1)?.m;
+const fermatOf = ({ study }: ProvedPrime): number | undefined => study?.divides.find(isFermat)?.m;
 
 const isQuiet = (prime: ProvedPrime): boolean => prime.inCrowd === true && fermatOf(prime) === undefined;
 

@@ -10,7 +10,7 @@ import {
 } from '@prothgrid/shared/hunts';
 import type { Grid } from '../../core/context.js';
 import { greater, idsOf } from '../../core/lists.js';
-import type { Search, Stretch } from '../../generated/client.js';
+import type { Search } from '../../generated/client.js';
 import { cutList, expectedPairRemovals, targetOfList } from '../../policy/hunt-plan.js';
 import { CLAIM_MS } from '../../policy/terms.js';
 import { addToCounters } from '../account/counters.js';
@@ -22,6 +22,7 @@ import { findSearch } from '../rows/search.js';
 import {
   addWaitingStretches,
   lineOfList,
+  listOf,
   lockStretches,
   ofNextList,
   recount,
@@ -124,9 +125,6 @@ export function openList(
     t.wake('plan');
   });
 }
-
-const listOf = (search: Search, row: Stretch): Survivors =>
-  unpackSurvivors(present(row.list), lineOfList(search, row).cells);
 
 /** Counts checked sieve results of one list. */
 export function settlePairFactors(grid: Grid, id: number, passed: readonly PassedFactors[]): Promise<void> {

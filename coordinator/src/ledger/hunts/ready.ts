@@ -3,6 +3,7 @@ import { present } from '@prothgrid/shared/errors';
 import {
   type Area,
   ksOf,
+  type Line,
   lineOf,
   packSurvivors,
   type Survivors,
@@ -19,14 +20,19 @@ const STRETCHES_IN_A_STATEMENT = 64;
 type Sieved = Area & Pick<Stretch, 'searchId' | 'depth'>;
 type NewStretch = Sieved & Countable & Pick<Stretch, 'sieveCut' | 'sieveTarget' | 'list'>;
 
-export function readyKsOf({ nFrom, kFrom, kTo, list }: Area & Pick<Stretch, 'list'>): BigUint64Array {
-  const line = lineOf('divisors', nFrom, kFrom, kTo);
+/** A ready stretch lists its survivors among all its odd k, since k = 1 lies on no line of pairs. */
+function lineOfOddKs({ nFrom, kFrom, kTo }: Area): Line {
+  return lineOf('divisors', nFrom, kFrom, kTo);
+}
+
+export function readyKsOf({ list, ...area }: Area & Pick<Stretch, 'list'>): BigUint64Array {
+  const line = lineOfOddKs(area);
   return ksOf(line, unpackSurvivors(present(list), line.cells));
 }
 
 /** The row of a stretch with these survivors. With none, it is done. */
 export function readyStretchOf(sieved: Sieved, ks: BigUint64Array): NewStretch {
-  const { searchId, depth, nFrom, kFrom, kTo } = sieved;
+  const { searchId, depth, kFrom } = sieved;
   const row = {
     searchId,
     ...areaOf(sieved),
@@ -40,7 +46,7 @@ export function readyStretchOf(sieved: Sieved, ks: BigUint64Array): NewStretch {
   return {
     ...row,
     stage: 'ready',
-    list: packSurvivors(survivorsOf(cells, lineOf('divisors', nFrom, kFrom, kTo).cells)),
+    list: packSurvivors(survivorsOf(cells, lineOfOddKs(sieved).cells)),
   };
 }
 

@@ -1,5 +1,12 @@
 import { present } from '@prothgrid/shared/errors';
-import { type Area, type Line, lineOf, sizeOfArea } from '@prothgrid/shared/hunts';
+import {
+  type Area,
+  type Line,
+  lineOf,
+  sizeOfArea,
+  type Survivors,
+  unpackSurvivors,
+} from '@prothgrid/shared/hunts';
 import type { Range } from '@prothgrid/shared/regions';
 import { sumOf } from '../../core/lists.js';
 import { array } from '../../core/sql.js';
@@ -32,6 +39,11 @@ export function areasOf(range: Range): Area[] {
 /** The line on which a stretch that is sieving keeps its list. */
 export function lineOfList({ hunt }: Pick<Search, 'hunt'>, { nFrom, kFrom, kTo }: Area): Line {
   return lineOf(present(hunt), nFrom, kFrom, kTo);
+}
+
+/** The survivors of a stretch that is sieving. */
+export function listOf(search: Pick<Search, 'hunt'>, row: Stretch): Survivors {
+  return unpackSurvivors(present(row.list), lineOfList(search, row).cells);
 }
 
 export async function addWaitingStretches(tx: Tx, searchId: number, areas: readonly Area[]): Promise<void> {

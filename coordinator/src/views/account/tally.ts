@@ -6,7 +6,7 @@ import { array } from '../../core/sql.js';
 import { Prisma, type Search } from '../../generated/client.js';
 import { rangeOf } from '../../ledger/rows/region.js';
 import { firstPlace } from '../collections.js';
-import { groupBy } from '../../core/lists.js';
+import { greater, groupBy, lesser } from '../../core/lists.js';
 import { hidesProgress, type Hold } from '../holds.js';
 import { kAmong } from '../conditions.js';
 import type { Span } from '../spans.js';
@@ -34,7 +34,7 @@ function rowsOf({ ks: bands }: Bands, range: Range): Map<number, KRun[]> {
       row++
     ) {
       const band = present(bands[row]);
-      pieces.push({ row, base, from: from > band.from ? from : band.from, to: to < band.to ? to : band.to });
+      pieces.push({ row, base, from: greater(from, band.from), to: lesser(to, band.to) });
     }
   }
   return groupBy(pieces, ({ row }) => row);

@@ -14,7 +14,7 @@ import type { Search } from '../../../generated/client.js';
 import type { Grid } from '../../../core/context.js';
 import { createSearch } from '../../../ledger/searches/create.js';
 import type { SearchOrder } from '../../../ledger/searches/order.js';
-import { exportCertificate } from '../../../views/certificate.js';
+import { exportCertificate, type Slice } from '../../../views/certificate.js';
 import { selectionOfFile } from '../../../work/files/selection.js';
 import { findSearch, refuseHunt } from '../../../ledger/rows/search.js';
 import { cancelSearch } from '../../../ledger/searches/cancel.js';
@@ -29,7 +29,7 @@ import { exportSurvivors } from '../../../views/survivors.js';
 import { BYTES, TEXT } from '../downloads.js';
 import type { Call, Handlers } from '../mount.js';
 import { HttpError } from '../problems.js';
-import { rangeIn, sliceIn } from './ranges.js';
+import { type RangeFields, rangeIn, sliceIn } from './ranges.js';
 
 function withSieveTo<Fields extends { sieveTo?: string | undefined }>(
   fields: Fields,
@@ -61,10 +61,16 @@ async function orderOfFile({
   return { order: { ...options, selection, firstPrime: options.firstPrime ?? firstPrime }, notes };
 }
 
-/** A search whose every verdict this viewer may see. */
-async function findOpenSearch(grid: Grid, id: number, viewer: Viewer): Promise<Search> {
+/** A search whose every verdict this viewer may see, and the slice of it that a request names. */
+async function findOpenSlice(
+  grid: Grid,
+  id: number,
+  fields: RangeFields,
+  viewer: Viewer,
+): Promise<{ search: Search; slice: Slice }> {
   const search = await findSearch(grid.db, id);
-  if (!isProvisional(await holdsFor(grid, viewer), search)) return search;
+  const slice = sliceIn(fields, formOfCode(search.formCode));
+  if (!isProvisional(await holdsFor(grid, viewer), search)) return { search, slice };
   throw new HttpError(
     403,
     `The newest results in the range of search ${id} are held back. Ask when the hold is over, or with the admin token.`,
@@ -120,11 +126,8 @@ export function searchHandlers(grid: Grid): Pick<Handlers, Name> {
     searchMap: ({ params, viewer }) => mapSearch(grid, params.id, viewer),
     searchStops: ({ params, query, viewer }) => listStops(grid, params.id, query, viewer),
     async searchCertificate({ params: { id }, query, viewer }) {
-      const slice = sliceIn(query, await formOfSearch(id));
-      refuseHunt(
-        await findOpenSearch(grid, id, viewer),
-        'It has no range certificate; each hit has its own.',
-      );
+      const { search, slice } = await findOpenSlice(grid, id, query, viewer);
+      refuseHunt(search, 'It has no range certificate; each hit has its own.');
       return {
         type: BYTES,
         name: `search-${id}.certificate`,
@@ -135,15 +138,13 @@ export function searchHandlers(grid: Grid): Pick<Handlers, Name> {
       };
     },
     async searchResults({ params: { id }, query, viewer }) {
-      const slice = sliceIn(query, await formOfSearch(id));
-      const search = await findOpenSearch(grid, id, viewer);
+      const { search, slice } = await findOpenSlice(grid, id, query, viewer);
       refuseHunt(search, 'Export its primes instead.');
       const open = (): AsyncIterable<string> => exportResults(grid, search, slice, query.format);
       return { type: TEXT, name: `search-${id}-${query.format}.txt`, costly: true, open };
     },
     async searchSurvivors({ params: { id }, query, viewer }) {
-      const slice = sliceIn(query, await formOfSearch(id));
-      const search = await findOpenSearch(grid, id, viewer);
+      const { search, slice } = await findOpenSlice(grid, id, query, viewer);
       if (search.hunt !== null) {
         if ((query.k ?? query.n) !== undefined || (query.format ?? 'abc') !== 'abc')
           throw new InputError(

@@ -1,7 +1,7 @@
 import type { Activity } from '@prothgrid/shared/api';
-import { Prisma } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
 import { array } from '../core/sql.js';
+import { Prisma } from '../generated/client.js';
 import { ACTIVITY_SECONDS } from '../ledger/results/credit.js';
 
 const MOST_POINTS = 180;

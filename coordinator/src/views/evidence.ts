@@ -4,10 +4,10 @@ import type { Evidence } from '@prothgrid/engine/range-certificate';
 import { present } from '@prothgrid/shared/errors';
 import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
 import type { Grid } from '../core/context.js';
-import { MissingProofError } from '../storage/index.js';
+import { groupBy } from '../core/lists.js';
 import { type KeptProof, locateProofs, readFacts } from '../ledger/facts/read.js';
 import { unsigned } from '../ledger/facts/value.js';
-import { groupBy } from '../core/lists.js';
+import { MissingProofError } from '../storage/index.js';
 
 /** Reads the stretch of one bundle that holds these proofs. Those that are gone or damaged are left out. */
 async function readFromBundle(

@@ -2,10 +2,10 @@ import { InputError } from '@prothgrid/shared/errors';
 import { ksOf } from '@prothgrid/shared/hunts';
 import type { Grid } from '../core/context.js';
 import { ConflictError } from '../core/errors.js';
+import { lesser } from '../core/lists.js';
 import type { Search } from '../generated/client.js';
 import { readyKsOf } from '../ledger/hunts/ready.js';
 import { lineOfList, listOf, LOWEST_STRETCH } from '../ledger/rows/stretch.js';
-import { lesser } from '../core/lists.js';
 
 const HEADERS = { twins: 'ABC $a*2^$b+1 & $a*2^$b-1', germain: 'ABC $a*2^$b-1 & $a*2^($b+1)-1' };
 const ROWS_IN_A_CHUNK = 8192;

@@ -1,13 +1,13 @@
 import type { AuditEntry, Disagreement, Job, Overview, Page, Recheck } from '@prothgrid/shared/api';
 import { candidateJson, formJson } from '@prothgrid/shared/numbers';
 import { z } from 'zod';
-import { formedOf } from '../core/forms.js';
-import type { Prisma, Recheck as RecheckRow } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
 import { NotFoundError } from '../core/errors.js';
+import { formedOf } from '../core/forms.js';
+import type { Prisma, Recheck as RecheckRow } from '../generated/client.js';
 import { chosenForms, rootCodeOfChoice, searchesOfChoice } from './form-choice.js';
-import { newestFirst, pageById, type PageQuery, readCursor } from './paging.js';
 import { SHOWN_KIND } from './hunts.js';
+import { newestFirst, pageById, type PageQuery, readCursor } from './paging.js';
 
 export async function countJobs({ db }: Grid, where: Prisma.JobWhereInput): Promise<Overview['jobs']> {
   const counts = { queued: 0, out: 0, failed: 0 };

@@ -4,15 +4,15 @@ import type { Outlook } from '@prothgrid/shared/api';
 import { formatRange, type Range, widthOf } from '@prothgrid/shared/regions';
 import { LRUCache } from 'lru-cache';
 import type { Grid } from '../core/context.js';
+import { groupBy, sumOf } from '../core/lists.js';
 import type { Search } from '../generated/client.js';
 import { rangeOf } from '../ledger/rows/region.js';
-import { isOpen, type Plot, readPlots } from './account/index.js';
-import { groupBy, sumOf } from '../core/lists.js';
 import { type Forecast, Forecaster, scaleForecast } from '../policy/forecast.js';
+import { isOpen, type Plot, readPlots } from './account/index.js';
 import { hidesProgress, type Hold } from './holds.js';
+import { readHuntOutlook } from './hunt-outlook.js';
 import { readSieveSecondsLeft, subjectOf } from './sieve-plan.js';
 import { countOnline } from './workers.js';
-import { readHuntOutlook } from './hunt-outlook.js';
 
 /** A search that has begun never reads 0, though its first tests are lost in the error of a forecast. */
 const LEAST_SHARE = 1e-9;

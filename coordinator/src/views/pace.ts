@@ -1,8 +1,8 @@
 import type { Grid } from '../core/context.js';
-import { array } from '../core/sql.js';
 import { sumOf } from '../core/lists.js';
-import { countOnline } from './workers.js';
+import { array } from '../core/sql.js';
 import { ACTIVITY_SECONDS } from '../ledger/results/credit.js';
+import { countOnline } from './workers.js';
 
 export interface Pace {
   readonly testsPerSecond: number;

@@ -20,12 +20,12 @@ import {
   sliceKs,
   widthOf,
 } from '@prothgrid/shared/regions';
+import type { Grid } from '../core/context.js';
 import { decoded, type NumberKey, numberOf } from '../core/forms.js';
+import { array, candidateTable } from '../core/sql.js';
+import type { Search } from '../generated/client.js';
 import { type KnownFact, readFacts } from '../ledger/facts/read.js';
 import { formatRes64, unsigned } from '../ledger/facts/value.js';
-import type { Search } from '../generated/client.js';
-import type { Grid } from '../core/context.js';
-import { array, candidateTable } from '../core/sql.js';
 import { BOUNDS, LOWEST_FIRST, rangeOf } from '../ledger/rows/region.js';
 import { readMembers } from './account/index.js';
 import type { Slice } from './certificate.js';

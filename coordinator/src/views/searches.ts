@@ -1,9 +1,9 @@
 import type { Outlook, Page, Search, SearchDetail, SearchState } from '@prothgrid/shared/api';
 import { present } from '@prothgrid/shared/errors';
 import { formJson } from '@prothgrid/shared/numbers';
+import type { Grid } from '../core/context.js';
 import { formedOf } from '../core/forms.js';
 import type { Search as Row } from '../generated/client.js';
-import type { Grid } from '../core/context.js';
 import { IN_HAND, rangeOf } from '../ledger/rows/region.js';
 import { findSearch } from '../ledger/rows/search.js';
 import { mayHoldDoubts } from '../ledger/rows/search.js';

@@ -1,10 +1,10 @@
 import type { Overview, Page, ProgramVersion, Worker } from '@prothgrid/shared/api';
 import type { Grid } from '../core/context.js';
 import { array } from '../core/sql.js';
-import { hiddenWorkFor, type Viewer } from './holds.js';
-import { cutPage, newestFirst, pageById, type PageQuery } from './paging.js';
 import type { Hunt, JobKind } from '../generated/client.js';
+import { hiddenWorkFor, type Viewer } from './holds.js';
 import { SHOWN_KIND } from './hunts.js';
+import { cutPage, newestFirst, pageById, type PageQuery } from './paging.js';
 
 export async function countOnline({ db, clock }: Grid): Promise<Overview['workers']> {
   const [row] = await db.$queryRaw<Overview['workers'][]>`

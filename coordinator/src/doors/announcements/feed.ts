@@ -1,11 +1,11 @@
 import { addressOf } from '@prothgrid/shared/api';
+import type { Grid } from '../../core/context.js';
+import { Prisma } from '../../generated/client.js';
+import { FEED_ENTRIES } from '../../ledger/facts/tidings.js';
 import { chosenForms, type FormChoice, isChosen } from '../../views/form-choice.js';
 import { isVisible } from '../../views/holds.js';
 import { type News, readNews } from '../../views/primes.js';
-import { Prisma } from '../../generated/client.js';
-import type { Grid } from '../../core/context.js';
 import { headlineOf } from './headline.js';
-import { FEED_ENTRIES } from '../../ledger/facts/tidings.js';
 
 const ENTITIES: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 

@@ -1,6 +1,6 @@
+import { present } from '@prothgrid/shared/errors';
 import { haveSameForm } from '@prothgrid/shared/numbers';
 import { countCandidates, countCells, intersectKs, type Range, subtractKs } from '@prothgrid/shared/regions';
-import { present } from '@prothgrid/shared/errors';
 import { unpackBitmap } from '../../core/bitmaps.js';
 import { sumOf } from '../../core/lists.js';
 import type { Search } from '../../generated/client.js';

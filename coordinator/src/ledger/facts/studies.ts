@@ -6,9 +6,9 @@ import { array } from '../../core/sql.js';
 import { Prisma } from '../../generated/client.js';
 import { CLAIM_MS } from '../../policy/terms.js';
 import { IS_UNFINISHED } from '../rows/region.js';
+import { HAS_OPEN_STRETCH } from '../rows/stretch.js';
 import { transact } from '../transition.js';
 import { LETTERS_OWED } from './finders.js';
-import { HAS_OPEN_STRETCH } from '../rows/stretch.js';
 
 const BATCH_PRIMES = 128;
 /** A prime of more bits than this is studied alone, so that its answer is not lost with a batch, and in two parts. */

@@ -4,8 +4,8 @@ import { SLOW } from '../../policy/terms.js';
 import { AGAIN, type JobOffer, offerJobs } from '../queues.js';
 import { OFFER_COLUMNS } from '../rows/job.js';
 import { CAN_BE_CUT, nextWaitingRegion } from '../rows/region.js';
-import { SLOW_MS } from '../rows/terms.js';
 import { HAS_STRETCH_TO_CUT, ofNextList } from '../rows/stretch.js';
+import { SLOW_MS } from '../rows/terms.js';
 
 /** A worker this far on is left to finish, if it still reports and has not taken this many times too long. */
 const NEARLY_THROUGH = 0.9;

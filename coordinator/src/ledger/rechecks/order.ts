@@ -1,18 +1,18 @@
 import { InputError } from '@prothgrid/shared/errors';
-import { formatRange, type Range } from '@prothgrid/shared/regions';
-import type { Grid } from '../../core/context.js';
-import { audit } from '../rows/audit.js';
-import { boundsOf, rangeOf } from '../rows/region.js';
-import { findSearch } from '../rows/search.js';
-import { transactAlone } from '../transition.js';
-import { beginScan, openRecheck, type Ordered } from './scan.js';
 import { formCode } from '@prothgrid/shared/numbers';
+import { formatRange, type Range } from '@prothgrid/shared/regions';
 import { plural } from '@prothgrid/shared/units';
+import type { Grid } from '../../core/context.js';
 import { idsOf } from '../../core/lists.js';
 import type { Prisma } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
+import { audit } from '../rows/audit.js';
 import { redoStretches } from '../rows/redo.js';
+import { boundsOf, rangeOf } from '../rows/region.js';
+import { findSearch } from '../rows/search.js';
 import { areasOf } from '../rows/stretch.js';
+import { transactAlone } from '../transition.js';
+import { beginScan, openRecheck, type Ordered } from './scan.js';
 
 /** A result is chosen if it meets all that is given. */
 export interface RecheckChoice {

@@ -1,9 +1,9 @@
 import { groupBy, idsOf } from '../../core/lists.js';
 import { array } from '../../core/sql.js';
 import type { Prisma } from '../../generated/client.js';
+import type { Transition } from '../transition.js';
 import { runningAgain } from './search.js';
 import { recount, WITHOUT_LIST } from './stretch.js';
-import type { Transition } from '../transition.js';
 
 const STRETCHES_IN_A_STEP = 10_000;
 

@@ -4,8 +4,8 @@ import type { Search } from '../../generated/client.js';
 import { Account } from '../account/account.js';
 import { withdrawJobs } from '../account/withdraw.js';
 import { deleteJobs, lockJobs } from '../rows/job.js';
-import { OPEN, steer } from './steer.js';
 import { redoStretches } from '../rows/redo.js';
+import { OPEN, steer } from './steer.js';
 
 /** Workers drop its jobs at once, and their cells are without a verdict again. What it has verified stays. */
 export function cancelSearch(grid: Grid, id: number): Promise<Search> {

@@ -1,10 +1,10 @@
 import type { Grid } from '../../core/context.js';
 import { Prisma, type Search } from '../../generated/client.js';
+import { reaimLists } from '../hunts/lists.js';
 import { dueTick } from '../rows/terms.js';
 import { checkHuntSettings, type SearchOrder, sieveColumns } from './order.js';
 import { reaimRegions } from './sieve.js';
 import { OPEN, steer } from './steer.js';
-import { reaimLists } from '../hunts/lists.js';
 
 export type SearchUpdate = Pick<
   SearchOrder,

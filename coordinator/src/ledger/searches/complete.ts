@@ -6,8 +6,8 @@ import { AWAITS_STUDY, readFindRules } from '../facts/rules.js';
 import { audit } from '../rows/audit.js';
 import { type Bounds, IS_UNFINISHED, rangeOf } from '../rows/region.js';
 import { findSearch, mayHoldDoubts } from '../rows/search.js';
-import { transactAlone, type Transition } from '../transition.js';
 import { HAS_OPEN_STRETCH } from '../rows/stretch.js';
+import { transactAlone, type Transition } from '../transition.js';
 
 /** The running searches that have no work left: no region or stretch, no prime that awaits its study, no number in doubt. */
 async function findFinished(tx: Tx, among = Prisma.sql`TRUE`): Promise<number[]> {

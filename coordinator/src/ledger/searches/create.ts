@@ -7,6 +7,7 @@ import type { Search } from '../../generated/client.js';
 import { audit } from '../rows/audit.js';
 import { boundsOf, waitingRegion } from '../rows/region.js';
 import { presentShare } from '../rows/search.js';
+import { addWaitingStretches, areasOf } from '../rows/stretch.js';
 import { transactAlone } from '../transition.js';
 import { stopAtEarlierPrimes } from './earlier-primes.js';
 import {
@@ -17,7 +18,6 @@ import {
   type Selection,
   sieveColumns,
 } from './order.js';
-import { addWaitingStretches, areasOf } from '../rows/stretch.js';
 
 const REGIONS_IN_A_STATEMENT = 16;
 

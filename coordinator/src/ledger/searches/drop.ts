@@ -6,10 +6,10 @@ import type { Search } from '../../generated/client.js';
 import { Account } from '../account/account.js';
 import { withdrawJobs } from '../account/withdraw.js';
 import { droppedKsOf, IN_HAND, ksOf } from '../rows/region.js';
+import { refuseHunt } from '../rows/search.js';
 import type { Transition } from '../transition.js';
 import { hasNoKLeft } from './pause.js';
 import { OPEN, steer } from './steer.js';
-import { refuseHunt } from '../rows/search.js';
 
 async function dropFromRegion(t: Transition, regionId: number, dropped: KSet): Promise<void> {
   const account = await Account.lock(t, regionId);

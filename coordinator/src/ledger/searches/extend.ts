@@ -7,9 +7,9 @@ import type { Search } from '../../generated/client.js';
 import { type Extension, widen } from '../../policy/split.js';
 import { boundsOf, rangeOf, waitingRegion } from '../rows/region.js';
 import { runningAgain } from '../rows/search.js';
+import { addWaitingStretches, areasOf } from '../rows/stretch.js';
 import { stopAtEarlierPrimes } from './earlier-primes.js';
 import { OPEN, steer } from './steer.js';
-import { addWaitingStretches, areasOf } from '../rows/stretch.js';
 
 export function extendSearch(grid: Grid, id: number, extension: Extension): Promise<Search> {
   return steer(grid, id, 'extended', [...OPEN, 'complete'], async ({ tx }, search) => {

@@ -1,9 +1,9 @@
 import { InputError } from '@prothgrid/shared/errors';
+import { type Hunt, QUARRY } from '@prothgrid/shared/hunts';
 import type { SieveTo } from '@prothgrid/shared/notation';
 import { formOf, nameOfIndices } from '@prothgrid/shared/numbers';
 import { type Bitmap, countCandidates, countCells, type Range, type Region } from '@prothgrid/shared/regions';
 import { sumOf } from '../../core/lists.js';
-import { type Hunt, QUARRY } from '@prothgrid/shared/hunts';
 
 export interface Listing {
   readonly region: Region;

@@ -12,9 +12,9 @@ import { cancelFactored, removeFactored } from '../account/factored.js';
 import { withdrawJobs } from '../account/withdraw.js';
 import { deleteJobs, lockJobs } from '../rows/job.js';
 import { IN_HAND, rangeOf, type RegionRow, waitingRegion, WITHOUT_BITMAPS } from '../rows/region.js';
+import { refuseHunt } from '../rows/search.js';
 import { transact, type Transition } from '../transition.js';
 import { OPEN, steer } from './steer.js';
-import { refuseHunt } from '../rows/search.js';
 
 const NOT_BEGUN = { state: 'queued', leases: { none: {} } } satisfies Prisma.JobWhereInput;
 

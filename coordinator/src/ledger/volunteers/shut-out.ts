@@ -2,14 +2,14 @@ import { plural } from '@prothgrid/shared/units';
 import type { Grid } from '../../core/context.js';
 import { NotFoundError } from '../../core/errors.js';
 import type { VolunteerState } from '../../generated/client.js';
-import { dropUncheckedMilestones } from '../rows/milestones.js';
 import { beginScan, openRecheck } from '../rechecks/scan.js';
 import { audit, type Deed, nameOf } from '../rows/audit.js';
 import { lockJobs, restateJobs } from '../rows/job.js';
 import { discardResults, endLeases } from '../rows/lease.js';
+import { dropUncheckedMilestones } from '../rows/milestones.js';
+import { redoStretches } from '../rows/redo.js';
 import { endReservations } from '../rows/reservation.js';
 import { transactAlone, type Transition } from '../transition.js';
-import { redoStretches } from '../rows/redo.js';
 
 /** Its failures no longer count against their jobs, so strangers cannot have a job set aside at will. */
 async function forgiveJobs(t: Transition, volunteerId: number): Promise<void> {

@@ -2,17 +2,17 @@ import { present } from '@prothgrid/shared/errors';
 import { type KRun, kSetOf, lengthOfRun, type Range } from '@prothgrid/shared/regions';
 import type { Grid } from '../../core/context.js';
 import { placeColumns } from '../../core/forms.js';
+import { greater, groupBy, lesser } from '../../core/lists.js';
 import { array } from '../../core/sql.js';
 import { Prisma, type Search } from '../../generated/client.js';
 import { rangeOf } from '../../ledger/rows/region.js';
 import { firstPlace } from '../collections.js';
-import { greater, groupBy, lesser } from '../../core/lists.js';
-import { hidesProgress, type Hold } from '../holds.js';
 import { kAmong } from '../conditions.js';
+import { hidesProgress, type Hold } from '../holds.js';
+import { type HuntMark, readGrounds } from '../hunts.js';
 import type { Span } from '../spans.js';
 import { type Counter, countMembers } from './members.js';
 import { readPlots, type Status } from './plots.js';
-import { type HuntMark, readGrounds } from '../hunts.js';
 
 /** Ascending bands that hold all of a search between them. A Cullen search has no band of k, and one row. */
 export interface Bands {

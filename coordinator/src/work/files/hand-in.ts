@@ -7,6 +7,7 @@ import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
 import { VERSION } from '@prothgrid/shared/protocol';
 import { formatBytes, plural } from '@prothgrid/shared/units';
 import type { Grid } from '../../core/context.js';
+import { numberOf } from '../../core/forms.js';
 import type { Reservation, Volunteer } from '../../generated/client.js';
 import { parseRes64 } from '../../ledger/facts/value.js';
 import {
@@ -19,7 +20,6 @@ import {
 import { candidatesOf, PACKED } from '../../ledger/rows/job.js';
 import { Intake } from '../intake/intake.js';
 import { checkRow, type Imported } from './rows.js';
-import { numberOf } from '../../core/forms.js';
 
 /** Far more than the log of any block, and little enough for a stranger to have read. */
 const MOST_TEXT_BYTES = 2_000_000;

@@ -17,10 +17,10 @@ import {
 } from '@prothgrid/shared/regions';
 import { MAX_SIEVE_PRIME } from '@prothgrid/shared/sieving';
 import { formatCount, plural } from '@prothgrid/shared/units';
+import { lesser } from '../../core/lists.js';
+import type { Listing, Selection } from '../../ledger/searches/order.js';
 import { type Listed, reachOfFile } from '../../policy/file-reach.js';
 import { regionsOf } from '../../policy/split.js';
-import type { Listing, Selection } from '../../ledger/searches/order.js';
-import { lesser } from '../../core/lists.js';
 
 /** A range with a sieve file is cut at once, and takes a bit of memory for each candidate. */
 const MOST_SIEVED_CELLS = 2n ** 32n;

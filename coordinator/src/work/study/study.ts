@@ -13,9 +13,9 @@ import {
   type StudiedPrime,
   type UnstudiedPrime,
 } from '../../ledger/facts/studies.js';
+import { isFermat } from '../../ledger/facts/value.js';
 import { whileClaimed } from '../claims.js';
 import type { Workload } from '../workload.js';
-import { isFermat } from '../../ledger/facts/value.js';
 
 const LOOK_MS = 5000;
 

@@ -1,6 +1,7 @@
 import { fileNameOf, type PrimeFormat } from '@prothgrid/shared/api';
 import { candidateJson } from '@prothgrid/shared/numbers';
-import { writeFeed } from '../../announcements/feed.js';
+import type { Grid } from '../../../core/context.js';
+import { findSearch } from '../../../ledger/rows/search.js';
 import { readActivity } from '../../../views/activity.js';
 import { listCoverage } from '../../../views/coverage.js';
 import { decimalExpansion, isLongExpansion } from '../../../views/expansion.js';
@@ -10,8 +11,7 @@ import { candidateAt, describeNumber, lookUp, readProof } from '../../../views/n
 import { readOverview } from '../../../views/overview.js';
 import { exportPrimes } from '../../../views/prime-exports.js';
 import { describeMatches, getPrime, listPrimes } from '../../../views/primes.js';
-import type { Grid } from '../../../core/context.js';
-import { findSearch } from '../../../ledger/rows/search.js';
+import { writeFeed } from '../../announcements/feed.js';
 import { BYTES, TEXT } from '../downloads.js';
 import type { Handlers } from '../mount.js';
 import type { SharedOverview } from '../shared-overview.js';

@@ -76,8 +76,8 @@ describe('the plan of a drive', () => {
     expect(stage).toBe('sieving');
 
     const hand = await desk().join({ trusted: true });
-    for (const job of await desk().lease(hand, 1000))
-      await desk().answer(hand, job, { result: { kind: 'sieve', factors: [] } });
+    for (let jobs; (jobs = await desk().lease(hand, 1000)).length > 0;)
+      for (const job of jobs) await desk().answer(hand, job, { result: { kind: 'sieve', factors: [] } });
     await desk().verify();
     await grid.db.search.update({ where: { id }, data: { worked: 1e6 } });
     for (let turn = 0; turn < 12; turn++) await cutJobs(grid, id, 2, 1, ONE_THREAD);

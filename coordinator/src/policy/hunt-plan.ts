@@ -1,10 +1,17 @@
 /** How a hunt is cut up, and how deep its lists are sieved. */
 import { type Area, type Hunt, membersOf, widthOfArea } from '@prothgrid/shared/hunts';
 import { MAX_BLOCK_CELLS, MAX_JOB_BLOCKS, MAX_LIST_CELLS } from '@prothgrid/shared/protocol';
+import { SMALL_SIEVE_LIMIT } from '@prothgrid/shared/regions';
 import { MAX_SIEVE_PRIME } from '@prothgrid/shared/sieving';
 import { SECONDS_IN } from '@prothgrid/shared/units';
 import { greater, lesser } from '../core/lists.js';
-import { costOfBlock, depthThatDecides, PAIR_SIEVE_RATE, survivingShare } from './hunt-cost.js';
+import {
+  type BlockCost,
+  costOfBlock,
+  depthThatDecides,
+  PAIR_SIEVE_RATE,
+  survivingShare,
+} from './hunt-cost.js';
 import { allowingForSlowdown, rateAbove, sieveSeconds } from './sieve-cost.js';
 import { testSeconds } from './sizing.js';
 
@@ -17,6 +24,10 @@ const LIST_WIDTH = 3 * MAX_LIST_CELLS;
 const OWN_DEPTH_FOR_A_SURVIVOR = 1e5;
 /** And a short one all the way, in less time than a job would take to go out. */
 const LEAST_OWN_DEPTH = 2n ** 30n;
+/** Only the logarithm of this depth bears on the count of survivors, so a rough figure serves. */
+const USUAL_OWN_DEPTH = 2n ** 38n;
+/** No list is sieved less far than this, whatever the operator says: a wide one would not fit in memory. */
+const LEAST_TARGET = { narrow: 100n, wide: SMALL_SIEVE_LIMIT, wideFrom: 2 ** 24 };
 /** Unless the operator names a depth, a list is sieved for a day of the grid, and a share of what its hunt has had so far. */
 const LONGEST_SIEVE = { seconds: SECONDS_IN.day, ofWorked: 1 / 30 };
 /** Each job carries the whole list, so a job of a long one is long: a second for so many survivors. */
@@ -24,7 +35,7 @@ const SURVIVORS_FOR_A_SECOND = 20_000;
 const MOST_EXPECTED_FACTORS = 30_000;
 
 /** Up to `width` k of the first row, or if that is all of it, `rows` whole rows; and what is left. */
-export function splitArea(area: Area, width: number, rows = 1): { head: Area; rest: Area[] } {
+function splitArea(area: Area, width: number, rows = 1): { head: Area; rest: Area[] } {
   const isWhole = width >= widthOfArea(area);
   const kTo = isWhole ? area.kTo : area.kFrom + 2n * BigInt(width - 1);
   const nTo = Math.min(area.nTo, area.nFrom + (isWhole ? rows : 1) - 1);
@@ -58,7 +69,7 @@ export interface DivisorsCut {
 /** Cuts a job of about `seconds` off the start of an area. */
 export function cutDivisors(area: Area, bases: number, seconds: number): DivisorsCut {
   const blockCells = blockCellsFor(area, area.nFrom, bases, seconds);
-  const costAt = (n: number): ReturnType<typeof costOfBlock> => costOfBlock(area, n, blockCells, bases);
+  const costAt = (n: number): BlockCost => costOfBlock(area, n, blockCells, bases);
   const first = costAt(area.nFrom);
   const blocks = Math.min(MAX_JOB_BLOCKS, Math.ceil(seconds / first.seconds));
   const inARow = Math.ceil(widthOfArea(area) / blockCells);
@@ -94,11 +105,12 @@ export function targetOfList(
 ): bigint {
   const seconds = speed * LONGEST_SIEVE.seconds + worked * LONGEST_SIEVE.ofWorked;
   const greatest = lesser(depthThatDecides(list), MAX_SIEVE_PRIME - 1n);
-  if (sieveTo !== null) return lesser(sieveTo, greatest);
+  const least = widthOfArea(list) < LEAST_TARGET.wideFrom ? LEAST_TARGET.narrow : LEAST_TARGET.wide;
+  if (sieveTo !== null) return lesser(greater(sieveTo, least), greatest);
   const depthAfter = (depth: bigint): bigint => {
     const paying = 2 * widthOfArea(list) * survivingShare(hunt, depth) * pairTestSeconds(hunt, list);
     const reached = seconds * Math.log(Number(depth));
-    return greater(BigInt(Math.ceil(PAIR_SIEVE_RATE * Math.min(paying, reached))), 100n);
+    return greater(BigInt(Math.ceil(PAIR_SIEVE_RATE * Math.min(paying, reached))), least);
   };
   // The depth bears on both only through its logarithm, so two rounds settle it.
   return lesser(allowingForSlowdown(depthAfter(depthAfter(LEAST_OWN_DEPTH))), greatest);
@@ -106,7 +118,7 @@ export function targetOfList(
 
 /** How far the operator's own sieve takes a list. */
 export function ownDepthOfList(hunt: Hunt, list: Area, target: bigint): bigint {
-  const survivors = widthOfArea(list) * survivingShare(hunt, 2n ** 38n);
+  const survivors = widthOfArea(list) * survivingShare(hunt, USUAL_OWN_DEPTH);
   return lesser(target, greater(LEAST_OWN_DEPTH, BigInt(Math.ceil(survivors * OWN_DEPTH_FOR_A_SURVIVOR))));
 }
 

@@ -83,6 +83,18 @@ describe('a hunt for divisors', () => {
     expect([await listed(undefined), await listed('2,1'), await listed('all')]).toEqual([0, 0, 1]);
   });
 
+  it('holds back a prime in its range that another search finds first, and does not list it', async () => {
+    const id = await addHunt(desk(), 'divisors', RANGE, { holdHours: 1 });
+    await desk().add({ k: '7', n: '14..20' });
+    await desk().finish(await desk().join());
+    const primes = await desk().grid.db.prime.findMany({ orderBy: { n: 'asc' } });
+    expect(primes.map(({ n, publicAt, foundAt }) => [n, publicAt - foundAt])).toEqual([
+      [14, 3_600_000],
+      [20, 0],
+    ]);
+    expect(await desk().primesOf(id)).toEqual([]);
+  });
+
   it('is offered to no worker of the first release', async () => {
     await cutHuntJobs(desk().grid, await addHunt(desk(), 'divisors', RANGE), 1, 1);
     expect(await desk().lease(await desk().join())).toEqual([]);
@@ -227,6 +239,16 @@ it('does again what rests on a token that is revoked', async () => {
   await revokeVolunteer(desk().grid, own.volunteerId);
   expect([await hunted(), await desk().search(id)]).toMatchObject([[], { state: 'running' }]);
   expect(await desk().primesOf(id)).toEqual(DIVISORS);
+});
+
+it('runs again level with the other searches, with no arrears to make up', async () => {
+  const { grid } = desk();
+  const id = await addHunt(desk(), 'divisors', RANGE);
+  await finishHunt(desk(), id, await joinHunter(desk()));
+  const other = await desk().add({ k: '3', n: '1..100' });
+  await grid.db.search.update({ where: { id: other }, data: { served: 1e6 } });
+  await orderRecheck(grid, { searchId: id });
+  expect(await desk().search(id)).toMatchObject({ state: 'running', served: 1e6 });
 });
 
 it('samples blocks at its rate, and otherwise with another secret', () => {

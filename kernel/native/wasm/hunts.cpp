@@ -1,4 +1,4 @@
-// The hunts, as the WebAssembly kernel offers them. src/wasm/hunts.ts calls these.
+// The hunts, as the WebAssembly kernel offers them. src/hunts/wasm.ts calls these.
 #include "hunts/deep.hpp"
 #include "hunts/slice.hpp"
 #include "hunts/squarings.hpp"

@@ -3,7 +3,7 @@ import {
   encodeResult,
   type OfflineResult,
   readResultsFile,
-  RESULTS_HEADER,
+  resultsHeaderFor,
   sniffResults,
 } from '@prothgrid/engine/offline';
 import { describeHandIn, type HandInReport } from '@prothgrid/shared/api';
@@ -33,7 +33,8 @@ async function sendInPieces(source: AsyncIterable<Uint8Array>, upload: Upload): 
   const results = wholeResults(source);
   let next = await results.next();
   async function* piece(): AsyncGenerator<Uint8Array> {
-    yield RESULTS_HEADER;
+    // A block has one form.
+    yield resultsHeaderFor(next.done === true ? [] : [next.value.candidate]);
     for (let bytes = 0; next.done !== true && bytes < PIECE_BYTES; next = await results.next()) {
       const encoded = encodeResult(next.value);
       bytes += encoded.length;

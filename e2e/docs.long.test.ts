@@ -127,7 +127,7 @@ describe('links', () => {
 
   it('lead to every page from the README or the index', () => {
     const linked = ['README.md', 'docs/README.md'].flatMap(linksOf).map(({ file }) => file);
-    expect(PAGES.filter((page) => !linked.includes(resolve(ROOT, page)))).toEqual(['README.md']);
+    expect(PAGES.filter((page) => page !== 'README.md' && !linked.includes(resolve(ROOT, page)))).toEqual([]);
   });
 });
 

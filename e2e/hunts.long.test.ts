@@ -5,7 +5,7 @@ import type { NewSearch, Prime } from '@prothgrid/shared/api';
 import { seededRandom } from '@prothgrid/shared/math';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { gp, truthTable } from '../shared/src/methods/testing/oracles.js';
-import { cleanUp, Process, prothgrid, scratchFolder, until } from './support/cli.js';
+import { cleanUp, Process, prothgrid, scratchFolder } from './support/cli.js';
 import { startGrid, startWorker, type TestGrid } from './support/grid.js';
 
 const HOUR_SECONDS = 3600;
@@ -76,6 +76,7 @@ describe('run', () => {
 
   it('goes on after it is killed', async () => {
     const folder = scratchFolder();
+    // No machine comes to the end of this range, and the divisor is near its start.
     const args = [
       'run',
       '--data',
@@ -85,19 +86,22 @@ describe('run', () => {
       '--hunt',
       'divisors',
       '--k',
-      '1527888300000001..1527888804000001',
+      '1527888800000001..9e18',
       '--n',
       '120',
     ];
     const env = { PROTHGRID_JOB_SECONDS: '1' };
-    const first = new Process(args, { env });
-    await until('some work', () => /[1-9][\d,]* tested/.test(first.stderr));
-    await first.stop('SIGKILL');
-    const { stdout, stderr } = await prothgrid(args, { env });
-    expect(stdout).toBe('1527888802614951*2^120+1 # divides F(118)\n');
-    expect(stderr).toContain('1 hit among 252,000,001 candidates');
+    const testedBy = async (command: Process): Promise<number> => {
+      const [, count] = await command.printed(/([1-9][\d,]*) tested, 1 hit/);
+      await command.stop('SIGKILL');
+      return Number(count!.replaceAll(',', ''));
+    };
+    const before = await testedBy(new Process(args, { env }));
+    expect(await testedBy(new Process(args, { env }))).toBeGreaterThanOrEqual(before);
     const grid = await startGrid({ data: folder });
-    expect((await grid.call('listSearches', { query: { form: 'all' } })).items).toHaveLength(1);
+    expect((await grid.call('listSearches', { query: { form: 'all' } })).items).toMatchObject([
+      { state: 'running', primes: 1 },
+    ]);
     await grid.expectSound();
   });
 });

@@ -30,7 +30,7 @@ export function sievedFile(n: number, rows: number): string {
 }
 
 function madeUpResult(job: Job): JobResult {
-  if (job.kind === 'sieve') return { kind: 'sieve', factors: [] };
+  if (job.kind !== 'test') return { kind: 'sieve', factors: [] };
   const outcomes = candidatesOfJob(job).map(
     (candidate) => ({ kind: 'residue', base: baseOf(candidate), res64: '0123456789ABCDEF' }) as const,
   );

@@ -179,6 +179,24 @@ describe.each(BROWSERS)('in $name', ({ name, isHere, launch }) => {
     expect(faults).toEqual([]);
   });
 
+  it.skipIf(!isHere)('a tab hunts divisors, and sieves for twins', async () => {
+    const { grid, relay, page, faults } = await scene();
+    relay.release();
+    await button(page, 'Start searching').click();
+    // The operator's own sieve ends at 2^30, and leaves the rest to the tab.
+    for (const [body, k] of [
+      [{ hunt: 'divisors', k: '1527888800000001..1527888804000001', n: 120 }, '1527888802614951'],
+      [{ hunt: 'twins', k: '1..4200', n: 100, sieveTo: '1.1e9' }, '4107'],
+    ] as const) {
+      const { id } = await grid.call('createSearch', { body });
+      await grid.completed(id, 600);
+      expect((await grid.call('listPrimes', { query: { search: id } })).items).toMatchObject([{ k }]);
+    }
+    await grid.expectSound();
+    expect((await grid.call('listWorkers')).items).toMatchObject([{ kernel: 'wasm', failures: 0 }]);
+    expect(faults).toEqual([]);
+  });
+
   it.skipIf(!isHere)('a long test outlives its tab, and the page fits a phone', async () => {
     const { grid, relay, front, page, anotherTab } = await scene({ viewport: PHONE });
     relay.release();

@@ -8,7 +8,8 @@ import { ROOT, runStep, tell } from './steps.js';
 /** A link to the workspace in a checkout, and a bundled copy in an installed package. */
 const KERNEL = join(ROOT, 'node_modules', '@prothgrid', 'kernel');
 
-const ADDONS = ['arithmetic', 'sieve', 'hunts'].map((name) =>
+const NAMES = ['arithmetic', 'sieve', 'hunts'];
+const ADDONS = NAMES.map((name) =>
   join(KERNEL, 'prebuilds', `${process.platform}-${process.arch}`, `${name}.node`),
 );
 
@@ -18,7 +19,7 @@ const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ??
 export function kernelLoads() {
   const loader = pathToFileURL(join(KERNEL, 'dist', 'addon', 'index.js')).href;
   const load = `import(process.argv[1]).then(({ addonFault }) =>
-    process.exit(addonFault('arithmetic') || addonFault('sieve') ? 1 : 0))`;
+    process.exit(${JSON.stringify(NAMES)}.some(addonFault) ? 1 : 0))`;
   return spawnSync(process.execPath, ['--eval', load, loader], { stdio: 'ignore' }).status === 0;
 }
 

@@ -1,7 +1,7 @@
 import { codeOf, InputError, messageOf } from '@prothgrid/shared/errors';
 import { VERSION } from '@prothgrid/shared/protocol';
 import { Command, CommanderError } from 'commander';
-import { tellHowRangeIsRead } from './options/reading.js';
+import { tellHowRangeIsRead } from './options/range.js';
 import { warnOfMissingKernel } from './terminal/kernel-notice.js';
 
 /** Each is loaded on demand, so that a command pays for no other's imports. */

@@ -9,9 +9,9 @@ export const KERNEL = fileURLToPath(new URL('..', import.meta.url));
 /** Each build, with its own flags. */
 export const BUILDS = { plain: [], fused: ['-mrelaxed-simd'] };
 
-/** Tests, the addons' side, threads, other instruction sets, the hunts, and what two lanes cannot run. */
+/** Tests, the addons' side, threads, other instruction sets, and what two lanes cannot run. */
 const LEFT_OUT =
-  /\.test\.|binding\.cpp|arguments\.hpp|^(testing|baseline|short|hunts)\/|^single\/team|^simd\/(avx|portable|dispatch\.cpp)/;
+  /\.test\.|binding\.cpp|arguments\.hpp|^(testing|baseline|short)\/|^single\/team|^simd\/(avx|portable|dispatch\.cpp)/;
 
 /** Sources and headers, relative to the kernel's folder. */
 export function inputs() {

@@ -13,8 +13,9 @@ const SUBDIRS = {
 };
 
 /** The oldest systems that the packages must run on. They are those of Node's own builds. */
-export const OLDEST_GLIBC = '2.28';
+const OLDEST_GLIBC = '2.28';
 const OLDEST_MACOS = '13.5';
+const OLDEST_LINUX = '4.18';
 
 /**
  * The files are read from where micromamba unpacked them. Those that it installs have this machine's paths written
@@ -50,7 +51,7 @@ export function condaParts(system, specs, scratch) {
         ...process.env,
         CONDA_OVERRIDE_GLIBC: OLDEST_GLIBC,
         CONDA_OVERRIDE_OSX: OLDEST_MACOS,
-        CONDA_OVERRIDE_LINUX: '4.18',
+        CONDA_OVERRIDE_LINUX: OLDEST_LINUX,
       },
     },
   );

@@ -4,8 +4,9 @@ import { InputError } from '@prothgrid/shared/errors';
 import { quote } from '@prothgrid/shared/notation';
 import { type Command, Option } from 'commander';
 import { dataOption, jsonOption } from '../options/common.js';
+import { DEFAULT_PORT } from '../options/serving.js';
 
-const DEFAULT_SERVER = 'http://127.0.0.1:8420';
+const DEFAULT_SERVER = `http://127.0.0.1:${DEFAULT_PORT}`;
 
 export interface ServerFlags {
   readonly server: string;

@@ -20,15 +20,9 @@ import { CANDIDATE_FORMATS } from '@prothgrid/shared/formats';
 import { parseQuantity, parseRange } from '@prothgrid/shared/notation';
 import { formatCount } from '@prothgrid/shared/units';
 import { type Command, Option } from 'commander';
-import {
-  formOfFlags,
-  jsonOption,
-  type RangeFlags,
-  rangeOptions,
-  rangeTextOf,
-  threadsOption,
-} from '../options/common.js';
+import { jsonOption, threadsOption } from '../options/common.js';
 import { openInput } from '../options/input.js';
+import { formOfFlags, type RangeFlags, rangeOptions, rangeTextOf } from '../options/range.js';
 import { interruptSignal } from '../terminal/interrupt.js';
 import { printJson, tell, write } from '../terminal/output.js';
 import { Progress } from '../terminal/progress.js';

@@ -1,5 +1,14 @@
 import { open } from 'node:fs/promises';
+import { basename } from 'node:path';
 import { codeOf, InputError, messageOf } from '@prothgrid/shared/errors';
+
+/** The most that the API takes. */
+const LONGEST_FILE_NAME = 200;
+
+/** What messages call a file that the user named. Standard input has no name. */
+export function fileNameOf(path: string): string | undefined {
+  return path === '-' ? undefined : basename(path).slice(0, LONGEST_FILE_NAME);
+}
 
 /** The bytes of a file that the user named; `-` is standard input. */
 export async function openInput(path: string): Promise<AsyncIterable<Uint8Array>> {

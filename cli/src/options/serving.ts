@@ -1,6 +1,8 @@
 import { Option } from 'commander';
 import { wholeNumber } from './common.js';
 
+export const DEFAULT_PORT = 8420;
+
 export interface ServingFlags {
   readonly host: string;
   readonly port: number;
@@ -18,5 +20,5 @@ export function hostOption(): Option {
 export function portOption(): Option {
   return new Option('--port <number>', 'the port; 0 takes any free one')
     .argParser(wholeNumber(0, 65_535))
-    .default(8420);
+    .default(DEFAULT_PORT);
 }

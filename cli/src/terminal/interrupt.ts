@@ -1,5 +1,8 @@
 import { closeSync } from 'node:fs';
 
+/** npm passes a terminal's Ctrl-C on to its child, so one key press may arrive twice within this time. */
+const ECHO_MS = 500;
+
 /** At its exit Node restores the terminal's modes, and aborts if the terminal has gone. It passes over a closed one. */
 function leaveTerminal(): void {
   for (const descriptor of [0, 1, 2]) closeSync(descriptor);
@@ -10,10 +13,9 @@ export function interruptSignal(): AbortSignal {
   const controller = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM'] as const) {
     process.on(name, () => {
-      // npm passes a terminal's Ctrl-C on to its child, so one key press may arrive twice.
       if (controller.signal.aborted) return;
       controller.abort(new Error('Interrupted.'));
-      setTimeout(() => process.on(name, () => process.exit(1)), 500).unref();
+      setTimeout(() => process.on(name, () => process.exit(1)), ECHO_MS).unref();
     });
   }
   // On Windows these are the closing of the console, and Ctrl-Break.

@@ -3,9 +3,9 @@ import { addonFault, type AddonName, hasWasm } from '@prothgrid/kernel/addon';
 import { tell } from './output.js';
 
 function costOf(name: AddonName): string {
-  const work = name === 'sieve' ? 'the sieve runs' : 'tests run';
+  const work = { arithmetic: 'tests run', sieve: 'the sieve runs', hunts: 'hunts run' }[name];
   if (hasWasm()) return `${work} on WebAssembly, several times slower`;
-  return `${work} on BigInt, ${name === 'sieve' ? 'hundreds' : 'tens'} of times slower`;
+  return `${work} on BigInt, ${name === 'arithmetic' ? 'tens' : 'hundreds'} of times slower`;
 }
 
 const COMPUTING = ['up', 'run', 'coordinator', 'verifier', 'worker', 'test', 'sieve', 'verify', 'bench'];
@@ -20,9 +20,14 @@ export function describeAddonFault(name: AddonName): string | undefined {
   return `The native kernel does not load (${fault}), so ${costOf(name)}. Install GCC or Clang, then run: node "${script}"`;
 }
 
-/** Said before a command that computes, unless a kernel that needs no addon was asked for. */
-export function warnOfMissingKernel(command: string): void {
-  if (!COMPUTING.includes(command) || /^(wasm|bigint)/.test(process.env['PROTHGRID_KERNEL'] ?? '')) return;
-  const notice = describeAddonFault(command === 'sieve' ? 'sieve' : 'arithmetic');
+/** Says nothing if a kernel that needs no addon was asked for. */
+export function warnOfMissingAddon(name: AddonName): void {
+  if (/^(wasm|bigint)/.test(process.env['PROTHGRID_KERNEL'] ?? '')) return;
+  const notice = describeAddonFault(name);
   if (notice !== undefined) tell(`Warning: ${notice}`);
+}
+
+/** Said before a command that computes. */
+export function warnOfMissingKernel(command: string): void {
+  if (COMPUTING.includes(command)) warnOfMissingAddon(command === 'sieve' ? 'sieve' : 'arithmetic');
 }

@@ -41,6 +41,11 @@ export function decoded<Row extends Coded>({ formCode: code, ...row }: Row): Omi
   return { ...row, ...formedOf({ formCode: code }) };
 }
 
+/** The number alone, of a row that says more. */
+export function numberOf({ k, n, form }: Candidate): Candidate {
+  return { k, n, ...withForm(form) };
+}
+
 export function keyOf(candidate: Candidate): NumberKey {
   return { k: candidate.k, n: candidate.n, formCode: formCode(candidate) };
 }

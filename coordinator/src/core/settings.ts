@@ -26,6 +26,8 @@ const DEFAULTS = {
   jobSeconds: 2,
   /** A test that is estimated at more than this uploads milestones, and can be handed over. */
   handoverSeconds: 3600,
+  /** The share of a stranger's blocks of divisors that a verifier does again. */
+  sampleRate: 0.04,
   /** Days of running for which kept proofs stay. */
   proofDays: Infinity,
   /** The least time between two letters to one volunteer, unless a find is large. */
@@ -36,6 +38,8 @@ const DEFAULTS = {
 
 export type Settings = Readonly<typeof DEFAULTS> & {
   readonly adminToken: string;
+  /** Makes the sample of blocks the same in every run, for tests. Whoever knows it can escape the sample. */
+  readonly sampleSeed: string | undefined;
   readonly webhookUrl: string | undefined;
   readonly webhookSecret: string | undefined;
   /** As the API's `form`. */
@@ -99,6 +103,7 @@ export function readSettings(env: Environment, adminToken: string): Settings {
   return {
     ...numbersOf(env),
     adminToken,
+    sampleSeed: textOf(env, 'PROTHGRID_SAMPLE_SEED'),
     webhookUrl,
     webhookSecret,
     webhookForm,

@@ -1,6 +1,6 @@
-import type { CheckKind, JobKind } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
 import { groupBy } from '../core/lists.js';
+import type { CheckKind, JobKind } from '../generated/client.js';
 import type { JobQueue, Offer } from '../storage/index.js';
 
 /**

@@ -22,6 +22,7 @@ export async function forgetOldActivity({ db }: Grid): Promise<void> {
 export async function forgetLostProcesses({ db }: Grid): Promise<void> {
   await db.result.updateMany({ data: { claimTick: 0, createdTick: 0 } });
   await db.region.updateMany({ where: { claimTick: { gt: 0 } }, data: { claimTick: 0 } });
+  await db.stretch.updateMany({ where: { stage: 'waiting', claimTick: { gt: 0 } }, data: { claimTick: 0 } });
   await db.prime.updateMany({ where: { studied: false }, data: { studyTick: 0 } });
   await db.worker.updateMany({ where: { onlineTick: { gt: 0 } }, data: { onlineTick: 0 } });
   await db.import.deleteMany({ where: { accepted: false } });

@@ -32,7 +32,7 @@ export function checkKindOf(
   result: JobResult,
   trusted: boolean,
 ): CheckKind {
-  if (result.kind === 'sieve') return 'quick';
+  if (result.kind !== 'test') return 'quick';
   // The small numbers are run again whatever is said of them, so the claimant has no say in their cost.
   const primes = candidates
     .map((candidate, index) => ({ candidate, outcome: present(result.outcomes[index]) }))

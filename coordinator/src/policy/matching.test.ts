@@ -66,3 +66,13 @@ it("keeps tests, but not sieving, from a worker whose numbers end below the job'
   const deal = new Deal([[{ ...bidder(1), can: { ...DEFAULT_ABILITIES, largestN: 500_000 } }, 3]], new Map());
   expect(dealt(deal, [JOB, { ...JOB, bits: 500_000 }, { ...JOB, kind: 'sieve' }])).toEqual([undefined, 1, 1]);
 });
+
+it.each([
+  ['pairs', 1],
+  ['sieve', 4],
+  ['test', 9],
+])('deals a worker with nine slots as many %s jobs as can be sent at once: %i', (kind, count) => {
+  const deal = new Deal([[{ ...bidder(1), can: { ...DEFAULT_ABILITIES, kinds: [kind] } }, 9]], new Map());
+  const jobs = Array.from({ length: 9 }, () => ({ ...JOB, kind }));
+  expect(dealt(deal, jobs).filter((workerId) => workerId === 1)).toHaveLength(count);
+});

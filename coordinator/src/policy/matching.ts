@@ -1,5 +1,11 @@
 import { type Capacity, type Demands, suits } from './terms.js';
 
+/**
+ * Sieve jobs carry their survivors: up to a megabyte for a region, and many for a list of pairs. Each fills this share
+ * of what a worker may be sent at once. It gets more in a later deal, when those have left.
+ */
+const BULK: Readonly<Record<string, number>> = { sieve: 1 / 4, pairs: 1 };
+
 export interface Bidder extends Capacity {
   readonly workerId: number;
   readonly volunteerId: number;
@@ -24,6 +30,7 @@ export function mayTake(job: Lot, worker: Bidder): boolean {
 export class Deal<Worker extends Bidder> {
   readonly #slots: Map<Worker, number>;
   readonly #allowances: Map<number, number>;
+  readonly #bulks = new Map<Worker, number>();
 
   /** `allowances` says how many more jobs each volunteer may have. One that it does not name has no limit. */
   constructor(slots: Iterable<readonly [Worker, number]>, allowances: ReadonlyMap<number, number>) {
@@ -52,7 +59,9 @@ export class Deal<Worker extends Bidder> {
       if (allowance <= 0 || !mayTake(job, worker)) continue;
       this.#allowances.set(worker.volunteerId, allowance - 1);
       this.#slots.delete(worker);
-      if (slots > 1) this.#slots.set(worker, slots - 1);
+      const bulk = (this.#bulks.get(worker) ?? 0) + (BULK[job.kind] ?? 0);
+      this.#bulks.set(worker, bulk);
+      if (slots > 1 && bulk < 1) this.#slots.set(worker, slots - 1);
       return worker;
     }
     return undefined;

@@ -12,7 +12,9 @@ export interface Asked {
 /** What is wrong with a result on its face, before anything is uploaded or computed. */
 export function faultOfShape(asked: Asked, result: JobResult): string | undefined {
   if (result.kind !== asked.kind) return `It sent a ${result.kind} result for a ${asked.kind} job.`;
-  if (result.kind === 'sieve') {
+  // Blocks are held against their stretch, which a verifier reads.
+  if (result.kind === 'divisors') return undefined;
+  if (result.kind !== 'test') {
     const cells = new Set(result.factors.map(([cell]) => cell));
     return cells.size === result.factors.length ? undefined : 'It sent two factors for one candidate.';
   }

@@ -1,7 +1,7 @@
 export interface Offence {
   /**
    * A failure is a job that gave no usable result, and a falsehood is a result that is wrong. A bluff is a
-   * falsehood that took a long test to refute, since it came with no proof.
+   * falsehood that took a long test to refute, since it came with no proof; or one that only a sample could show.
    */
   readonly kind: 'failure' | 'falsehood' | 'bluff';
   readonly reason: string;

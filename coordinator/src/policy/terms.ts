@@ -62,7 +62,7 @@ export function suits(job: Demands, { machine, can }: Capacity): boolean {
     job.memory <= machine.memory &&
     1000 * seconds <= job.deadlineMs &&
     seconds <= (can.longestJobSeconds ?? Infinity) &&
-    (job.kind !== 'test' || job.bits <= (can.largestN ?? Infinity)) &&
+    (job.kind === 'sieve' || job.kind === 'pairs' || job.bits <= (can.largestN ?? Infinity)) &&
     can.kinds.includes(job.kind) &&
     knowsForm(can, formOfCode(job.formCode)) &&
     (can.searches === undefined || (job.searchId !== null && can.searches.includes(job.searchId)))

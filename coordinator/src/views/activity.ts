@@ -1,10 +1,9 @@
 import type { Activity } from '@prothgrid/shared/api';
-import { Prisma } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
 import { array } from '../core/sql.js';
+import { Prisma } from '../generated/client.js';
+import { ACTIVITY_SECONDS } from '../ledger/results/credit.js';
 
-/** The span of one row of `activity`. */
-export const ROW_SECONDS = 10;
 const MOST_POINTS = 180;
 
 function ofSearch(searchId: number | undefined): Prisma.Sql {
@@ -18,7 +17,7 @@ export async function readActivity(
   hiddenIds: readonly number[],
   searchId?: number,
 ): Promise<Activity> {
-  const stepSeconds = ROW_SECONDS * Math.ceil((minutes * 60) / ROW_SECONDS / MOST_POINTS);
+  const stepSeconds = ACTIVITY_SECONDS * Math.ceil((minutes * 60) / ACTIVITY_SECONDS / MOST_POINTS);
   const count = Math.ceil((minutes * 60) / stepSeconds);
   const first = Math.floor(Date.now() / 1000 / stepSeconds) - count;
   const rows = await db.$queryRaw<{ step: number; tests: number; factors: number }[]>`

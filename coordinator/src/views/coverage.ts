@@ -36,13 +36,15 @@ function chart(line: Line, held: readonly Span[]): Coverage {
   };
 }
 
-/** A list of candidates covers nothing. */
+/** A list of candidates covers nothing, and nor does a hunt. */
 export function readCoveringSearches(
   { db }: Grid,
   family: Search['family'],
   form: Form = PROTH,
 ): Promise<Search[]> {
-  return db.search.findMany({ where: { family, formCode: formCode({ form }), source: { not: 'list' } } });
+  return db.search.findMany({
+    where: { family, formCode: formCode({ form }), source: { not: 'list' }, hunt: null },
+  });
 }
 
 /** The coverage of each of these k, which ascend. */

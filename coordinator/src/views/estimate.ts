@@ -1,18 +1,21 @@
 import type { Estimate } from '@prothgrid/shared/api';
+import type { Hunt } from '@prothgrid/shared/hunts';
 import type { Candidate } from '@prothgrid/shared/numbers';
 import { chainOf, residueBytes, takesProof } from '@prothgrid/shared/proofs';
 import { formatBytes, formatDuration, SECONDS_IN } from '@prothgrid/shared/units';
 import type { Grid } from '../core/context.js';
-import { countSelection, type SearchOrder } from '../ledger/searches/order.js';
+import { basesOf, checkOrder, countSelection, type SearchOrder } from '../ledger/searches/order.js';
 import { Forecaster, type Subject } from '../policy/forecast.js';
+import { OVERHEAD_SECONDS } from '../policy/shares.js';
 import { middleOf } from '../policy/sieve-plan.js';
 import { testSeconds } from '../policy/sizing.js';
 import { splitRange } from '../policy/split.js';
+import { forecastRange } from './hunt-outlook.js';
 import { forecastSievePlan } from './sieve-plan.js';
 import { countOnline } from './workers.js';
 
-/** Rows with their indexes: a fact, a prime with its certificate, and the place of a kept proof. */
-const BYTES = { fact: 100, prime: 1000, proof: 200 };
+/** Rows with their indexes: a fact, a prime with its certificate, the place of a kept proof, and a job of a hunt. */
+const BYTES = { fact: 100, prime: 1000, proof: 200, stretch: 200 };
 const CENTURY = 100 * SECONDS_IN.year;
 /** What a database on another machine is taken to have room for, unless the operator says. */
 const UNKNOWN_ROOM = 1e12;
@@ -53,8 +56,51 @@ function warnOfTime(processorSeconds: number, seconds: number | undefined): stri
   return [`It would take about ${formatDuration(seconds ?? processorSeconds)} ${on}.`];
 }
 
+async function estimateHunt(grid: Grid, hunt: Hunt, order: SearchOrder): Promise<Estimate> {
+  const { selection, sieveTo, proofs = false, sieveOnly = false } = order;
+  const { speed } = await countOnline(grid);
+  const subject = {
+    hunt,
+    bases: basesOf(order),
+    sieveTo: typeof sieveTo === 'bigint' ? sieveTo : null,
+    speed: speed || 1,
+  };
+  const forecast = forecastRange(subject, selection.range);
+  const tested = sieveOnly ? 0 : 1;
+  const ofHits = forecast.hits * OVERHEAD_SECONDS.prime;
+  const processorSeconds = forecast.sieveSeconds + tested * (forecast.testSeconds + ofHits);
+  const seconds = speed > 0 ? processorSeconds / speed : undefined;
+  const checked = hunt === 'divisors' ? Math.min(1, grid.settings.sampleRate) : 1;
+  const proofBytes = Math.round(tested * forecast.proofBytes);
+  const proofDiskBytes = proofs ? proofBytes : 0;
+  const stretches = Math.min(forecast.tests, processorSeconds / grid.settings.jobSeconds);
+  const databaseBytes = Math.round(
+    tested * (forecast.facts * BYTES.fact + forecast.hits * BYTES.prime) + stretches * BYTES.stretch,
+  );
+  return {
+    candidates: countSelection(selection),
+    tests: Math.round(forecast.tests),
+    processorSeconds,
+    seconds,
+    sieveSeconds: forecast.sieveSeconds,
+    sieveTarget: `${forecast.depth}`,
+    verifierSeconds: forecast.ownSieveSeconds + tested * (checked * forecast.checkSeconds + ofHits),
+    expectedPrimes: forecast.hits,
+    proofUploadBytes: proofBytes,
+    milestoneDiskBytes: 0,
+    proofDiskBytes,
+    databaseBytes,
+    warnings: [
+      ...warnOfTime(processorSeconds, seconds),
+      ...(await warnOfDisk(grid, databaseBytes, proofDiskBytes)),
+    ],
+  };
+}
+
 /** What a search would take and find, with no allowance for verdicts that the grid has already. */
 export async function estimateSearch(grid: Grid, order: SearchOrder): Promise<Estimate> {
+  checkOrder(order);
+  if (order.hunt !== undefined) return estimateHunt(grid, order.hunt, order);
   const { selection, proofs = false, firstPrime = false, sieveOnly = false } = order;
   const { range } = selection;
   const { speed, threads } = await countOnline(grid);
@@ -62,7 +108,8 @@ export async function estimateSearch(grid: Grid, order: SearchOrder): Promise<Es
   const forecast = new Forecaster(subject).of(range, firstPrime ? range.nFrom : undefined);
   const sievePlan = forecastSievePlan(subject, range.nFrom, speed);
   const tested = sieveOnly ? 0 : 1;
-  const processorSeconds = forecast.sieveSeconds + tested * forecast.seconds;
+  const processorSeconds =
+    forecast.sieveSeconds + tested * (forecast.seconds + forecast.primes * OVERHEAD_SECONDS.prime);
   const seconds = speed > 0 ? processorSeconds / speed : undefined;
   const proofBytes = Math.round(tested * forecast.proofBytes);
   const proofDiskBytes = proofs ? proofBytes : 0;

@@ -4,9 +4,10 @@ import type { Evidence } from '@prothgrid/engine/range-certificate';
 import { present } from '@prothgrid/shared/errors';
 import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
 import type { Grid } from '../core/context.js';
-import { MissingProofError } from '../storage/index.js';
+import { groupBy } from '../core/lists.js';
 import { type KeptProof, locateProofs, readFacts } from '../ledger/facts/read.js';
 import { unsigned } from '../ledger/facts/value.js';
+import { MissingProofError } from '../storage/index.js';
 
 /** Reads the stretch of one bundle that holds these proofs. Those that are gone or damaged are left out. */
 async function readFromBundle(
@@ -37,12 +38,7 @@ export async function readProofs(
   grid: Grid,
   candidates: readonly Candidate[],
 ): Promise<Map<string, Uint8Array>> {
-  const bundles = new Map<string, KeptProof[]>();
-  for (const proof of (await locateProofs(grid.db, candidates)).values()) {
-    const others = bundles.get(proof.bundleKey);
-    if (others === undefined) bundles.set(proof.bundleKey, [proof]);
-    else others.push(proof);
-  }
+  const bundles = groupBy((await locateProofs(grid.db, candidates)).values(), ({ bundleKey }) => bundleKey);
   const proofs: [string, Uint8Array][] = [];
   for (const [key, inBundle] of bundles) proofs.push(...(await readFromBundle(grid, key, inBundle)));
   return new Map(proofs);

@@ -15,8 +15,13 @@ export function chosenForms(text: string | undefined): FormChoice {
 }
 
 /** For a `where` on searches and the like, whose forms are as written. */
-export function codeOfChoice(choice: FormChoice): number | undefined {
+function codeOfChoice(choice: FormChoice): number | undefined {
   return choice === 'all' ? undefined : formCode({ form: choice });
+}
+
+/** For a `where` on searches. A hunt is no search of its form, so only `all` takes it in. */
+export function searchesOfChoice(choice: FormChoice): Prisma.SearchWhereInput {
+  return choice === 'all' ? {} : { formCode: codeOfChoice(choice), hunt: null };
 }
 
 /** For a `where` on numbers. */

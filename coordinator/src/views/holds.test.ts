@@ -9,9 +9,9 @@ import {
   ROUTES,
 } from '@prothgrid/shared/api';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import type { Grid } from '../core/context.js';
 import { addPrime, addSearch, addVolunteer } from '../app/testing/rows.js';
 import { useServers } from '../app/testing/served.js';
+import type { Grid } from '../core/context.js';
 
 const { serve } = useServers();
 afterEach(() => vi.useRealTimers());

@@ -8,8 +8,8 @@ import {
   rootOfBase,
 } from '@prothgrid/shared/numbers';
 import { indexOfK, intersectKs, positionOf, type Range } from '@prothgrid/shared/regions';
-import { Prisma, type Search } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
+import { Prisma, type Search } from '../generated/client.js';
 import { type Bounds, rangeOf } from '../ledger/rows/region.js';
 import type { Span } from './spans.js';
 

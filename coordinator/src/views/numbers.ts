@@ -18,13 +18,13 @@ import {
 import { exponent } from '@prothgrid/shared/protocol';
 import { coveringSet } from '@prothgrid/shared/sieving';
 import { formatCount } from '@prothgrid/shared/units';
-import { decoded, keyOf } from '../core/forms.js';
-import { readProofs } from './evidence.js';
-import { formatRes64, unsigned } from '../ledger/facts/value.js';
-import type { Fact } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
 import { NotFoundError } from '../core/errors.js';
+import { decoded, keyOf } from '../core/forms.js';
+import type { Fact } from '../generated/client.js';
+import { formatRes64, unsigned } from '../ledger/facts/value.js';
 import { isGrade, type Place, readPlaces } from './account/index.js';
+import { readProofs } from './evidence.js';
 import { chosenForm } from './form-choice.js';
 import { type Hold, holdsFor, isDelayed, type Viewer } from './holds.js';
 import { findPrime } from './primes.js';

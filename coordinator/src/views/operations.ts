@@ -1,11 +1,12 @@
 import type { AuditEntry, Disagreement, Job, Overview, Page, Recheck } from '@prothgrid/shared/api';
 import { candidateJson, formJson } from '@prothgrid/shared/numbers';
 import { z } from 'zod';
-import { formedOf } from '../core/forms.js';
-import type { Prisma, Recheck as RecheckRow } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
 import { NotFoundError } from '../core/errors.js';
-import { chosenForms, codeOfChoice, rootCodeOfChoice } from './form-choice.js';
+import { formedOf } from '../core/forms.js';
+import type { Prisma, Recheck as RecheckRow } from '../generated/client.js';
+import { chosenForms, rootCodeOfChoice, searchesOfChoice } from './form-choice.js';
+import { SHOWN_KIND } from './hunts.js';
 import { newestFirst, pageById, type PageQuery, readCursor } from './paging.js';
 
 export async function countJobs({ db }: Grid, where: Prisma.JobWhereInput): Promise<Overview['jobs']> {
@@ -32,17 +33,14 @@ export async function listJobs(
       OR:
         forms === 'all'
           ? undefined
-          : [
-              { search: { formCode: codeOfChoice(forms) } },
-              { searchId: null, formCode: rootCodeOfChoice(forms) },
-            ],
+          : [{ search: searchesOfChoice(forms) }, { searchId: null, formCode: rootCodeOfChoice(forms) }],
       id: { gt: readCursor(query.cursor, z.uuid()) },
     },
     orderBy: { id: 'asc' },
     take: query.limit + 1,
     omit: { candidates: true },
     include: {
-      search: { select: { formCode: true } },
+      search: { select: { formCode: true, hunt: true } },
       reservation: { select: { id: true, state: true } },
       leases: { include: { worker: { select: { volunteer: { select: { name: true } } } } } },
     },
@@ -68,7 +66,8 @@ export async function listJobs(
       ...row
     }) => ({
       id,
-      kind,
+      kind: SHOWN_KIND[kind],
+      hunt: row.search?.hunt ?? undefined,
       state,
       searchId: searchId ?? undefined,
       ...formJson(formedOf(row.search ?? row)),

@@ -1,24 +1,18 @@
 import { createHash } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
+import type { Outlook } from '@prothgrid/shared/api';
 import { formatRange, type Range, widthOf } from '@prothgrid/shared/regions';
 import { LRUCache } from 'lru-cache';
 import type { Grid } from '../core/context.js';
+import { groupBy, sumOf } from '../core/lists.js';
 import type { Search } from '../generated/client.js';
 import { rangeOf } from '../ledger/rows/region.js';
-import { isOpen, type Plot, readPlots } from './account/index.js';
-import { groupBy, sumOf } from '../core/lists.js';
 import { type Forecast, Forecaster, scaleForecast } from '../policy/forecast.js';
+import { isOpen, type Plot, readPlots } from './account/index.js';
 import { hidesProgress, type Hold } from './holds.js';
+import { readHuntOutlook } from './hunt-outlook.js';
 import { readSieveSecondsLeft, subjectOf } from './sieve-plan.js';
 import { countOnline } from './workers.js';
-
-export interface Outlook {
-  /** Of all the work that the search was given. What was dropped or cancelled stays undone. */
-  readonly timeProgress: number;
-  readonly processorSecondsLeft: number;
-  readonly expectedPrimes: number;
-  readonly expectedPrimesSoFar: number;
-}
 
 /** A search that has begun never reads 0, though its first tests are lost in the error of a forecast. */
 const LEAST_SHARE = 1e-9;
@@ -130,11 +124,15 @@ export async function readOutlooks(
   searches: readonly Search[],
   holds: readonly Hold[],
 ): Promise<Map<number, Outlook>> {
-  const shown = searches.filter((search) => !hidesProgress(holds, search));
+  const shown = searches.filter((search) => search.hunt === null && !hidesProgress(holds, search));
   const plotsOf = groupBy(await readPlots(grid, shown, holds), ({ searchId }) => searchId);
   const [inHand, { speed }] = await Promise.all([readSieveSecondsLeft(grid, shown), countOnline(grid)]);
   const outlooks = new Map<number, Outlook>();
   for (const search of searches) {
+    if (search.hunt !== null) {
+      outlooks.set(search.id, await readHuntOutlook(grid, search, speed));
+      continue;
+    }
     // How a hidden search is cut into regions must not show, not even in the last digits.
     const plots = plotsOf.get(search.id) ?? [
       { searchId: search.id, regionId: 0, range: rangeOf(search), status: 'waiting' },

@@ -2,10 +2,10 @@ import type { Attention, Overview } from '@prothgrid/shared/api';
 import { VERSION } from '@prothgrid/shared/protocol';
 import { formatCount, formatDuration } from '@prothgrid/shared/units';
 import type { Grid } from '../core/context.js';
+import { sumOf } from '../core/lists.js';
 import { readActivity } from './activity.js';
 import { listClaims } from './finds.js';
-import { sumOf } from '../core/lists.js';
-import { chosenForms, codeOfChoice } from './form-choice.js';
+import { chosenForms, searchesOfChoice } from './form-choice.js';
 import { hiddenWorkFor, type Viewer } from './holds.js';
 import { countJobs } from './operations.js';
 import { measurePaces, RECHECKS, secondsAt, sumOfPaces } from './pace.js';
@@ -25,7 +25,7 @@ const LOW_WORK_SECONDS = 6 * 3600;
 /** Disagreements ask for attention for this long. */
 const DISAGREEMENT_MS = 7 * 86_400_000;
 
-export interface Signs extends Pick<Overview, 'workers' | 'jobs' | 'backlog'> {
+interface Signs extends Pick<Overview, 'workers' | 'jobs' | 'backlog'> {
   /** Searches that are running, or rechecks under way. */
   readonly hasWork: boolean;
   /** The time that the running searches will keep the workers online busy, if it is known. */
@@ -34,7 +34,7 @@ export interface Signs extends Pick<Overview, 'workers' | 'jobs' | 'backlog'> {
   readonly heldPrimes: number;
 }
 
-export function attentionOf({
+function attentionOf({
   workers,
   jobs,
   backlog,
@@ -95,7 +95,7 @@ export function attentionOf({
   return notes;
 }
 
-export async function readBacklog({ db, clock, settings }: Grid): Promise<Overview['backlog']> {
+async function readBacklog({ db, clock, settings }: Grid): Promise<Overview['backlog']> {
   const { _count: results, _min: oldest } = await db.result.aggregate({
     _count: true,
     _min: { createdTick: true },
@@ -107,7 +107,7 @@ export async function readBacklog({ db, clock, settings }: Grid): Promise<Overvi
 export async function readOverview(grid: Grid, viewer: Viewer, form?: 'all'): Promise<Overview> {
   const { db, settings } = grid;
   const forms = chosenForms(form);
-  const formCode = codeOfChoice(forms);
+  const chosen = searchesOfChoice(forms);
   const hiddenIds = [...(await hiddenWorkFor(grid, viewer)).searchIds];
   // A search whose progress is hidden shows as running after it is complete.
   const isRunning = {
@@ -130,8 +130,8 @@ export async function readOverview(grid: Grid, viewer: Viewer, form?: 'all'): Pr
     heldPrimes,
   ] = await Promise.all([
     db.search.findMany({ where: isRunning, select: { id: true, createdAt: true } }),
-    db.search.findMany({ where: { ...isOpen, formCode }, ...newest }),
-    db.search.findMany({ where: { NOT: isOpen, formCode }, ...newest }),
+    db.search.findMany({ where: { ...isOpen, ...chosen }, ...newest }),
+    db.search.findMany({ where: { NOT: isOpen, ...chosen }, ...newest }),
     db.doubt.findFirst({
       select: { recheck: { select: { createdAt: true } } },
       orderBy: { recheckId: 'asc' },

@@ -1,7 +1,7 @@
 import type { Grid } from '../core/context.js';
-import { array } from '../core/sql.js';
-import { ROW_SECONDS } from './activity.js';
 import { sumOf } from '../core/lists.js';
+import { array } from '../core/sql.js';
+import { ACTIVITY_SECONDS } from '../ledger/results/credit.js';
 import { countOnline } from './workers.js';
 
 export interface Pace {
@@ -50,7 +50,7 @@ export async function measurePaces(
   const long = unsure.length > 0 ? await readLongJobs(grid) : undefined;
   for (const window of WINDOWS_SECONDS) {
     if (unsure.length === 0) break;
-    const start = Math.floor(now / 1000 / ROW_SECONDS) * ROW_SECONDS * 1000 - window * 1000;
+    const start = Math.floor(now / 1000 / ACTIVITY_SECONDS) * ACTIVITY_SECONDS * 1000 - window * 1000;
     const rows = await grid.db.$queryRaw<{ id: number; rows: number; tests: number; seconds: number }[]>`
       SELECT search_id AS id, count(*)::int AS rows, sum(tests)::float8 AS tests, sum(seconds) AS seconds FROM activity
       WHERE at >= ${new Date(start)} AND search_id = ANY(${array(

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
-import { Prisma, type Search } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
 import { array } from '../core/sql.js';
+import { Prisma, type Search } from '../generated/client.js';
 import { type FormChoice, isChosen } from './form-choice.js';
 import { isHeld, isVisible, type Viewer } from './holds.js';
 import { isLeastOfItsK } from './prime-filter.js';

@@ -17,10 +17,10 @@ import {
 } from '@prothgrid/shared/numbers';
 import { formatKs } from '@prothgrid/shared/regions';
 import { z } from 'zod';
-import { decoded, type NumberKey } from '../core/forms.js';
-import { Prisma, type Search } from '../generated/client.js';
 import type { Grid } from '../core/context.js';
 import { NotFoundError } from '../core/errors.js';
+import { decoded, type NumberKey } from '../core/forms.js';
+import { Prisma, type Search } from '../generated/client.js';
 import { readFindRules } from '../ledger/facts/rules.js';
 import { findSearch } from '../ledger/rows/search.js';
 import { areKindred, holdsFor, isHeld, isProvisional, isVisible, type Viewer } from './holds.js';

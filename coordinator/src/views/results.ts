@@ -20,13 +20,13 @@ import {
   sliceKs,
   widthOf,
 } from '@prothgrid/shared/regions';
-import { decoded, type NumberKey } from '../core/forms.js';
+import type { Grid } from '../core/context.js';
+import { decoded, type NumberKey, numberOf } from '../core/forms.js';
+import { array, candidateTable } from '../core/sql.js';
+import type { Search } from '../generated/client.js';
 import { type KnownFact, readFacts } from '../ledger/facts/read.js';
 import { formatRes64, unsigned } from '../ledger/facts/value.js';
-import type { Search } from '../generated/client.js';
-import type { Grid } from '../core/context.js';
-import { array, candidateTable } from '../core/sql.js';
-import { BOUNDS, rangeOf } from '../ledger/rows/region.js';
+import { BOUNDS, LOWEST_FIRST, rangeOf } from '../ledger/rows/region.js';
 import { readMembers } from './account/index.js';
 import type { Slice } from './certificate.js';
 
@@ -71,7 +71,7 @@ async function factsIn({ db }: Grid, tile: Range): Promise<Fact[]> {
 async function* factsOf(grid: Grid, search: Search, slice: Slice): AsyncGenerator<Fact[]> {
   const regions = await grid.db.region.findMany({
     where: { searchId: search.id, stage: { in: ['sieving', 'testing', 'done'] } },
-    orderBy: [{ nFrom: 'asc' }, { kFrom: 'asc' }],
+    orderBy: LOWEST_FIRST,
     select: { id: true, ...BOUNDS },
   });
   for (const row of regions) {
@@ -114,8 +114,8 @@ async function verdictsAmong(grid: Grid, facts: readonly Fact[]): Promise<Result
     grid,
     facts.filter(({ evidence }) => evidence === 'certificate'),
   );
-  return facts.flatMap(({ k, n, form, evidence, value }): ResultRecord[] => {
-    const number = { k, n, ...withForm(form) };
+  return facts.flatMap((fact): ResultRecord[] => {
+    const [number, { evidence, value }] = [numberOf(fact), fact];
     if (evidence === 'factor') return [];
     if (evidence === 'certificate')
       return [{ number, verdict: 'prime', divides: divides.get(formatCandidate(number)) }];

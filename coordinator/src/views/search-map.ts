@@ -3,13 +3,13 @@ import { present } from '@prothgrid/shared/errors';
 import { candidateJson } from '@prothgrid/shared/numbers';
 import { countKs, type KRun, type KSet, sliceKs } from '@prothgrid/shared/regions';
 import type { Grid } from '../core/context.js';
+import { sumOf } from '../core/lists.js';
 import type { Search } from '../generated/client.js';
 import { ksOf } from '../ledger/rows/region.js';
 import { findSearch } from '../ledger/rows/search.js';
 import { placeIn } from '../ledger/rows/stops.js';
 import { type Tally, tallyCells } from './account/index.js';
 import { firstPlace } from './collections.js';
-import { sumOf } from '../core/lists.js';
 import { holdsFor, type Viewer } from './holds.js';
 import { listLargestPrimes } from './primes.js';
 import type { Span } from './spans.js';
@@ -28,6 +28,8 @@ const STAGE_OF: Readonly<Record<MapMark, MapStage>> = {
   'sieve-file': 'tested',
   imported: 'tested',
   stopped: 'skipped',
+  sampled: 'tested',
+  hunted: 'tested',
   verified: 'verified',
   covered: 'covered',
   empty: 'skipped',

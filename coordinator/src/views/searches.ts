@@ -1,17 +1,18 @@
-import type { Page, Search, SearchDetail, SearchState } from '@prothgrid/shared/api';
+import type { Outlook, Page, Search, SearchDetail, SearchState } from '@prothgrid/shared/api';
 import { present } from '@prothgrid/shared/errors';
 import { formJson } from '@prothgrid/shared/numbers';
+import type { Grid } from '../core/context.js';
 import { formedOf } from '../core/forms.js';
 import type { Search as Row } from '../generated/client.js';
-import type { Grid } from '../core/context.js';
-import { rangeOf } from '../ledger/rows/region.js';
+import { IN_HAND, rangeOf } from '../ledger/rows/region.js';
 import { findSearch } from '../ledger/rows/search.js';
 import { mayHoldDoubts } from '../ledger/rows/search.js';
 import { gradeOf } from './account/index.js';
-import { chosenForms, codeOfChoice } from './form-choice.js';
+import { chosenForms, searchesOfChoice } from './form-choice.js';
 import { hidesProgress, type Hold, holdsFor, isProvisional, type Viewer } from './holds.js';
+import { huntFields, readHuntDepths } from './hunts.js';
 import { countJobs } from './operations.js';
-import { type Outlook, readOutlooks } from './outlook.js';
+import { readOutlooks } from './outlook.js';
 import { measurePaces, type Paces, secondsAt, STILL } from './pace.js';
 import { newestFirst, pageById, type PageQuery } from './paging.js';
 import { countSearchesPrimes, countUnstudied } from './prime-counts.js';
@@ -47,6 +48,7 @@ function countersOf(stored: Row, holds: readonly Hold[]): Counted {
     family,
     ...formJson(formedOf(row)),
     source: row.source === 'sieve_file' ? 'sieve-file' : row.source,
+    ...huntFields(row),
     k: row.ks || undefined,
     nFrom,
     nTo,
@@ -70,7 +72,8 @@ function countersOf(stored: Row, holds: readonly Hold[]): Counted {
     imported,
     progress:
       candidates === 0 ? 1 : Math.min(1, (sieved + tested + reused + skipped - droppedCount) / candidates),
-    grade: gradeOf(row),
+    sampled: row.hunt === null ? undefined : row.sampled,
+    grade: row.sampled > 0 ? 'sampled' : gradeOf(row),
     provisional,
     progressHidden,
     createdAt: row.createdAt.toISOString(),
@@ -141,7 +144,7 @@ export async function listSearches(
     (state === 'running' || state === 'complete') && (await holdsFor(grid, viewer)).length > 0;
   const stored = { state: mayDiffer ? { in: ['running' as const, 'complete' as const] } : state };
   const rows = await grid.db.search.findMany(
-    newestFirst({ ...stored, formCode: codeOfChoice(chosenForms(query.form)) }, query),
+    newestFirst({ ...stored, ...searchesOfChoice(chosenForms(query.form)) }, query),
   );
   const { items, next } = pageById(await summarise(grid, rows, viewer), query);
   return { items: items.filter((search) => state === undefined || search.state === state), next };
@@ -149,7 +152,7 @@ export async function listSearches(
 
 async function sieveDepthOf({ db }: Grid, searchId: number): Promise<bigint> {
   const inHand = await db.region.aggregate({
-    where: { searchId, stage: { in: ['sieving', 'testing'] } },
+    where: { searchId, stage: { in: IN_HAND } },
     _min: { depth: true },
   });
   if (inHand._min.depth !== null) return inHand._min.depth;
@@ -177,6 +180,19 @@ export async function describeSearch(
       sieveTarget: search.sieveTo ?? '0',
       schedule: [],
       claimedDepth,
+      jobs,
+    };
+  }
+  if (row.hunt !== null) {
+    const [{ depth, target }, jobs] = await Promise.all([
+      readHuntDepths(grid, id),
+      countJobs(grid, { searchId: id }),
+    ]);
+    return {
+      ...search,
+      sieveDepth: `${depth}`,
+      sieveTarget: search.sieveTo ?? `${target}`,
+      schedule: [],
       jobs,
     };
   }

@@ -20,7 +20,7 @@ import { formatCount } from '@prothgrid/shared/units';
 import type { Grid } from '../core/context.js';
 import { chunksOf, greater, lesser } from '../core/lists.js';
 import type { Search } from '../generated/client.js';
-import { readFacts } from '../ledger/facts/read.js';
+import { FACTS_IN_A_QUERY, readFacts } from '../ledger/facts/read.js';
 import {
   droppedKsOf,
   LOWEST_FIRST,
@@ -34,7 +34,6 @@ import type { Slice } from './certificate.js';
 
 /** A sieve file is ordered by k, so all of it is held at once, at a bit for each candidate. */
 const MOST_CELLS = 2n ** 31n;
-const FACTS_IN_A_QUERY = 8192;
 
 /** Of a region, the part that is asked for. */
 interface Part {

@@ -1,7 +1,9 @@
 import type { Overview, Page, ProgramVersion, Worker } from '@prothgrid/shared/api';
 import type { Grid } from '../core/context.js';
 import { array } from '../core/sql.js';
+import type { Hunt, JobKind } from '../generated/client.js';
 import { hiddenWorkFor, type Viewer } from './holds.js';
+import { SHOWN_KIND } from './hunts.js';
 import { cutPage, newestFirst, pageById, type PageQuery } from './paging.js';
 
 export async function countOnline({ db, clock }: Grid): Promise<Overview['workers']> {
@@ -17,7 +19,9 @@ export async function isWorkUnderWay({ db, clock }: Grid): Promise<boolean> {
   return rows.length > 0;
 }
 
-type Work = Omit<NonNullable<Worker['current']>, 'searchId'> & {
+type Work = Omit<NonNullable<Worker['current']>, 'searchId' | 'kind' | 'hunt'> & {
+  kind: JobKind;
+  hunt: Hunt | null;
   workerId: number;
   searchId: number | null;
   leases: number;
@@ -31,7 +35,7 @@ async function readWork(
 ): Promise<Map<number, Work>> {
   const rows = await db.$queryRaw<Work[]>`
     SELECT DISTINCT ON (worker_id) worker_id AS "workerId", count(*) OVER (PARTITION BY worker_id)::int AS leases,
-      kind::text, search_id AS "searchId", n_from AS "nFrom", n_to AS "nTo", progress
+      kind::text, (SELECT hunt::text FROM searches WHERE id = search_id) AS hunt, search_id AS "searchId", n_from AS "nFrom", n_to AS "nTo", progress
     FROM leases JOIN jobs ON jobs.id = job_id
     WHERE worker_id = ANY(${array('int', workerIds)}) AND leases.state IN ('active', 'silent')
       AND coalesce(search_id, 0) <> ALL(${array('int', hiddenIds)})
@@ -81,7 +85,8 @@ export async function listWorkers(
       countsHidden: !isCounted || undefined,
       leases: work?.leases ?? 0,
       current: work && {
-        kind: work.kind,
+        kind: SHOWN_KIND[work.kind],
+        hunt: work.hunt ?? undefined,
         searchId: work.searchId ?? undefined,
         nFrom: work.nFrom,
         nTo: work.nTo,

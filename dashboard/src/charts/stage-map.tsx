@@ -1,5 +1,4 @@
 import { type MapMark, primePath, restate, type SearchMap } from '@prothgrid/shared/api';
-
 import { formatCount, formatShare, formatSpan, plural } from '@prothgrid/shared/units';
 import { memo, type MouseEvent, type ReactNode, use, useMemo, useState } from 'react';
 import { useLocation } from 'wouter';
@@ -17,12 +16,18 @@ const MARK_WORDS: Record<MapMark, string> = {
   'sieve-file': 'Given a sieve file',
   imported: 'Given imported results',
   stopped: 'Past a first prime',
+  sampled: 'Hunted, and sampled',
+  hunted: 'Hunted',
   verified: 'Verified',
   covered: 'Covering set',
   empty: 'No candidate',
 };
 /** The pointer picks a prime within this many pixels. */
 const REACH = 8;
+const MOST_RULED_ROWS = 24;
+const MOST_K_LABELS = 12;
+/** In pixels. */
+const HEIGHT = { row: 28, least: 64, most: 320 };
 
 const percent = (share: number): string => `${100 * share}%`;
 
@@ -50,7 +55,7 @@ const Marks = memo(function Marks({ map, axis }: { map: SearchMap; axis: Axis })
           />
         )),
       )}
-      {rows <= 24 &&
+      {rows <= MOST_RULED_ROWS &&
         map.cells
           .slice(1)
           .map((_, row) => (
@@ -160,7 +165,7 @@ export function StageMap({ map, isLogarithmic }: { map: SearchMap; isLogarithmic
       <div className="map">
         <div className="map-ks" aria-hidden>
           {map.ks.length > 0 &&
-            spread(rows, 12).map((row) => (
+            spread(rows, MOST_K_LABELS).map((row) => (
               <span key={row} style={{ top: percent(1 - (row + 0.5) / rows) }}>
                 {map.ks[row]?.from}
               </span>
@@ -169,7 +174,7 @@ export function StageMap({ map, isLogarithmic }: { map: SearchMap; isLogarithmic
         <svg
           role="img"
           aria-label={`Map of k against n. ${summary.join(', ')}. ${plural(map.primes.length, 'prime')} marked.`}
-          height={Math.min(320, Math.max(64, 28 * rows))}
+          height={Math.min(HEIGHT.most, Math.max(HEIGHT.least, HEIGHT.row * rows))}
           className={pointed?.isPrime ? 'over-prime' : undefined}
           onMouseMove={point}
           onMouseLeave={() => setPointed(undefined)}

@@ -2,8 +2,8 @@ import { InputError } from '@prothgrid/shared/errors';
 import {
   explainInterval,
   explainKs,
-  parseDuration,
   parseDepth,
+  parseDuration,
   parseForm,
   parseKSpans,
   parsePeriod,

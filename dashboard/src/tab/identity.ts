@@ -1,6 +1,6 @@
 /** The saved identity, for the page. It is loaded only when it is asked for. */
 import { savedToken } from '@prothgrid/worker/core';
-import { keepToken, volunteerToken } from '../pages/reservations/identity.js';
+import { keepToken, volunteerToken } from '../api/volunteer.js';
 import { forgetMemo } from './memo.js';
 import { SiteData } from './site-data.js';
 import { takeTurn } from './turn.js';

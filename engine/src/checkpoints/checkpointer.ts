@@ -6,6 +6,8 @@ import type { Storage } from './storage.js';
 
 /** A job that ends sooner than this is done again more cheaply than it is saved. */
 const WORTH_SAVING_MS = 1000;
+/** A longer timer would fire at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Keeps one job's state. Trouble with the storage is reported, and never stops the job. */
 export class Checkpointer<State> {
@@ -27,7 +29,7 @@ export class Checkpointer<State> {
     this.#latest = storage.join(this.folder, 'latest');
     this.#previous = storage.join(this.folder, 'previous');
     this.#job = job;
-    this.#intervalMs = Math.min(options.seconds * 1000, 2 ** 31 - 1);
+    this.#intervalMs = Math.min(options.seconds * 1000, LONGEST_TIMER_MS);
     this.#warn = warn;
   }
 

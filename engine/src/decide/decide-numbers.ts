@@ -3,7 +3,7 @@ import { quote } from '@prothgrid/shared/notation';
 import { bitsOf, formCode, hasProthForm } from '@prothgrid/shared/numbers';
 import { sha256 } from '../checkpoints/format.js';
 import { removeCheckpoint } from '../checkpoints/index.js';
-import { sum } from '../jobs/cost.js';
+import { sum } from '../jobs/lists.js';
 import type { CallOptions, CheckpointOptions, Engine } from '../pool/index.js';
 import type { Answer, AnswerOptions, Question } from './answer.js';
 import { type Settled, settleWindow, weightOf } from './window.js';
@@ -33,6 +33,8 @@ const SKIPPING_WINDOW = { most: 1024, least: 16, bits: 2 ** 22 };
 /** A window's tests in lanes wait for its numbers of no special form, which may be slow, so a mixed window is short. */
 const MOST_GENERAL = 8;
 const BITS_WORTH_WAITING = 20_000;
+/** The time between checkpoints. Saving takes time in proportion to n, and is kept below 1% of the work. */
+const CHECKPOINT = { leastSeconds: 5, bitsForASecond: 200_000 };
 
 /** Decides a stream of numbers. Each answer comes as soon as all before it have. */
 export async function* decideNumbers<Asked extends Question & { readonly line?: number }>(
@@ -93,7 +95,6 @@ function* windowsOf<Asked extends Question>(
   if (window.length > 0) yield window;
 }
 
-/** Saving takes time in proportion to n, and is kept below 1% of the work. */
 function checkpointFor(
   questions: readonly Question[],
   folder: string,
@@ -105,7 +106,8 @@ function checkpointFor(
       : text,
   );
   const n = questions.reduce((greatest, question) => Math.max(greatest, sizeOf(question)), 0);
-  return { folder, name: `test-${sha256([method, ...names].join('\n'))}`, seconds: Math.max(5, n / 200_000) };
+  const seconds = Math.max(CHECKPOINT.leastSeconds, n / CHECKPOINT.bitsForASecond);
+  return { folder, name: `test-${sha256([method, ...names].join('\n'))}`, seconds };
 }
 
 async function* repliesInOrder(

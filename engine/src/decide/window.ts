@@ -1,9 +1,10 @@
 import { present } from '@prothgrid/shared/errors';
 import { fermatDecision, inForm, prothDecision, type ProthResult } from '@prothgrid/shared/methods';
-import { bitsOf, hasProthForm } from '@prothgrid/shared/numbers';
+import { bitsOf, hasProthForm, WIDE_N } from '@prothgrid/shared/numbers';
 import type { Outcome } from '@prothgrid/shared/outcomes';
 import { journalPlace } from '../checkpoints/paths.js';
-import { slices, sum, testCost, WIDE_N } from '../jobs/cost.js';
+import { testCost } from '../jobs/cost.js';
+import { slices, sum } from '../jobs/lists.js';
 import { testCandidates } from '../jobs/test.js';
 import type { CallOptions, CheckpointOptions, Engine } from '../pool/index.js';
 import type { Reply } from '../tasks/answer.js';

@@ -7,7 +7,8 @@ import type { Checked, CheckpointOptions, CheckRequest, Claim } from '../pool/ap
 import type { ProofVerdict } from '../tasks/check-proofs.js';
 import { pseudoprimeOutcome } from '../tasks/outcomes.js';
 import type { Call } from '../threads/call.js';
-import { OTHERS_IN_A_TASK, slices, sum, testCost } from './cost.js';
+import { OTHERS_IN_A_TASK, testCost } from './cost.js';
+import { slices, sum } from './lists.js';
 import { checkProofs, proofCost } from './proofs.js';
 import { testCandidates } from './test.js';
 

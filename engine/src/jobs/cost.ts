@@ -1,19 +1,23 @@
 import { squaringCost } from '@prothgrid/kernel/arithmetic';
 import { bitsOf, type Candidate } from '@prothgrid/shared/numbers';
 import { modulusOfCandidate, type RunPlan } from '@prothgrid/shared/proth';
-
-export { WIDE_N } from '@prothgrid/shared/numbers';
+import { sum } from './lists.js';
 
 /** Long enough that handing a task to a thread costs nothing beside it. */
 const PARCEL_MICROSECONDS = 150_000;
+/** Parcels may be this short, so that every thread has some. */
+const LEAST_PARCEL_MICROSECONDS = PARCEL_MICROSECONDS / 8;
 const PARCELS_FOR_EACH_THREAD = 4;
+
+/** What any test costs beside its squarings. */
+const SET_UP_MICROSECONDS = 20;
 
 /** Of the candidates that no one test decides, which are nearly all quick. */
 export const OTHERS_IN_A_TASK = 500;
 
 /** By the kernel's model, in microseconds. */
 export function testCost(candidate: Candidate): number {
-  return 20 + bitsOf(candidate) * squaringCost(modulusOfCandidate(candidate));
+  return SET_UP_MICROSECONDS + bitsOf(candidate) * squaringCost(modulusOfCandidate(candidate));
 }
 
 /** The bits of the largest number in the lanes. */
@@ -24,10 +28,6 @@ export function greatestBits({ trials }: RunPlan): number {
 /** Lanes cost alike, so one stands for all. */
 export function runCost({ trials }: RunPlan): number {
   return trials[0] === undefined ? 0 : trials.length * testCost(trials[0].candidate);
-}
-
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
 }
 
 export interface Parcel<Item> {
@@ -43,7 +43,7 @@ export function parcel<Item>(
 ): Parcel<Item>[] {
   const costs = items.map(costOf);
   const shares = threads === 1 ? 1 : threads * PARCELS_FOR_EACH_THREAD;
-  const most = Math.min(PARCEL_MICROSECONDS, Math.max(PARCEL_MICROSECONDS / 8, sum(costs) / shares));
+  const most = Math.min(PARCEL_MICROSECONDS, Math.max(LEAST_PARCEL_MICROSECONDS, sum(costs) / shares));
   const parcels: Parcel<Item>[] = [];
   items.forEach((item, index) => {
     const cost = costs[index] ?? 0;
@@ -56,8 +56,4 @@ export function parcel<Item>(
     }
   });
   return parcels;
-}
-
-export function* slices<T>(items: readonly T[], size: number): Generator<T[]> {
-  for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
 }

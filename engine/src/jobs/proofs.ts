@@ -1,10 +1,11 @@
 import { present } from '@prothgrid/shared/errors';
-import { bitsOf, type Candidate, formOf, hasProthForm } from '@prothgrid/shared/numbers';
+import { bitsOf, type Candidate, formOf, hasProthForm, WIDE_N } from '@prothgrid/shared/numbers';
 import { depthsOf } from '@prothgrid/shared/proofs';
 import type { ProofVerdict } from '../tasks/check-proofs.js';
 import type { PlannedRun } from '../tasks/plan-runs.js';
 import type { Call } from '../threads/call.js';
-import { parcel, greatestBits, sum, testCost, WIDE_N } from './cost.js';
+import { greatestBits, parcel, testCost } from './cost.js';
+import { sum } from './lists.js';
 
 /** The squarings that one level of a proof costs its checker: two powers, and the guard. */
 const LEVEL_COST = 270;

@@ -1,7 +1,8 @@
 import type { Candidate } from '@prothgrid/shared/numbers';
 import type { Outcome } from '@prothgrid/shared/outcomes';
 import { takesProof } from '@prothgrid/shared/proofs';
-import { sum, testCost } from './cost.js';
+import { testCost } from './cost.js';
+import { sum } from './lists.js';
 
 /** A claim, with its proof or only the length that a result announces for it. */
 export interface AnnouncedClaim {

@@ -1,7 +1,7 @@
 import type { Candidate } from '@prothgrid/shared/numbers';
 import type { TeamRate } from '../pool/api.js';
 import type { Call } from '../threads/call.js';
-import { sum } from './cost.js';
+import { sum } from './lists.js';
 
 const TIMED_SECONDS = 0.6;
 /** No transform gains from more threads than this. */

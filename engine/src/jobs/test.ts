@@ -1,6 +1,6 @@
 import type { Certificate } from '@prothgrid/shared/certificates';
 import { present } from '@prothgrid/shared/errors';
-import { bitsOf, formCode, hasProthForm } from '@prothgrid/shared/numbers';
+import { bitsOf, formCode, hasProthForm, WIDE_N } from '@prothgrid/shared/numbers';
 import type { Outcome } from '@prothgrid/shared/outcomes';
 import type { RunPlan, Snapshot } from '@prothgrid/shared/proth';
 import { Checkpointer } from '../checkpoints/checkpointer.js';
@@ -10,19 +10,10 @@ import type { Storage } from '../checkpoints/storage.js';
 import type { CheckpointOptions, TestRequest, TestResult, UnderTest } from '../pool/api.js';
 import type { FinishedRun } from '../tasks/advance-runs.js';
 import { pseudoprimeOutcome } from '../tasks/outcomes.js';
-import type { Call, Share } from '../threads/call.js';
-import {
-  type Parcel,
-  parcel,
-  greatestBits,
-  OTHERS_IN_A_TASK,
-  runCost,
-  slices,
-  sum,
-  testCost,
-  WIDE_N,
-} from './cost.js';
+import { type Call, type Share, TURN_MS } from '../threads/call.js';
+import { greatestBits, OTHERS_IN_A_TASK, type Parcel, parcel, runCost, testCost } from './cost.js';
 import { inherit } from './inherit.js';
+import { slices, sum } from './lists.js';
 
 const MEMORY_FOR_EACH_THREAD = 64 * 2 ** 20;
 /** Milestones in memory go into every checkpoint, so where there is a disk only so many bytes stay. */
@@ -31,6 +22,8 @@ const SPILL_ABOVE = 4 * 2 ** 20;
 const PAUSE_WAIT_MS = 3000;
 /** A byte in a checkpoint is two hex digits, in two files and a draft. */
 const DISK_FOR_A_SAVED_BYTE = 6;
+/** Moving a run between threads takes time in proportion to n, so its turn lasts a millisecond for so many bits. */
+const BITS_FOR_A_TURN_MS = 2000;
 
 interface Run {
   readonly indices: readonly number[];
@@ -297,8 +290,8 @@ class Batch {
       snapshot: run.snapshot,
       spillFolder: this.#spillFolder(run),
     }));
-    // Moving a run between threads takes time in proportion to n.
-    const options = { share, resumable: true, ...this.#widthFor(n), turnMs: Math.max(1000, n / 2000) };
+    const turnMs = Math.max(TURN_MS, n / BITS_FOR_A_TURN_MS);
+    const options = { share, resumable: true, ...this.#widthFor(n), turnMs };
     const { finished, snapshot, milestone } = await this.#call.run(
       'advanceRuns',
       { runs, span, primeProofs: this.#job.primeProofs },

@@ -12,6 +12,7 @@ export const RESULTS_HEADER = Buffer.from(`${SIGNATURE}1\n`);
 const FORMS_HEADER = Buffer.from(`${SIGNATURE}2\n`);
 const LONGEST_LINE = 1000;
 const HASH_DIGITS = 64;
+const NEWLINE = 10;
 
 const statement = z.object({
   k: decimal,
@@ -98,7 +99,8 @@ class Cursor {
   /** With its line end, if it has one. */
   async line(): Promise<string> {
     let line = '';
-    for await (const piece of this.pieces(LONGEST_LINE, 10)) line += Buffer.from(piece).toString('latin1');
+    for await (const piece of this.pieces(LONGEST_LINE, NEWLINE))
+      line += Buffer.from(piece).toString('latin1');
     return line;
   }
 

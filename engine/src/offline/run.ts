@@ -5,7 +5,8 @@ import { bitsOf, type Candidate, formatCandidate } from '@prothgrid/shared/numbe
 import { VERSION } from '@prothgrid/shared/protocol';
 import pLimit from 'p-limit';
 import { removeCheckpoint } from '../checkpoints/index.js';
-import { sum, testCost } from '../jobs/cost.js';
+import { testCost } from '../jobs/cost.js';
+import { sum } from '../jobs/lists.js';
 import type { CallOptions, Engine } from '../pool/index.js';
 import {
   DamagedResults,

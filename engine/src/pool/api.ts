@@ -1,9 +1,10 @@
+import type { Area, Line } from '@prothgrid/shared/hunts';
 import type { Candidate } from '@prothgrid/shared/numbers';
 import type { Outcome } from '@prothgrid/shared/outcomes';
 import type { Bitmap, Region } from '@prothgrid/shared/regions';
 
 export interface EngineOptions {
-  /** The most threads that compute at once; at least 1. They start when there is work for them. */
+  /** The threads that the calls share; at least 1. They start when there is work for them. */
   readonly threads: number;
   /** Default: `PROTHGRID_KERNEL`, or the best that the processor has. */
   readonly kernel?: string;
@@ -133,9 +134,43 @@ export interface Factors {
   readonly primes: BigUint64Array;
 }
 
-export interface FactorsRequest extends CallOptions {
-  readonly region: Region;
-  readonly factors: Factors;
+/** On a line of pairs, a factor may be of either member. */
+export type FactorsRequest = CallOptions & { readonly factors: Factors } & (
+    { readonly region: Region } | { readonly line: Line }
+  );
+
+export interface DivisorsRequest extends CallOptions {
+  readonly area: Area;
+  readonly blockCells: number;
+  /** Of the sieve. */
+  readonly depth: bigint;
+  readonly bases: readonly number[];
+  /** The indices of the blocks to hunt. Default: all. */
+  readonly only?: readonly number[] | undefined;
+  readonly checkpoint?: CheckpointOptions;
+}
+
+export interface HuntedBlock {
+  readonly survivors: number;
+  /** The sum of their residues, modulo 2^64. */
+  readonly checksum: bigint;
+  /** The k of its divisors, which are proved prime. */
+  readonly hits: readonly bigint[];
+}
+
+export interface PairsRequest extends CallOptions {
+  /** Of fewer than 2^32 cells. */
+  readonly line: Line;
+  /** As `packSurvivors` writes them. */
+  readonly survivors: Uint8Array;
+  readonly from: bigint;
+  readonly to: bigint;
+  readonly checkpoint?: CheckpointOptions;
+}
+
+export interface PreparedList {
+  readonly count: number;
+  readonly packed: Uint8Array<ArrayBuffer>;
 }
 
 export interface SieveRequest extends CallOptions {

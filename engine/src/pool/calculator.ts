@@ -1,4 +1,5 @@
 import type { Candidate } from '@prothgrid/shared/numbers';
+import { huntBlocks, savedHuntFraction, sievePairs } from '../jobs/hunts.js';
 import { savedSieveFraction, sieveInterval } from '../jobs/sieve.js';
 import { measureTeams } from '../jobs/teams.js';
 import { savedTestFraction, testCandidates } from '../jobs/test.js';
@@ -30,19 +31,30 @@ export class Calculator {
     return this.call(request, (call) => sieveInterval(call, request));
   }
 
+  /** The same for a hunt's list of pairs, where a factor of either member removes a k. */
+  sievePairs(request: api.PairsRequest): Promise<api.Factors> {
+    return this.call(request, (call) => sievePairs(call, request));
+  }
+
+  /** What each block of an area gives, in order. */
+  huntDivisors(request: api.DivisorsRequest): Promise<api.HuntedBlock[]> {
+    return this.call(request, (call) => huntBlocks(call, request));
+  }
+
   /** Rejects with a `HardwareError` if the kernel gets a known answer wrong. */
   selfTest(options: api.CallOptions = {}): Promise<api.SelfTest> {
     return this.call(options, (call) => call.run('selfTest', undefined));
   }
 
-  /** The share of a test or a sieve that its checkpoint holds; undefined if it has none. It takes no thread. */
+  /** The share of a job that its checkpoint holds; undefined if it has none. It takes no thread. */
   savedFraction(
-    request: (api.TestRequest | api.SieveRequest) & { checkpoint: api.CheckpointOptions },
+    request: (api.TestRequest | api.SieveRequest | api.PairsRequest | api.DivisorsRequest) & {
+      checkpoint: api.CheckpointOptions;
+    },
   ): Promise<number | undefined> {
     const { storage } = this.#threads.platform;
-    return 'candidates' in request
-      ? savedTestFraction(storage, request)
-      : savedSieveFraction(storage, request);
+    if ('candidates' in request) return savedTestFraction(storage, request);
+    return 'region' in request ? savedSieveFraction(storage, request) : savedHuntFraction(storage, request);
   }
 
   /** Times tests like these in teams of each size. No other call should run meanwhile. */

@@ -10,8 +10,8 @@ import { cellsOf, fullBitmap, type Region } from '@prothgrid/shared/regions';
 import { afterAll, describe, expect, it } from 'vitest';
 // oxlint-disable-next-line no-restricted-imports -- helpers for tests are not built, so they have no entry
 import * as forge from '../../../shared/src/proofs/testing/forge.js';
-import { parse } from '../checkpoints/format.js';
 import { disk } from '../checkpoints/disk.js';
+import { parse } from '../checkpoints/format.js';
 import { jobFolder } from '../checkpoints/paths.js';
 import { candidatesFrom, scratchEngine, scratchFolder } from '../testing/support.js';
 import { type CallOptions, type Claim, Engine, HardwareError } from './index.js';

@@ -1,9 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import type { CertificateCheck } from '@prothgrid/shared/certificates';
 import { present } from '@prothgrid/shared/errors';
-import { bitsOf, type Candidate } from '@prothgrid/shared/numbers';
+import type { Line } from '@prothgrid/shared/hunts';
+import { bitsOf, type Candidate, WIDE_N } from '@prothgrid/shared/numbers';
 import type { Bitmap } from '@prothgrid/shared/regions';
-import { WIDE_N } from '../jobs/cost.js';
 import { checkFactors } from '../jobs/sieve.js';
 import type { ProofVerdict } from '../tasks/check-proofs.js';
 import type { Call } from '../threads/call.js';
@@ -52,6 +52,11 @@ export class Engine extends Calculator {
     return this.call(request, (call) => call.run('prepareRegion', { region, members }));
   }
 
+  /** The cells of a line of pairs in which no member has a proper prime factor up to `depth`. */
+  prepareList(line: Line, depth: bigint, options: api.CallOptions = {}): Promise<api.PreparedList> {
+    return this.call(options, (call) => call.runAlone('prepareList', { line, depth }, false));
+  }
+
   /** The members (by default every cell) with no proper prime factor up to `depth`, and no algebraic one. */
   survivors(request: api.SurvivorsRequest): Promise<Bitmap> {
     const { region, members, depth } = request;
@@ -74,6 +79,11 @@ export class Engine extends Calculator {
     return this.call(options, (call) =>
       call.runAlone('studyPrime', { k, n, form, part: options.part }, bitsOf({ n, form }) >= WIDE_N),
     );
+  }
+
+  /** All of those questions, of many small primes. */
+  studyAll(primes: readonly Candidate[], options: api.CallOptions = {}): Promise<api.Study[]> {
+    return this.call(options, (call) => call.run('studyPrimes', primes));
   }
 
   /** Any number of calls may share one signal. */

@@ -2,6 +2,7 @@
 import { type FromThread, soon, type ToThread } from '../portable/messages.js';
 import { advanceRuns } from '../tasks/advance-runs.js';
 import { proveHits } from '../tasks/hits.js';
+import { huntBlock, sievePairsPiece } from '../tasks/hunts.js';
 import { decideCandidates } from '../tasks/numbers.js';
 import { planRuns } from '../tasks/plan-runs.js';
 import { type AnyTask, runTask } from '../tasks/run-task.js';
@@ -22,6 +23,8 @@ const TASKS: Partial<Record<TaskName, AnyTask>> = {
   decideCandidates,
   proveHits,
   sievePiece,
+  huntBlock,
+  sievePairsPiece,
   timeTeam,
   selfTest,
 };

@@ -1,8 +1,9 @@
 import { present } from '@prothgrid/shared/errors';
 import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
 import { formatDuration } from '@prothgrid/shared/units';
+import { testCost } from '../jobs/cost.js';
+import { sum } from '../jobs/lists.js';
 import { checkProofs } from '../jobs/proofs.js';
-import { sum, testCost } from '../jobs/cost.js';
 import { testCandidates } from '../jobs/test.js';
 import type { CallOptions, Engine } from '../pool/index.js';
 import type { Call } from '../threads/call.js';

@@ -12,7 +12,7 @@ const KINDS = ['end', 'header', 'strip', 'list', 'entries'] as const;
 export type FrameKind = (typeof KINDS)[number];
 
 /** Entries have room for the deepest proof of the largest candidate. */
-export function mostBytesIn(kind: FrameKind): number {
+function mostBytesIn(kind: FrameKind): number {
   return (kind === 'entries' ? 192 : 8) * 2 ** 20;
 }
 

@@ -1,25 +1,18 @@
 import {
-  type Candidate,
-  candidateJson,
   type CandidateJson,
   candidateOfJson,
-  cullenIndexOf,
   describeForm,
   type Form,
   formatCandidate,
   formedOfJson,
   type FormJson,
-  formJson,
   formOf,
   hasProthForm,
   nameOfIndices,
   rootForm,
   writtenIn,
 } from '@prothgrid/shared/numbers';
-import { countCandidates, formatKs, formatRange, kSetOfValues } from '@prothgrid/shared/regions';
 import { formatCount } from '@prothgrid/shared/units';
-import { testCost } from '../jobs/cost.js';
-import type { Header } from './header.js';
 
 /** Each kind of evidence, and how a report words it. */
 const WORDING = {
@@ -33,10 +26,8 @@ const WORDING = {
   sieveFile: 'rest on the sieve file alone, and were NOT checked',
   uncovered: 'are NOT covered: nothing is claimed of them',
 } as const;
-type EvidenceKind = keyof typeof WORDING;
-
-const CONFIDENCE = 0.99;
-const MOST_UNCOVERED_KS = 1000;
+export type EvidenceKind = keyof typeof WORDING;
+export const EVIDENCE_KINDS = Object.keys(WORDING) as EvidenceKind[];
 
 /** What a valid certificate showed. Plain JSON. Its `b` and `c` are those in which the ranges are written. */
 export interface RangeReport extends FormJson {
@@ -71,101 +62,6 @@ export interface RangeReport extends FormJson {
   readonly checksum: string;
 }
 
-function coverageOf({ uncovered, sieveFile, skipped }: RangeReport['evidence']): RangeReport['coverage'] {
-  if (uncovered > 0) return 'partial';
-  if (sieveFile > 0) return 'given-sieve-file';
-  return skipped > 0 ? 'to-first-primes' : 'complete';
-}
-
-/** Counts the entries of a file as they are read. */
-export class Tally {
-  readonly #header: Header;
-  readonly #sample: number;
-  readonly #counts = Object.fromEntries(Object.keys(WORDING).map((kind) => [kind, 0])) as Record<
-    EvidenceKind,
-    number
-  >;
-  readonly #primes = new Map<string, Candidate>();
-  readonly #uncoveredKs = new Set<bigint>();
-  #listed: { count: number; kFrom: bigint; kTo: bigint; nFrom: number; nTo: number } | undefined;
-  #drawn = 0;
-  #searchCost = 0;
-  #recomputedCost = 0;
-
-  constructor(header: Header, sample: number) {
-    this.#header = header;
-    this.#sample = sample;
-  }
-
-  add(kind: EvidenceKind, count = 1): void {
-    this.#counts[kind] += count;
-  }
-
-  addUncovered({ k }: Candidate): void {
-    this.add('uncovered');
-    if (this.#uncoveredKs.size < MOST_UNCOVERED_KS) this.#uncoveredKs.add(k);
-  }
-
-  addTested(candidate: Candidate, kind: 'proof' | 'recomputed' | 'prime', checked: boolean): void {
-    const cost = testCost(candidate);
-    this.add(kind);
-    this.#searchCost += cost;
-    if (checked && kind !== 'proof') this.#recomputedCost += cost;
-    if (checked && kind !== 'prime') this.#drawn++;
-    if (kind === 'prime') this.#primes.set(formatCandidate(candidate), candidate);
-  }
-
-  addListed({ k, n }: Candidate): void {
-    const listed = (this.#listed ??= { count: 0, kFrom: k, kTo: k, nFrom: n, nTo: n });
-    listed.count++;
-    if (k < listed.kFrom) listed.kFrom = k;
-    if (k > listed.kTo) listed.kTo = k;
-    listed.nFrom = Math.min(listed.nFrom, n);
-    listed.nTo = Math.max(listed.nTo, n);
-  }
-
-  report(checksum: string, inconclusive: { count: number; cost: number }): RangeReport {
-    const { ranges, sieveFile } = this.#header;
-    const listed = this.#listed;
-    const counts = this.#counts;
-    const evidence = {
-      ...counts,
-      proof: counts.proof - inconclusive.count,
-      recomputed: counts.recomputed + inconclusive.count,
-    };
-    const byCullenIndex = ranges.length > 0 && ranges.every(({ family }) => family === 'cullen');
-    const indexOf = (prime: Candidate): number | undefined => cullenIndexOf(prime, formOf(this.#header));
-    const primes = [...this.#primes.values()]
-      .sort((a, b) =>
-        byCullenIndex ? (indexOf(a) ?? 0) - (indexOf(b) ?? 0) : Number(a.k - b.k) || a.n - b.n,
-      )
-      .map((prime) => ({ ...candidateJson(prime), cullen: indexOf(prime) }));
-    const wouldNotice = Math.ceil(Math.log(1 - CONFIDENCE) / Math.log1p(-this.#sample));
-    const of = counts.proof + counts.recomputed;
-    return {
-      valid: true,
-      kind: 'range',
-      ...formJson(this.#header),
-      coverage: coverageOf(counts),
-      ranges: ranges.map(formatRange),
-      ...(listed && { listed: { ...listed, kFrom: `${listed.kFrom}`, kTo: `${listed.kTo}` } }),
-      ...(counts.sieveFile > 0 && { sieveFile }),
-      ...(counts.uncovered > 0 && {
-        uncoveredKs: formatKs(kSetOfValues(this.#uncoveredKs, rootForm(this.#header).b)),
-      }),
-      candidates: ranges.reduce((count, range) => count + Number(countCandidates(range)), listed?.count ?? 0),
-      evidence,
-      recomputedShare:
-        this.#searchCost === 0 ? 0 : (this.#recomputedCost + inconclusive.cost) / this.#searchCost,
-      ...(this.#sample < 1 && {
-        sample: { share: this.#sample, checked: this.#drawn, of, confidence: CONFIDENCE, wouldNotice },
-      }),
-      primes,
-      checksum,
-    };
-  }
-}
-
 function percent(share: number): string {
   return `${Number((100 * share).toPrecision(3))}%`;
 }
@@ -196,7 +92,7 @@ export function describeReport(report: RangeReport): string[] {
   const formed = formedOfJson(report);
   const ofForm = hasProthForm(formed) ? '' : ` ${describeForm(rootForm(formed))}`;
   const width = formatCount(candidates).length;
-  const kinds = (Object.keys(WORDING) as EvidenceKind[]).filter((kind) => evidence[kind] > 0);
+  const kinds = EVIDENCE_KINDS.filter((kind) => evidence[kind] > 0);
   const lines = [
     conclusion(report),
     ...ranges.map((range) => `Range: ${range}`),

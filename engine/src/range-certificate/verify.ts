@@ -20,8 +20,9 @@ import { confirmsCovering, confirmsFactor } from './divisibility.js';
 import { type Entry, readEntry } from './entries.js';
 import { type FrameKind, FrameReader } from './frames.js';
 import { decodeHeader, type Header, nameOf, readKAndN } from './header.js';
-import { type RangeReport, Tally } from './report.js';
+import type { RangeReport } from './report.js';
 import { decodeStrip, kDispenser } from './strips.js';
+import { Tally } from './tally.js';
 
 export interface VerifyOptions extends CallOptions {
   /** The share of the proofs and repeated tests to check, above 0 and up to 1. All else is always checked. */

@@ -15,8 +15,11 @@ import { type Block, piecesOf } from './blocks.js';
 /** Primes up to this divide most cells, so they go over a block in pieces: its factors would not fit in memory. */
 const DENSE_LIMIT = 2n ** 16n - 1n;
 const DENSE_CELLS = 2 ** 23;
-/** A slice of p takes this long, or ten times its set-up if that is more. */
+/** A slice of p takes this long, unless setting it up would then take too great a share. */
 const SLICE_MILLISECONDS = 250;
+const SET_UPS_IN_A_SLICE = 10;
+const LEAST_SPAN = 64;
+const MOST_GROWTH = 4;
 /** A slice should find no more factors than this in one block. */
 const SLICE_FACTORS = 2 ** 21;
 
@@ -100,7 +103,7 @@ export class SieveRun {
     const { to, signal, onProgress } = this.#options;
     const start = this.reached;
     let setUp = Infinity;
-    for (let span = 64; !this.isComplete && this.survivors > 0;) {
+    for (let span = LEAST_SPAN; !this.isComplete && this.survivors > 0;) {
       const end = least(to, this.reached + BigInt(span));
       const began = performance.now();
       for (const block of this.#blocks) {
@@ -111,9 +114,10 @@ export class SieveRun {
       this.reached = end;
       setUp = Math.min(setUp, elapsed);
       const p = Number(end);
-      const byTime = span * Math.min(4, Math.max(SLICE_MILLISECONDS, 10 * setUp) / elapsed);
+      const growth = Math.max(SLICE_MILLISECONDS, SET_UPS_IN_A_SLICE * setUp) / elapsed;
+      const byTime = span * Math.min(MOST_GROWTH, growth);
       const byFactors = (SLICE_FACTORS * this.#blocks.length * p * Math.log(p)) / this.survivors;
-      span = Math.ceil(Math.max(64, Math.min(byTime, byFactors)));
+      span = Math.ceil(Math.max(LEAST_SPAN, Math.min(byTime, byFactors)));
       await onProgress?.('sparse', primesBetween(start, end) / primesBetween(start, to));
     }
     // With no survivor left, the remaining primes have nothing to divide.

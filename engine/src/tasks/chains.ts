@@ -1,6 +1,6 @@
 import { numberOfBytes } from '@prothgrid/shared/bytes';
-import { baseOf } from '@prothgrid/shared/methods';
 import { systemRandom } from '@prothgrid/shared/math';
+import { baseOf } from '@prothgrid/shared/methods';
 import { Exponent, isPlainSquaring, storeDigits } from '@prothgrid/shared/powers';
 import { chainHolds, chainOf } from '@prothgrid/shared/proofs';
 import { modulusOfCandidate, type Milestone, PacedRing } from '@prothgrid/shared/proth';

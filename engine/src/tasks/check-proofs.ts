@@ -1,6 +1,7 @@
 import { present } from '@prothgrid/shared/errors';
 import { systemRandom } from '@prothgrid/shared/math';
 import { type Candidate, hasProthForm } from '@prothgrid/shared/numbers';
+import { FERMAT_BASE } from '@prothgrid/shared/powers';
 import {
   type ChainProof,
   checkChainProofs,
@@ -13,9 +14,8 @@ import {
   tailOf,
 } from '@prothgrid/shared/proofs';
 import { modulusOfCandidate, PacedRing, type Trial } from '@prothgrid/shared/proth';
-import { FERMAT_BASE } from '@prothgrid/shared/powers';
 import type { LaneRing } from '@prothgrid/shared/ring';
-import { type Context, progressOf, obey } from './context.js';
+import { type Context, obey, progressOf } from './context.js';
 import { outcomeOf } from './outcomes.js';
 
 /** `base` is the checker's own finding, never the prover's word. */

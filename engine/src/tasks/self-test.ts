@@ -5,12 +5,21 @@ import { type Arithmetic, bigintArithmetic, type Modulus, modulusOf } from '@pro
 import type { SelfTest } from '../pool/api.js';
 import { LARGEST_N } from '../pool/largest-n.js';
 import type { Context } from './context.js';
+import { huntBlock } from './hunts.js';
 
 /** Published primes, each with its least non-residue. */
 const PRIMES = [
   { candidate: { k: 3n, n: 3168 }, base: 11 },
   { candidate: { k: 3n, n: 3189 }, base: 5 },
 ];
+
+/** Around a divisor of F_118, with its checksum by PARI/GP. A wrong block would have this machine's volunteer banned. */
+const BLOCK = {
+  line: { hunt: 'divisors', n: 120, firstK: 1_527_888_802_614_001n, cells: 512 },
+  depth: 1000n,
+  bases: [2],
+} as const;
+const BLOCK_CHECKSUM = 8_506_170_512_951_924_281n;
 
 const TIMED_FORM: Modulus = { k: 1201n, n: 50_000, c: 1 };
 const TIMED_SECONDS = 0.1;
@@ -22,8 +31,13 @@ const COMPARED_FORMS: readonly Modulus[] = [
   { k: 3n, n: LARGEST_N ?? 600_000, c: 1 },
 ];
 
-export function selfTest(_: undefined, { arithmetic }: Context): SelfTest {
-  if (!provesKnownPrimes(arithmetic) || !COMPARED_FORMS.every((form) => agreesWithBigint(arithmetic, form))) {
+export function selfTest(_: undefined, context: Context): SelfTest {
+  const { arithmetic } = context;
+  const isSound =
+    provesKnownPrimes(arithmetic) &&
+    COMPARED_FORMS.every((form) => agreesWithBigint(arithmetic, form)) &&
+    huntBlock(BLOCK, context).checksum === BLOCK_CHECKSUM;
+  if (!isSound) {
     throw new HardwareError(
       `The ${arithmetic.name} kernel failed its self-test. Check this machine's memory, cooling and overclocking, or set PROTHGRID_KERNEL to another kernel.`,
     );

@@ -21,3 +21,7 @@ export function studyPrime({ part, ...prime }: Candidate & { part?: StudyPart },
     ? { divides, twin: true, twinCertificate: certificate }
     : { divides, twin: false };
 }
+
+export function studyPrimes(primes: readonly Candidate[], context: Context): Study[] {
+  return primes.map((prime) => studyPrime(prime, context));
+}

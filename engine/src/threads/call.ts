@@ -8,7 +8,8 @@ import type { Applicant, Scheduler } from './scheduler.js';
 
 /** After an abort, a task that has not stopped by itself within this time loses its thread. */
 const STOP_GRACE_MS = 700;
-const TURN_MS = 1000;
+/** The least time for which a task keeps its threads. */
+export const TURN_MS = 1000;
 
 interface Host {
   readonly options: EngineOptions;

@@ -30,7 +30,15 @@ export function mostSleepers(threads: number): number {
   return 2 * threads + 2;
 }
 
-/** Shares a fixed count of threads among owners. The one that holds the fewest goes first. */
+/**
+ * Shares a fixed count of threads among owners. The one that holds the fewest goes first.
+ *
+ * A pool's queue would not do. It gives each task one thread until it ends, but a large test wants several and runs for
+ * days, while short checks must get past it. A browser has no pool at all. So Piscina only keeps Node's threads alive.
+ *
+ * A task that neither hands back its state nor sleeps, such as a block of a hunt, computes on after its turn has
+ * ended. Until it is done, more threads are busy than the count.
+ */
 export class Scheduler {
   readonly #threads: number;
   readonly #turns = new Map<Applicant, Turn>();

@@ -3,6 +3,7 @@ import { type Control, type Order, ORDERS } from './control.js';
 const ORDER = 0;
 const PROGRESS = 1;
 const HELD = 2;
+const WORDS = 3;
 const PROGRESS_SCALE = 2 ** 30;
 
 /** Shared memory through which a task that never yields takes orders and shows its progress. */
@@ -10,7 +11,7 @@ export class SharedControl implements Control {
   readonly buffer: SharedArrayBuffer;
   readonly #words: Int32Array;
 
-  constructor(buffer = new SharedArrayBuffer(12)) {
+  constructor(buffer = new SharedArrayBuffer(WORDS * Int32Array.BYTES_PER_ELEMENT)) {
     this.buffer = buffer;
     this.#words = new Int32Array(buffer);
   }

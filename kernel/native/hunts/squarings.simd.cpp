@@ -1,7 +1,7 @@
 #include "hunts/squarings.hpp"
 
 #include "arithmetic/aligned.hpp"
-#include "lanes/butterflies.hpp"
+#include "simd/vector.hpp"
 
 #define PROTHGRID_EACH_CHAIN(chain) PROTHGRID_UNROLL for (size_t chain = 0; chain < kChains; chain++)
 
@@ -34,8 +34,8 @@ class Column {
   PROTHGRID_INLINE void add(const Limb& a, const Limb& b) {
     PROTHGRID_EACH_CHAIN(chain) {
       if constexpr (kFused) {
-        const Vec x = lanewise::inRegister(a.of[chain]);
-        const Vec y = lanewise::inRegister(b.of[chain]);
+        const Vec x = inRegister(a.of[chain]);
+        const Vec y = inRegister(b.of[chain]);
         const Vec rounded = mulAdd(x, y, high_.of[chain]);
         low_.of[chain] += mulAdd(x, y, high_.of[chain] - rounded);
         high_.of[chain] = rounded;

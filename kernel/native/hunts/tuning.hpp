@@ -1,4 +1,4 @@
-// The hunts' constants, fitted to `bench/hunts.ts` on a Zen 4 core. No result depends on them.
+// The hunts' constants, fitted to `bench/hunt-kernel.ts` on a Zen 4 core. No result depends on them.
 #pragma once
 
 #include "sieve/bits.hpp"

@@ -7,14 +7,6 @@
 
 namespace prothgrid::PROTHGRID_ISA::lanewise {
 
-/// Makes the compiler load x once, and not again for each instruction that uses it.
-PROTHGRID_INLINE Vec inRegister(Vec x) {
-#if defined(PROTHGRID_TARGET_AVX512) || defined(PROTHGRID_TARGET_AVX2)
-  __asm__("" : "+v"(x));
-#endif
-  return x;
-}
-
 struct Complex {
   Vec re;
   Vec im;

@@ -56,6 +56,14 @@ PROTHGRID_INLINE Vec loadVec(const double* from) {
 
 PROTHGRID_INLINE void storeVec(double* to, Vec x) { std::memcpy(to, &x, sizeof x); }
 
+/// Makes the compiler load x once, and not again for each instruction that uses it.
+PROTHGRID_INLINE Vec inRegister(Vec x) {
+#if defined(PROTHGRID_TARGET_AVX512) || defined(PROTHGRID_TARGET_AVX2)
+  __asm__("" : "+v"(x));
+#endif
+  return x;
+}
+
 /// Transposes kLanes vectors in place.
 PROTHGRID_INLINE void transpose(Vec* rows) {
   PROTHGRID_UNROLL

@@ -16,7 +16,7 @@ class RoundOff {
     const Vec integers = nearest(words);
     worst_ = maxAbs(worst_, words - integers);
     const Words sizes = sizes_ | reinterpret_cast<Words>(words * (2 / kLargestWord));
-    sizes_ = reinterpret_cast<Words>(lanewise::inRegister(reinterpret_cast<Vec>(sizes)));
+    sizes_ = reinterpret_cast<Words>(inRegister(reinterpret_cast<Vec>(sizes)));
     return integers;
   }
 

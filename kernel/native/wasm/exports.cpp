@@ -1,4 +1,4 @@
-// What the WebAssembly kernel offers: the same as the two addons. src/wasm/ calls it.
+// What the WebAssembly kernel offers: the same as the addons. src/wasm/ calls it, and hunts.cpp has the rest.
 //
 // The host owns every element, and copies it in and out of each call. That costs far less than one product,
 // and leaves nothing here for a garbage collector to find.

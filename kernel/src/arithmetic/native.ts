@@ -1,4 +1,5 @@
 import { present } from '@prothgrid/shared/errors';
+import { MAX_K } from '@prothgrid/shared/numbers';
 import { type Modulus, sizeOfModulus } from '@prothgrid/shared/ring';
 import type { Montgomery } from './montgomery.js';
 
@@ -122,10 +123,14 @@ export function shortRecipeFor(kernel: Kernel, form: Modulus): Recipe {
   return { ...recipeFor(kernel, false, [form]), short: true };
 }
 
+/** The limits of the kernel's arguments. */
+const BASES_BELOW = 2 ** 32;
+const MOST_BITS = 2 ** 28;
+
 function isInRange(form: Modulus): boolean {
   const { k, n, b = 2 } = form;
-  const takesK = k > 0n && k >> 63n === 0n && (b !== 2 || (k & 1n) === 1n);
-  return takesK && b < 2 ** 32 && n >= 1 && sizeOfModulus(form) <= 2 ** 28;
+  const takesK = k > 0n && k <= MAX_K && (b !== 2 || (k & 1n) === 1n);
+  return takesK && b < BASES_BELOW && n >= 1 && sizeOfModulus(form) <= MOST_BITS;
 }
 
 export function planOf({

@@ -67,7 +67,7 @@ export function quickest(
   open: (plan: string) => Runner,
   isLate: () => boolean,
 ): string {
-  let winner = present(plans[0], 'a plan');
+  let winner = present(plans[0], 'plan');
   let holder = open(winner);
   try {
     for (const plan of plans.slice(1)) {

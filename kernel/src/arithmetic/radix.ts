@@ -1,9 +1,7 @@
 // A transform in base b takes and gives its values in radix b^d, the greatest power below 2^32, with one such
 // digit in each 64 bits.
-import { fromDigits, toDigits } from '@prothgrid/shared/powers';
+import { fromDigits, LIMB_BITS, toDigits } from '@prothgrid/shared/powers';
 import type { Modulus } from '@prothgrid/shared/ring';
-
-const LIMB_BITS = 64;
 
 /** A residue as `Native.load` takes it. */
 export function toLimbs(value: bigint, { b }: Modulus): bigint {

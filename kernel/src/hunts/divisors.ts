@@ -4,7 +4,7 @@ import { fermatMultipleOf, ksOf, type Line, proveMembers } from '@prothgrid/shar
 import type { Decision } from '@prothgrid/shared/methods';
 import type { FermatNumber } from '@prothgrid/shared/questions';
 import { loadArithmetic } from '../arithmetic/index.js';
-import { chooseForHunt, type HuntOptions } from './addon.js';
+import { chooseForHunt, type HuntOptions } from './kernels.js';
 import { fermatResidues } from './residues.js';
 import { sieveSlice } from './sieves.js';
 
@@ -65,6 +65,7 @@ function divisorAt(
 ): Divisor | undefined {
   const arithmetic = loadArithmetic(chooseForHunt(options).kernel);
   const divides = bases.flatMap((base) => fermatMultipleOf(k, n, base, arithmetic) ?? []);
-  const [decision] = (divides.length > 0 && proveMembers('divisors', k, n, arithmetic)) || [];
+  if (divides.length === 0) return undefined;
+  const decision = proveMembers('divisors', k, n, arithmetic)?.[0];
   return decision && { k, divides, decision };
 }

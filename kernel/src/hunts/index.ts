@@ -1,4 +1,4 @@
-export { type HuntOptions, huntKernels } from './addon.js';
+export { type HuntOptions, huntKernels } from './kernels.js';
 export * from './divisors.js';
 export * from './residues.js';
 export * from './sieves.js';

@@ -1,4 +1,5 @@
 // The hunts' sieves on BigInt, for a machine that runs no kernel.
+import { present } from '@prothgrid/shared/errors';
 import {
   kAt,
   type Line,
@@ -8,11 +9,10 @@ import {
   type Survivors,
   survivorsOf,
 } from '@prothgrid/shared/hunts';
-import { present } from '@prothgrid/shared/errors';
 import { mod, modInverse, modPow } from '@prothgrid/shared/math';
 import { formOf, valueOf } from '@prothgrid/shared/numbers';
 import { eachPrimeBetween } from '../sieve/fallback/primes.js';
-import type { Removals } from './addon.js';
+import type { Removals } from './native.js';
 
 /** No member with a larger n is as small as a prime of the sieve. */
 const LARGEST_SMALL_N = 62;

@@ -2,9 +2,9 @@ import { present } from '@prothgrid/shared/errors';
 import { MAX_K, MAX_N } from '@prothgrid/shared/numbers';
 import type { Arithmetic } from '@prothgrid/shared/ring';
 import { loadArithmetic } from '../arithmetic/index.js';
-import { chooseForHunt, type HuntOptions } from './addon.js';
+import { chooseForHunt, type HuntOptions } from './kernels.js';
 
-export const MAX_FERMAT_BASE = 1024;
+const MAX_FERMAT_BASE = 1024;
 
 /** Grouping takes longer for each number as there are more of them. This many fill the lanes well enough. */
 const GROUPED_AT_ONCE = 256;
@@ -43,6 +43,6 @@ export function fermatResidues(
   if (!Number.isInteger(base) || base < 2 || base > MAX_FERMAT_BASE)
     throw new RangeError(`Expected a base from 2 to ${MAX_FERMAT_BASE}, but got ${base}.`);
   if (ks.some((k) => k > MAX_K || (k & 1n) === 0n)) throw new RangeError('Expected odd k below 2^63.');
-  const { kernel, addon } = chooseForHunt(options);
-  return addon?.residues(kernel, n, base, ks) ?? residuesInRings(n, base, ks, loadArithmetic(kernel));
+  const { kernel, native } = chooseForHunt(options);
+  return native?.residues(kernel, n, base, ks) ?? residuesInRings(n, base, ks, loadArithmetic(kernel));
 }

@@ -64,7 +64,7 @@ describe.each(HUNTS)('the sieves for %s', (hunt) => {
     const depth = 2n ** 20n + 30_000n;
     const cut = 3 * BUCKET_CELLS;
     const expected = cellsOf(sieveSlice(line, depth, { kernel: 'bigint' })).join();
-    for (const kernel of addon?.kernels ?? ['bigint']) {
+    for (const kernel of kernels.slice(0, -1)) {
       expect(cellsOf(sieveSlice(line, depth, { kernel })).join() === expected, kernel).toBe(true);
       const parts = [partOf(line, 0, cut), partOf(line, cut, Infinity)];
       const list = joinSurvivors(parts.map((part) => sieveSlice(part, 1000n, { kernel })));
@@ -120,6 +120,13 @@ it.each([
   const list = sieveSlice(line, 100_000n);
   expect(list.lows.length).toBeLessThan(line.cells / 40);
   expect(placeOf(list, 10_000)).toBeDefined();
+});
+
+it.each(kernels)('sieves the greatest k, which lie on no line of pairs, on %s', (kernel) => {
+  const line = lineOf('twins', 100, 2n ** 63n - 3n, 2n ** 63n - 1n);
+  const list = sieveSlice(line, 1000n, { kernel });
+  expect(list).toEqual(survivorsOf([], 0));
+  expect(sieveDeep(line, list, 1001n, 2000n, { kernel }).places).toHaveLength(0);
 });
 
 describe('wrong arguments', () => {

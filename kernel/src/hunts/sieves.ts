@@ -1,8 +1,9 @@
 // The two sieves of a hunt. Each looks at all the members of a k at once.
-import { BUCKET_CELLS, kAt, type Line, stepOf, type Survivors } from '@prothgrid/shared/hunts';
+import { BUCKET_CELLS, kAt, type Line, stepOf, type Survivors, survivorsOf } from '@prothgrid/shared/hunts';
 import { MAX_K, MAX_N } from '@prothgrid/shared/numbers';
 import { MAX_SIEVE_PRIME } from '@prothgrid/shared/sieving';
-import { chooseForHunt, type HuntOptions, type Removals } from './addon.js';
+import { chooseForHunt, type HuntOptions } from './kernels.js';
+import type { Removals } from './native.js';
 import { sieveDeepPlainly, sieveSlicePlainly } from './plain-sieves.js';
 
 export type { Removals };
@@ -15,7 +16,7 @@ function check(line: Line, mostCells: number, ...primes: bigint[]): void {
   const step = stepOf(hunt);
   if (!Number.isInteger(cells) || cells < 0 || cells > mostCells)
     throw new RangeError(`Expected from 0 to ${mostCells} cells, but got ${cells}.`);
-  if (firstK % step !== step / 2n || kAt(line, Math.max(cells - 1, 0)) > MAX_K)
+  if (firstK % step !== step / 2n || (cells > 0 && kAt(line, cells - 1) > MAX_K))
     throw new RangeError('Expected odd k from 1 to 2^63 − 1, which for pairs are multiples of 3.');
   if (!Number.isInteger(n) || n < 1 || n > MAX_N)
     throw new RangeError(`Expected n from 1 to 10^8, but got ${n}.`);
@@ -25,8 +26,10 @@ function check(line: Line, mostCells: number, ...primes: bigint[]): void {
 /** The cells in which no member has a proper prime factor up to `depth`. Every kernel gives the same. */
 export function sieveSlice(line: Line, depth: bigint, options: HuntOptions = {}): Survivors {
   check(line, MAX_SLICE_CELLS, depth);
-  const { kernel, addon } = chooseForHunt(options);
-  return addon?.slice(kernel, line, depth) ?? sieveSlicePlainly(line, depth);
+  // An empty line may start past the greatest k, which the kernels refuse.
+  if (line.cells === 0) return survivorsOf([], 0);
+  const { kernel, native } = chooseForHunt(options);
+  return native?.slice(kernel, line, depth) ?? sieveSlicePlainly(line, depth);
 }
 
 /** The survivors that a prime from `from` to `to` removes. Each prime costs one power, however long the line. */
@@ -41,6 +44,7 @@ export function sieveDeep(
   const { starts, lows } = survivors;
   if (starts.length !== Math.ceil(line.cells / BUCKET_CELLS) + 1 || starts.at(-1) !== lows.length)
     throw new RangeError('Expected a list of survivors of this line.');
-  const { kernel, addon } = chooseForHunt(options);
-  return addon?.deep(kernel, line, starts, lows, from, to) ?? sieveDeepPlainly(line, survivors, from, to);
+  if (lows.length === 0) return { places: new Uint32Array(), factors: new BigUint64Array() };
+  const { kernel, native } = chooseForHunt(options);
+  return native?.deep(kernel, line, starts, lows, from, to) ?? sieveDeepPlainly(line, survivors, from, to);
 }

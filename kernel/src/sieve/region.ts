@@ -1,7 +1,7 @@
 import { present } from '@prothgrid/shared/errors';
+import { formOf, MAX_K, MAX_N } from '@prothgrid/shared/numbers';
 import { type Bitmap, countCandidates, type KSet, type Range } from '@prothgrid/shared/regions';
 import { MAX_SIEVE_PRIME } from '@prothgrid/shared/sieving';
-import { formOf, MAX_K, MAX_N } from '@prothgrid/shared/numbers';
 import { chooseKernel, isWasm } from '../choice.js';
 import { host } from '../host/index.js';
 import { sieveInWasm } from '../wasm/sieve.js';

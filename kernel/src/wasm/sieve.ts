@@ -3,13 +3,7 @@ import { present } from '@prothgrid/shared/errors';
 import type { Bitmap } from '@prothgrid/shared/regions';
 import type { Factors } from '../sieve/factors.js';
 import type { WasmModule } from './engine.js';
-import { Instance } from './instance.js';
-
-/** An instance that has grown past this is dropped, which is the only way to give its memory back. */
-const MOST_KEPT_BYTES = 32 << 20;
-
-/** The sieve has instances of its own, so that dropping one closes no transform. */
-const instances = new Map<WasmModule, Instance>();
+import { bytesOf, callInPassing } from './passing.js';
 
 export interface WasmSieveRequest {
   readonly kBounds: BigUint64Array;
@@ -26,12 +20,19 @@ export interface WasmSieveRequest {
 
 export function sieveInWasm(module: WasmModule, request: WasmSieveRequest): Factors {
   const { kBounds, nFrom, nTo, survivors, from, to, method, b, c } = request;
-  const instance = instances.get(module) ?? new Instance(module);
-  instances.delete(module);
-  const bounds = new Uint8Array(kBounds.buffer, kBounds.byteOffset, kBounds.byteLength);
-  const results: ArrayBuffer[] = [];
-  const args = [bounds, kBounds.length, nFrom, nTo, survivors, survivors.length, from, to, method, b, c];
-  instance.call('sieve', args, (bytes) => results.push(bytes.slice().buffer));
-  if (instance.bytes <= MOST_KEPT_BYTES) instances.set(module, instance);
-  return { cells: new Uint32Array(present(results[0])), primes: new BigUint64Array(present(results[1])) };
+  const args = [
+    bytesOf(kBounds),
+    kBounds.length,
+    nFrom,
+    nTo,
+    survivors,
+    survivors.length,
+    from,
+    to,
+    method,
+    b,
+    c,
+  ];
+  const [cells, primes] = callInPassing(module, 'sieve', args);
+  return { cells: new Uint32Array(present(cells)), primes: new BigUint64Array(present(primes)) };
 }

@@ -70,7 +70,7 @@ export const fileName = text(200).optional().describe('The name of the file, for
 
 export const done = z.object({ ok: z.literal(true) });
 
-export const PROBLEM_CODES = [
+const PROBLEM_CODES = [
   'invalid',
   'unauthorized',
   'held',

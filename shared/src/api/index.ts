@@ -1,3 +1,4 @@
+export { formatDivisibility } from '../units/index.js';
 export * from './address.js';
 export * from './downloads.js';
 export {
@@ -9,8 +10,10 @@ export {
   type ProblemCode,
 } from './fields.js';
 export * from './finds.js';
+export * from './hunts.js';
 export * from './operations.js';
 export * from './overview.js';
+export * from './prime-pages.js';
 export * from './primes.js';
 export * from './reservations.js';
 export * from './routes.js';

@@ -11,6 +11,7 @@ import {
   text,
   timestamp,
 } from './fields.js';
+import { huntField } from './hunts.js';
 import { kField, nField } from './searches.js';
 
 const jobState = z.enum(['queued', 'out', 'failed']);
@@ -18,6 +19,7 @@ const jobState = z.enum(['queued', 'out', 'failed']);
 export const job = z.object({
   id: z.string(),
   kind: z.enum(['sieve', 'test']),
+  hunt: huntField.optional(),
   state: jobState,
   searchId: z.int().optional().describe('Left out for a recheck.'),
   ...formFields,

@@ -1,7 +1,5 @@
 import { z } from 'zod';
-import { describeForm, formedOfJson, formOf, nameOfIndices } from '../numbers/index.js';
 import { mailAddress, volunteerName } from '../protocol/fields.js';
-import { formatDate, formatKList, formatSpan, plural } from '../units/index.js';
 import { fileName, flag, formFields, idText, notes, pageQuery, rowId, timestamp } from './fields.js';
 import { primeClaim } from './finds.js';
 import { reserveSeconds } from './searches.js';
@@ -79,40 +77,3 @@ export const ownStanding = z.object({
   blocks: z.array(reservation).describe('Those that it holds now.'),
 });
 export type OwnStanding = z.output<typeof ownStanding>;
-
-/** `k = 3, 5; n = 100,001–100,950`. */
-export function describeBlock({ k, b, c, nFrom, nTo }: Reservation): string {
-  const form = formOf(formedOfJson({ b, c }));
-  const columns =
-    k === undefined
-      ? nameOfIndices(form)
-      : `${b === undefined ? '' : `${describeForm(form)}, `}k = ${formatKList(k)};`;
-  return `${columns} n = ${formatSpan({ from: nFrom, to: nTo })}`;
-}
-
-/** The deadline is in the name, since not every program takes a comment in the file. */
-export function blockFileName({ id, dueAt }: Reservation, format: BlockFormat): string {
-  const extension = { llr: 'abc', list: 'txt', abcd: 'abcd', newpgen: 'npg' }[format];
-  return `block-${id}${dueAt === undefined ? '' : `-due-${formatDate(dueAt, 'day', 'iso')}`}.${extension}`;
-}
-
-export function describeHandIn({
-  reservation: block,
-  verifying,
-  primes,
-  imported,
-  factors,
-}: HandInReport): string {
-  const claims = primes > 0 ? `, with ${plural(primes, 'prime')} claimed` : '';
-  const sentences = [
-    verifying > 0 && `Being verified: ${plural(verifying, 'result')}${claims}.`,
-    imported > 0 &&
-      `Graded "imported" until the grid has tested them again: ${plural(imported, 'composite')}.`,
-    factors > 0 && `Checked: ${plural(factors, 'factor')}.`,
-    verifying + imported + factors === 0 && 'Nothing in the file was still wanted.',
-    block.state === 'open'
-      ? `Block ${block.id} has ${plural(block.left, 'test')} left.`
-      : `Block ${block.id} is ${block.state.replace('-', ' ')}.`,
-  ];
-  return sentences.filter((sentence) => sentence !== false).join(' ');
-}

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { done, idParams, pageOf, pageQuery } from './fields.js';
 import * as finds from './finds.js';
+import * as hunts from './hunts.js';
 import * as operations from './operations.js';
 import { activity, activityQuery, feedQuery, overview, overviewQuery } from './overview.js';
 import * as primes from './primes.js';
@@ -108,6 +109,8 @@ export const ROUTES = {
     summary: 'The proof of a composite, where one is kept' },
   coverage: { ...read, path: '/coverage', query: primes.coverageQuery, response: pageOf(primes.coverage),
     summary: 'For each k that was searched, the intervals of n that are complete' },
+  listHunted: { ...read, path: '/hunted', query: hunts.huntedQuery, response: pageOf(hunts.hunted),
+    summary: 'The k and n that hunts have been through, and what for' },
 
   listWorkers: { ...read, path: '/workers', query: volunteers.workersQuery, response: pageOf(volunteers.worker),
     summary: 'Workers, newest first' },

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { label } from '../protocol/fields.js';
+import { SECONDS_IN } from '../units/index.js';
 import {
   digits,
   family,
@@ -13,13 +14,14 @@ import {
   pageQuery,
   timestamp,
 } from './fields.js';
+import { basesField, huntField } from './hunts.js';
 import { covering } from './primes.js';
 import { sievePlan, sieveToField } from './sieve-plan.js';
 
 export const MAX_PRIORITY = 1000;
 export const MAX_HOLD_HOURS = 720;
-export const MIN_LEASE_SECONDS = 1;
-export const MAX_LEASE_SECONDS = 366 * 86_400;
+const MIN_LEASE_SECONDS = 1;
+export const MAX_LEASE_SECONDS = 366 * SECONDS_IN.day;
 
 export const searchState = z.enum(['running', 'paused', 'complete', 'cancelled']);
 export type SearchState = z.output<typeof searchState>;
@@ -31,6 +33,8 @@ export const search = z.object({
   family,
   ...formFields,
   source: z.enum(['range', 'list', 'sieve-file']),
+  hunt: huntField.optional(),
+  bases: z.array(z.int()).optional().describe('For a hunt of divisors: each b of b^(2^m)+1.'),
   k: z.string().optional().describe('As `--k` takes it. For a list, the bounds of what it holds.'),
   nFrom: z.int(),
   nTo: z.int(),
@@ -55,10 +59,16 @@ export const search = z.object({
   droppedCandidates: z.number().describe('The part of `skipped` whose k was dropped. It is no progress.'),
   assumed: z.number().describe('The part of `sieved` that rests on a sieve file alone.'),
   imported: z.number().describe('The part of `reused` that rests on imported results.'),
+  sampled: z
+    .number()
+    .optional()
+    .describe("In a hunt: the candidates that rest on a sample of strangers' work."),
   progress: z.number().describe('The share of the candidates that is counted, from 0 to 1.'),
   grade: z
-    .enum(['verified', 'imported', 'sieve-file'])
-    .describe('The weakest ground of what is counted. With `sieve-file`, complete means "given that file".'),
+    .enum(['verified', 'imported', 'sieve-file', 'sampled'])
+    .describe(
+      'The weakest ground of what is counted. With `sieve-file`, complete means "given that file". Only a hunt is `sampled`.',
+    ),
   primes: z.int(),
   unstudied: z.int().describe('Its primes whose `divides` and `twin` are still to be worked out.'),
   waitsFor: z
@@ -79,6 +89,12 @@ export const search = z.object({
   completedAt: timestamp.optional().describe('Left out while it is provisional.'),
 });
 export type Search = z.output<typeof search>;
+
+/** The figures that come of a forecast. `timeProgress` is of all the work given: what was dropped or cancelled stays undone. */
+export type Outlook = Pick<
+  Search,
+  'timeProgress' | 'processorSecondsLeft' | 'expectedPrimes' | 'expectedPrimesSoFar'
+>;
 
 export const searchDetail = search.extend({
   sieveDepth: digits.describe('The least depth of the regions in hand, or of the finished ones.'),
@@ -120,6 +136,8 @@ export const MAP_MARKS = [
   'sieve-file',
   'imported',
   'stopped',
+  'sampled',
+  'hunted',
   'verified',
   'covered',
   'empty',
@@ -180,6 +198,8 @@ export const newSearch = z.strictObject({
   n: nField.optional(),
   cullen: z.boolean().optional(),
   ...formFields,
+  hunt: huntField.optional(),
+  bases: basesField.optional(),
   name: name.optional(),
   proofs: z.boolean().optional(),
   firstPrime: z.boolean().optional(),
@@ -221,10 +241,10 @@ export const estimate = z.object({
   processorSeconds: z.number().describe('Of the sieve and the tests, on one thread of speed 1.'),
   sieveSeconds: z.number().describe('The part of `processorSeconds` that is the sieve.'),
   sieveTarget: digits,
-  sievePlan,
+  sievePlan: sievePlan.optional().describe('Left out for a hunt.'),
   verifierSeconds: z.number().describe('What checking takes the operator, if no volunteer is trusted.'),
   seconds: z.number().optional().describe('With the workers now online, if there are any.'),
-  expectedPrimes: z.number(),
+  expectedPrimes: z.number().describe('For a hunt, its hits.'),
   proofUploadBytes: z.number().describe('What volunteers would send, if none of them is trusted.'),
   proofDiskBytes: z.number().describe('What the grid would keep.'),
   milestoneDiskBytes: z

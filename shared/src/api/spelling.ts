@@ -42,7 +42,7 @@ function nameOfAlgebraic(exponent: number): string {
 }
 
 /** What the terms are that the primes of a covering set leave, if they leave any. */
-export function describeAlgebraic({ algebraic = [] }: CoveringSet): string | undefined {
+function describeAlgebraic({ algebraic = [] }: CoveringSet): string | undefined {
   return algebraic.length === 0 ? undefined : algebraic.map(nameOfAlgebraic).join(' or ');
 }
 

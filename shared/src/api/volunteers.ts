@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { volunteerName } from '../protocol/fields.js';
 import { flag, idText, pageQuery, text, timestamp } from './fields.js';
+import { huntField } from './hunts.js';
 
 const work = {
   credit: z.number().describe('Verified work, in seconds of one thread of speed 1.'),
@@ -75,6 +76,7 @@ export const worker = z.object({
   current: z
     .object({
       kind: z.enum(['sieve', 'test']),
+      hunt: huntField.optional(),
       searchId: z.int().optional(),
       nFrom: z.int(),
       nTo: z.int(),

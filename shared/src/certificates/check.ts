@@ -68,6 +68,8 @@ function checkProof(claim: Claim, proof: Proof): readonly bigint[] | void {
 
 const header = z.object({ format: z.literal(CERTIFICATE_FORMAT), version: z.int() });
 const MAX_REASON = 200;
+/** A refusal quotes no more characters of a lemma's number. */
+const MAX_NAME = 60;
 
 function parse(json: unknown): z.output<typeof certificateSchema> {
   const version = header.safeParse(json).data?.version;
@@ -121,7 +123,7 @@ function check(json: unknown, arithmetic: Arithmetic, options: CheckOptions): Ce
       for (const smaller of checkProof(claimOf(prime, silent), lemma) ?? []) relied.add(smaller);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      const shown = name.length > 60 ? `${name.slice(0, 60)}…` : name;
+      const shown = name.length > MAX_NAME ? `${name.slice(0, MAX_NAME)}…` : name;
       throw new Refusal(`the proof relies on ${shown}, but ${error.message}`);
     }
   }

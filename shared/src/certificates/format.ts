@@ -1,14 +1,12 @@
 import { z } from 'zod';
 import { bitLength, splitTwos } from '../math/index.js';
-import { type Candidate, formatCandidate, formOf } from '../numbers/index.js';
+import { type Candidate, formatCandidate, formOf, MAX_BITS } from '../numbers/index.js';
 import { type Modulus, modulusOf, sizeOfModulus } from '../ring/index.js';
 
 export const CERTIFICATE_FORMAT = 'prothgrid-certificate';
 /** Version 2 may write its number in a base other than 2, and is written only where it does. */
 export const CERTIFICATE_VERSIONS = [1, 2] as const;
 
-/** No method takes, and no certificate speaks of, a number of more bits than this. */
-export const MAX_BITS = 2 ** 27;
 /** Room for a number of `MAX_BITS` and a witness as long, both in decimal. */
 export const MAX_CERTIFICATE_BYTES = 2 ** 27;
 /** Trial division proves primes below this, in about a tenth of a second at most. */

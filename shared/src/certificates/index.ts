@@ -2,7 +2,6 @@ export * from './check.js';
 export {
   CERTIFICATE_FORMAT,
   certify,
-  MAX_BITS,
   MAX_CERTIFICATE_BYTES,
   statedAs,
   TRIAL_DIVISION_LIMIT,

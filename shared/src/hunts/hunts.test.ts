@@ -9,10 +9,12 @@ import {
   kAt,
   ksOf,
   lineOf,
+  packSurvivors,
   partOf,
   placeOf,
   proveMembers,
   survivorsOf,
+  unpackSurvivors,
   valuesOf,
   withoutPlaces,
 } from './index.js';
@@ -76,6 +78,20 @@ describe('a list of survivors', () => {
       expect(placeOf(list, cell) ?? -1).toBe(cells.indexOf(cell));
   });
 
+  it('is packed and read back, and refused when it is damaged', () => {
+    const packed = packSurvivors(list);
+    expect(unpackSurvivors(packed, CELLS)).toEqual(list);
+    expect([...packSurvivors(survivorsOf([0, 1, 200], 300))]).toEqual([1, 0, 0, 0xc6, 1]);
+    expect(unpackSurvivors(Uint8Array.of(1), 9)).toEqual(survivorsOf([], 9));
+    expect(() => unpackSurvivors(packed, CELLS - 1)).toThrow('past the end');
+    expect(() => unpackSurvivors(packed.subarray(0, -1), CELLS)).toThrow('cut short');
+    expect(() => unpackSurvivors(Uint8Array.of(1, ...Array(200).fill(0x80), 0), CELLS)).toThrow(
+      'past the end',
+    );
+    for (const other of [[], [2, 0]])
+      expect(() => unpackSurvivors(Uint8Array.from(other), CELLS)).toThrow('version 1');
+  });
+
   it('is the join of its slices', () => {
     const slice = (from, to) =>
       survivorsOf(
@@ -90,6 +106,8 @@ describe('a list of survivors', () => {
     const places = [...cells.keys()].filter((place) => place % 3 === 0 || place === cells.length - 1);
     const kept = cells.filter((_, place) => !places.includes(place));
     expect(withoutPlaces(list, Uint32Array.from(places))).toEqual(survivorsOf(kept, CELLS));
+    const own = survivorsOf(cells, CELLS);
+    expect(withoutPlaces(own, Uint32Array.from(places), own.lows)).toEqual(survivorsOf(kept, CELLS));
     for (const wrong of [[2, 2], [3, 1], [cells.length]])
       expect(() => withoutPlaces(list, Uint32Array.from(wrong))).toThrow('ascending');
   });

@@ -1,3 +1,6 @@
+export * from './area.js';
 export * from './hits.js';
 export * from './line.js';
+export * from './order.js';
+export * from './packing.js';
 export * from './survivors.js';

@@ -88,9 +88,14 @@ export function joinSurvivors(slices: readonly Survivors[]): Survivors {
   return { starts, lows };
 }
 
-/** The list without those places, which ascend. */
-export function withoutPlaces({ starts, lows }: Survivors, places: Uint32Array): Survivors {
-  const kept = new Uint16Array(lows.length - places.length);
+/** The list without those places, which ascend. With `into`, the list's own `lows`, it takes their memory. */
+export function withoutPlaces(
+  { starts, lows }: Survivors,
+  places: Uint32Array,
+  into?: Uint16Array,
+): Survivors {
+  const count = lows.length - places.length;
+  const kept = into?.subarray(0, count) ?? new Uint16Array(count);
   let [read, written] = [0, 0];
   for (const place of places) {
     if (place < read || place >= lows.length) throw new RangeError('Expected ascending places in the list.');

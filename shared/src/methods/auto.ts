@@ -1,5 +1,5 @@
 import { bitLength, decisiveBases } from '../math/index.js';
-import { bitsOf, type Candidate, candidateOf, hasProthForm, RIESEL } from '../numbers/index.js';
+import { bitsOf, type Candidate, candidateOf, hasProthForm, prothFormOf, RIESEL } from '../numbers/index.js';
 import { probable, type Decision } from './core/decision.js';
 import { decideTrivial } from './core/evidence.js';
 import type { Task } from './core/task.js';
@@ -9,7 +9,6 @@ import { isMersenneNumber, lucasLehmer } from './neighbours/lucas-lehmer.js';
 import { proveByNeighbours } from './neighbours/prover.js';
 import { decideByFixedBases } from './probable/miller-rabin.js';
 import { hybrid } from './proth/hybrid.js';
-import { prothFormOf } from './proth/proth.js';
 import { decideBySmallFactor } from './trial-division.js';
 
 /** Below this the full effort nearly always ends in a proof, and soon. It takes in every k ≥ 2^n of a grid. */

@@ -1,6 +1,6 @@
-import { MAX_BITS, statedAs } from '../certificates/index.js';
+import { statedAs } from '../certificates/index.js';
 import { InputError } from '../errors/index.js';
-import { hasProthForm, isProthNumber, valueOf, type Candidate } from '../numbers/index.js';
+import { type Candidate, hasProthForm, isProthNumber, MAX_BITS, valueOf } from '../numbers/index.js';
 import type { Arithmetic } from '../ring/index.js';
 import { methodNamed, takersOf } from './catalogue.js';
 import { probable, type Decision } from './core/decision.js';

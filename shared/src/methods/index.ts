@@ -4,7 +4,6 @@ export type { DecideOptions, FermatResult, ProthResult } from './core/task.js';
 export { checkOptions, decide, decideCandidate, inForm, proveCandidate } from './decide.js';
 export { fermatDecision } from './probable/fermat.js';
 export { baseOf, leastNonResidue, type BaseSearch } from './proth/base.js';
-export { planCandidate, type Approach } from './proth/plan.js';
 export { prothDecision, prothResultOf } from './proth/proth.js';
 export { decisionJson, describeDecision, type DecisionJson } from './report.js';
 export { groupOperation, type GroupElement } from './sze/group-operation.js';

@@ -1,4 +1,3 @@
-import { plural } from '../units/index.js';
 import {
   type Candidate,
   candidateOf,
@@ -7,6 +6,7 @@ import {
   isProthNumber,
   MAX_K,
 } from '../numbers/index.js';
+import { plural } from '../units/index.js';
 import type { Decision } from './core/decision.js';
 import { show } from './core/task.js';
 

@@ -3,7 +3,6 @@ export { parseDepth, parseSieveTo, type SieveTo } from './depth.js';
 export { parseDuration } from './duration.js';
 export { checkedForm, formatSequence, type FormText, parseForm } from './form.js';
 export { type Hours, MINUTES_IN_DAY, parseHours } from './hours.js';
-export { MAX_BITS } from './limits.js';
 export { type LookedUp, lookUpCandidate } from './look-up.js';
 export {
   parseAnyCandidate,

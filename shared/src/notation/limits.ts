@@ -1,5 +1,5 @@
-/** The largest number that is read, and the largest step on the way to it. */
-export const MAX_BITS = 2 ** 27;
+import { MAX_BITS } from '../numbers/index.js';
+
 /** Brackets, signs and powers inside one another. */
 export const MAX_NESTING = 100;
 /** Numbers and signs in one expression. */

@@ -4,12 +4,12 @@ import {
   type Candidate,
   candidateOf,
   cullenIndexOf,
-  isProthNumber,
+  MAX_BITS,
   MAX_K,
   PROTH,
+  prothFormOf,
   RIESEL,
 } from '../numbers/index.js';
-import { MAX_BITS } from './limits.js';
 import { type Expression, planOf, smallValueOf, tooLarge } from './plan.js';
 import { quote } from './quote.js';
 import { parseSyntax, type Tree } from './syntax.js';
@@ -29,17 +29,14 @@ export interface ParsedNumber {
   readonly otherForm?: Candidate;
 }
 
-function prothFormOf(value: bigint | undefined): Candidate | undefined {
-  if (value === undefined || value < 3n) return undefined;
-  const candidate = candidateOf(value - 1n, 0);
-  return isProthNumber(candidate) ? candidate : undefined;
-}
-
 function candidateIn(plan: Expression, text: string): Candidate | undefined {
   const { shifted } = plan;
   // Plain digits are in hand already, however many they are.
   if (shifted?.multiplier === 0n) return prothFormOf(shifted.addend);
-  if (shifted?.addend !== 1n || shifted.multiplier <= 0n) return prothFormOf(smallValueOf(plan));
+  if (shifted?.addend !== 1n || shifted.multiplier <= 0n) {
+    const value = smallValueOf(plan);
+    return value === undefined ? undefined : prothFormOf(value);
+  }
   const candidate = candidateOf(shifted.multiplier, shifted.shift);
   if (bitLength(candidate.k) + candidate.n > MAX_BITS) throw tooLarge(text);
   return candidate.n >= 1 ? candidate : undefined;

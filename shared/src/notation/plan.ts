@@ -1,7 +1,8 @@
 import { InputError } from '../errors/index.js';
 import { bitLength, primesUpTo } from '../math/index.js';
+import { MAX_BITS } from '../numbers/index.js';
 import { formatCount } from '../units/index.js';
-import { MAX_BITS, MAX_WORK } from './limits.js';
+import { MAX_WORK } from './limits.js';
 import { quote } from './quote.js';
 import type { Operator, Tree } from './syntax.js';
 

@@ -17,7 +17,6 @@ import {
   formatDivisibility,
   formatDuration,
   formatKList,
-  formatKSpan,
   formatShare,
   formatShort,
   formatSpan,
@@ -91,8 +90,7 @@ describe('what is printed is read back as the same value', () => {
     });
   });
 
-  it('k, and sets of k', () => {
-    always(kRun, (run) => expect(parseKs(formatKSpan(run))).toEqual([run]));
+  it('sets of k', () => {
     always(kSet, (ks) => expect(parseKs(formatKList(formatKs(ks)))).toEqual(ks));
   });
 

@@ -39,9 +39,4 @@ describe('a candidate', () => {
     expect([641n, 6700417n].every((p) => numbers.isProperFactor(p, { k: 1n, n: 32 }))).toBe(true);
     expect(numbers.isProperFactor(19n, { k: 351n, n: 1 })).toBe(true);
   });
-
-  it('is ordered by n and then by k', () => {
-    const ordered = [numbers.candidateOf(9n, 1), numbers.candidateOf(3n, 2), numbers.candidateOf(11n, 2)];
-    expect(ordered.toReversed().sort(numbers.byNThenK)).toEqual(ordered);
-  });
 });

@@ -22,6 +22,8 @@ export const MAX_K = 2n ** 63n - 1n;
 /** A grid search takes b^n up to this many bits, and so n up to this in base 2. */
 export const MAX_N = 100_000_000;
 
+/** No number of more bits than this is read, decided or certified. */
+export const MAX_BITS = 2 ** 27;
 /** From this many bits, a second thread speeds one number up by more than it costs. */
 export const WIDE_N = 600_000;
 
@@ -77,16 +79,10 @@ export function neighbourOf(candidate: Candidate): Candidate {
   return { k: candidate.k, n: candidate.n, ...withForm({ b, c: c === 1 ? -1 : 1 }) };
 }
 
-/** b^n. */
-function powerOf(candidate: Candidate): bigint {
-  const { b } = formOf(candidate);
-  return b === 2 ? 1n << BigInt(candidate.n) : BigInt(b) ** BigInt(candidate.n);
-}
-
 export function valueOf(candidate: Candidate): bigint {
   const { k, n } = candidate;
   const { b, c } = formOf(candidate);
-  return (b === 2 ? k << BigInt(n) : k * powerOf(candidate)) + BigInt(c);
+  return (b === 2 ? k << BigInt(n) : k * BigInt(b) ** BigInt(n)) + BigInt(c);
 }
 
 /** Whether it is k·2^n + 1 with k < 2^n, which Proth's theorem needs. */
@@ -94,11 +90,21 @@ export function isProthNumber(candidate: Candidate): boolean {
   return formCode(candidate) === 2 && candidate.k >> BigInt(candidate.n) === 0n;
 }
 
+/** The value as k·2^n + 1, if it is a Proth number. */
+export function prothFormOf(value: bigint): Candidate | undefined {
+  if (value < 3n) return undefined;
+  const candidate = candidateOf(value - 1n, 0);
+  return isProthNumber(candidate) ? candidate : undefined;
+}
+
+/** Up to this many bits a number is written out to count its digits. Logarithms serve for a larger one. */
+const WRITTEN_OUT_BITS = 2000;
+
 /** The count of decimal digits. */
 export function digitsOf(candidate: Candidate): number {
   const { k, n } = candidate;
   const { b, c } = formOf(candidate);
-  if (bitsOf(candidate) <= 2000 || k > MAX_K) return valueOf(candidate).toString().length;
+  if (bitsOf(candidate) <= WRITTEN_OUT_BITS || k > MAX_K) return valueOf(candidate).toString().length;
   if (b === 10) return k === 1n && c === -1 ? n : n + k.toString().length;
   return Math.floor(Math.log10(Number(k)) + n * Math.log10(b)) + 1;
 }
@@ -119,9 +125,4 @@ export function isProperFactor(p: bigint, candidate: Candidate): boolean {
 
 export function isSameCandidate(a: Candidate, b: Candidate): boolean {
   return a.k === b.k && a.n === b.n && formCode(a) === formCode(b);
-}
-
-/** Orders candidates by n, then by k: the order in which those of one form are tested. */
-export function byNThenK(a: Candidate, b: Candidate): number {
-  return a.n - b.n || (a.k < b.k ? -1 : Number(a.k > b.k)) || formCode(a) - formCode(b);
 }

@@ -4,7 +4,7 @@ import { runLoop } from './journal.js';
 import { pieceLength, round, silent, stage, type Progress } from './progress.js';
 
 /** x^(2^times), in pieces. */
-export function squarings<E>(ring: Ring<E>, x: E, times: number, progress: Progress): E {
+function squarings<E>(ring: Ring<E>, x: E, times: number, progress: Progress): E {
   const run = ([y]: readonly [E], from: number, to: number): [E] => [
     ring.square(y, to - from, from === 0 ? undefined : y),
   ];

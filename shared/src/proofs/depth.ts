@@ -76,11 +76,6 @@ export function proofBytes(candidate: Candidate): number {
 /** No candidate of a grid has a larger proof, of either kind. A digit of 16 bits or more wastes less than one. */
 export const MOST_PROOF_BYTES = (MOST_CHAIN_BITS / 8 / 16) * 17 + 1024;
 
-/** The size of the smallest. */
-export function leastProofBytes(candidate: Candidate): number {
-  return sizeOfProof(candidate, depthsOf(candidate).least);
-}
-
 /** The size of the proof that a worker with enough memory sends; 0 where it sends none. */
 export function expectedProofBytes(candidate: Candidate): number {
   return takesProof(candidate) ? sizeOfProof(candidate, depthsOf(candidate).preferred) : 0;

@@ -28,6 +28,8 @@ export type ProofClaim = Omit<Proof, 'middles'> & { readonly depth: number };
 
 const MAGIC = 'PGPF';
 
+/** Where the fields that both versions have lie in the header. */
+const AT = { version: 4, depth: 5, base: 6, k: 8, n: 16, segment: 20 } as const;
 /** Version 1 is a Pietrzak proof. Version 2 is a chain of milestones, and its header goes on with the form. */
 export const PIETRZAK = { version: 1, headerBytes: 24 } as const;
 export const CHAIN = { version: 2, headerBytes: 32, formAt: 24, tailAt: 28 } as const;
@@ -88,12 +90,12 @@ export function encodeHeader(
   const bytes = new Uint8Array(headerBytes);
   const header = viewOf(bytes);
   bytes.set(fromLatin1(MAGIC));
-  header.setUint8(4, version);
-  header.setUint8(5, depth);
-  header.setUint16(6, base);
-  header.setBigUint64(8, candidate.k);
-  header.setUint32(16, candidate.n);
-  header.setUint32(20, segment);
+  header.setUint8(AT.version, version);
+  header.setUint8(AT.depth, depth);
+  header.setUint16(AT.base, base);
+  header.setBigUint64(AT.k, candidate.k);
+  header.setUint32(AT.n, candidate.n);
+  header.setUint32(AT.segment, segment);
   return bytes;
 }
 
@@ -134,11 +136,11 @@ export function isProof(start: Uint8Array): boolean {
 
 /** The number that a proof's header names, unchecked, or undefined if it has no whole header. */
 export function candidateOfProof(bytes: Uint8Array): Candidate | undefined {
-  const isChain = bytes[4] === CHAIN.version;
+  const isChain = bytes[AT.version] === CHAIN.version;
   if (bytes.length < (isChain ? CHAIN : PIETRZAK).headerBytes || !isProof(bytes)) return undefined;
   const header = viewOf(bytes);
   const form = isChain ? formOfCode(header.getInt32(CHAIN.formAt)) : undefined;
-  return { k: header.getBigUint64(8), n: header.getUint32(16), ...withForm(form) };
+  return { k: header.getBigUint64(AT.k), n: header.getUint32(AT.n), ...withForm(form) };
 }
 
 /** The fields that both versions have, held to the candidate and to its depths. A string says what is wrong. */
@@ -150,14 +152,14 @@ export function decodeHeader(
   const data = viewOf(bytes);
   const named = candidateOfProof(bytes);
   if (named === undefined) return 'it is not a proof';
-  const [version, wanted] = [data.getUint8(4), layoutOf(candidate).version];
+  const [version, wanted] = [data.getUint8(AT.version), layoutOf(candidate).version];
   if (version !== wanted) return `its version is ${version}, and a number of this form takes only ${wanted}`;
   if (!isSameCandidate(named, candidate)) return `it is for ${formatCandidate(named)}`;
-  const depth = data.getUint8(5);
+  const depth = data.getUint8(AT.depth);
   if (depth < least || depth > greatest) return `its depth is ${depth}, outside ${least}..${greatest}`;
   const size = sizeOfProof(candidate, depth);
   if (bytes.length !== size) return `it has ${bytes.length} bytes, not ${size}`;
-  return { depth, base: data.getUint16(6), segment: data.getUint32(20) };
+  return { depth, base: data.getUint16(AT.base), segment: data.getUint32(AT.segment) };
 }
 
 /** What is wrong with leaving the last `tail` squarings of a test of so many `bits` to the checker. */

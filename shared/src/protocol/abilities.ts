@@ -7,6 +7,8 @@ export const PROTH_FORM = '2,1';
 /** All that this program works on. A grid that knows no `*` still finds the first. */
 export const ALL_FORMS = [PROTH_FORM, '*,1', '*,-1'];
 
+export const ALL_KINDS = ['sieve', 'test', 'divisors', 'pairs'];
+
 export function knowsForm({ forms }: Pick<Abilities, 'forms'>, form: Form): boolean {
   return forms.includes(formatForm(form)) || forms.includes(`*,${form.c}`);
 }

@@ -1,5 +1,14 @@
 import { z } from 'zod';
-import { decimal, exponent, formFields, jobId, MAX_JOB_CANDIDATES, milestoneIndex } from './fields.js';
+import {
+  decimal,
+  exponent,
+  formFields,
+  jobId,
+  MAX_BLOCK_CELLS,
+  MAX_JOB_CANDIDATES,
+  MAX_LIST_CELLS,
+  milestoneIndex,
+} from './fields.js';
 
 const jobFields = {
   id: jobId,
@@ -41,6 +50,32 @@ export const jobSchema = z.discriminatedUnion('kind', [
     proofs: z.boolean(),
     /** For a worker that `can.handOver`: how its one test is cut, and how many milestones others have left for it. */
     chain: z.object({ pieces: z.int().min(2), squarings: z.int().min(1), done: z.int().min(0) }).optional(),
+  }),
+  z.object({
+    ...jobFields,
+    kind: z.literal('divisors'),
+    /** The odd k and the n to hunt, in blocks of `blockCells` k at one n, each sieved to `depth`. */
+    area: z.object({ kFrom: decimal, kTo: decimal, nFrom: exponent, nTo: exponent }),
+    blockCells: z.int().min(1).max(MAX_BLOCK_CELLS),
+    depth: decimal,
+    /** Each b of b^(2^m) + 1. */
+    bases: z.array(z.int().min(2)).min(1),
+  }),
+  z.object({
+    ...jobFields,
+    kind: z.literal('pairs'),
+    /** Cell i stands for k = firstK + 6i. */
+    line: z.object({
+      hunt: z.enum(['twins', 'germain']),
+      n: exponent,
+      firstK: decimal,
+      cells: z.int().min(0).max(MAX_LIST_CELLS),
+    }),
+    /** As base64 of what `packSurvivors` writes. */
+    survivors: z.string(),
+    /** The primes to sieve by; both bounds count. */
+    from: decimal,
+    to: decimal,
   }),
 ]);
 
@@ -174,5 +209,7 @@ export type MessageOf<Type extends CoordinatorMessage['type']> = Extract<Coordin
 export type Job = z.infer<typeof jobSchema>;
 export type SieveJob = Extract<Job, { kind: 'sieve' }>;
 export type TestJob = Extract<Job, { kind: 'test' }>;
+export type DivisorsJob = Extract<Job, { kind: 'divisors' }>;
+export type PairsJob = Extract<Job, { kind: 'pairs' }>;
 export type Standing = z.infer<typeof standing>;
 export type AckStatus = z.infer<typeof ack>['status'];

@@ -13,6 +13,12 @@ export const PROOF_FRAME_BYTES = 256 * 2 ** 10;
 export const MAX_JOB_CANDIDATES = 4096;
 /** A sieve job that finds more reports this many: a factor left out costs only a test. */
 export const MAX_JOB_FACTORS = 50_000;
+/** In a job of divisors: its blocks, the k of one block, and the hits that a result may name. */
+export const MAX_JOB_BLOCKS = 256;
+export const MAX_BLOCK_CELLS = 2 ** 24;
+export const MAX_JOB_HITS = 20_000;
+/** The cells of a list of pairs. */
+export const MAX_LIST_CELLS = 2 ** 31;
 export const MAX_HELD_JOBS = 2048;
 /** The most forms, kinds of job or searches that a worker may name. */
 export const MAX_ABILITIES = 1024;

@@ -1,5 +1,6 @@
 import { Inflate } from 'fflate';
 import { joined } from '../bytes/index.js';
+import { low64Of } from '../certificates/residue.js';
 import { type Candidate, formedOfJson } from '../numbers/index.js';
 import { type Bitmap, MAX_REGION_CELLS, readKs, type Region } from '../regions/index.js';
 import type { SieveJob, TestJob } from './coordinator-messages.js';
@@ -37,9 +38,14 @@ export function candidatesOfJob(job: TestJob): Candidate[] {
   return job.candidates.map(([k, n]) => ({ k: BigInt(k), n, ...formed }));
 }
 
+/** A block's checksum as a result gives it. */
+export function formatChecksum(checksum: bigint): string {
+  return low64Of(checksum);
+}
+
 /** The length of each outcome's proof; 0 where it has none. */
 export function proofLengthsOf(result: JobResult): number[] {
-  if (result.kind === 'sieve') return [];
+  if (result.kind !== 'test') return [];
   return result.outcomes.map((outcome) => (outcome.kind === 'composite' ? 0 : (outcome.proofBytes ?? 0)));
 }
 

@@ -2,13 +2,18 @@ import { z } from 'zod';
 import { MAX_REGION_CELLS } from '../regions/index.js';
 import {
   decimal,
+  exponent,
   jobId,
   label,
   mailAddress,
   MAX_ABILITIES,
+  MAX_BLOCK_CELLS,
   MAX_HELD_JOBS,
+  MAX_JOB_BLOCKS,
   MAX_JOB_CANDIDATES,
   MAX_JOB_FACTORS,
+  MAX_JOB_HITS,
+  MAX_LIST_CELLS,
   milestoneIndex,
   volunteerName,
 } from './fields.js';
@@ -88,6 +93,7 @@ const progress = z.object({
   jobs: z.array(z.object({ job: jobId, fraction: z.number().min(0).max(1) })).max(MAX_HELD_JOBS),
 });
 
+const hex64 = z.string().regex(/^[0-9A-F]{16}$/);
 const sha256 = z.string().regex(/^[0-9a-f]{64}$/);
 
 /** The length of an outcome's proof, if there is one. */
@@ -97,7 +103,7 @@ const outcome = z.discriminatedUnion('kind', [
   z.object({
     kind: z.literal('residue'),
     base: z.int().min(3).max(1000),
-    res64: z.string().regex(/^[0-9A-F]{16}$/),
+    res64: hex64,
     proofBytes,
   }),
   z.object({ kind: z.literal('composite') }),
@@ -119,6 +125,18 @@ export const jobResultSchema = z.discriminatedUnion('kind', [
     errors: z.int().min(0).max(1_000_000),
     /** Of all the proofs, one after another. */
     sha256: sha256.optional(),
+  }),
+  z.object({
+    kind: z.literal('divisors'),
+    /** For each block, in order: [the count of its survivors, the sum of their residues]. */
+    blocks: z.array(z.tuple([z.int().min(0).max(MAX_BLOCK_CELLS), hex64])).max(MAX_JOB_BLOCKS),
+    /** [k, n] */
+    hits: z.array(z.tuple([decimal, exponent])).max(MAX_JOB_HITS),
+  }),
+  z.object({
+    kind: z.literal('pairs'),
+    /** [cell, a proper factor of either member] */
+    factors: z.array(z.tuple([z.int().min(0).max(MAX_LIST_CELLS), decimal])).max(MAX_JOB_FACTORS),
   }),
 ]);
 
@@ -166,4 +184,6 @@ export type Abilities = z.infer<typeof abilities>;
 export type Machine = z.infer<typeof machine>;
 export type JobResult = z.infer<typeof jobResultSchema>;
 export type SieveResult = Extract<JobResult, { kind: 'sieve' }>;
+export type DivisorsResult = Extract<JobResult, { kind: 'divisors' }>;
+export type PairsResult = Extract<JobResult, { kind: 'pairs' }>;
 export type TestResult = Extract<JobResult, { kind: 'test' }>;

@@ -5,7 +5,7 @@ import {
   type DecideOptions,
   type Decision,
 } from '../methods/index.js';
-import { type Candidate, formOf, hasProthForm, valueOf, withForm } from '../numbers/index.js';
+import { type Candidate, hasProthForm, neighbourOf, valueOf } from '../numbers/index.js';
 import type { Arithmetic } from '../ring/index.js';
 
 /**
@@ -17,8 +17,7 @@ export function twinOf(
   arithmetic: Arithmetic,
   options: Pick<DecideOptions, 'onProgress' | 'threads'> = {},
 ): Decision {
-  const { b, c } = formOf(candidate);
-  const twin = { k: candidate.k, n: candidate.n, ...withForm({ b, c: c === 1 ? -1 : 1 }) };
+  const twin = neighbourOf(candidate);
   const value = valueOf(twin);
   if (value === 1n) return { value, verdict: 'composite', method: 'trial-division' };
   return (

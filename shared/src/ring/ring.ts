@@ -85,7 +85,7 @@ export interface RingOptions {
 
 /** A source of rings: BigInt, or the kernel for one instruction set. */
 export interface Arithmetic {
-  /** `avx512`, `avx2`, `portable` or `bigint`. */
+  /** That of its kernel, such as `avx2` or `wasm`; or `bigint`. */
   readonly name: string;
   /** A ring for any modulus ≥ 2, on the fastest path that serves it. */
   ring(modulus: bigint, options?: RingOptions): Ring;

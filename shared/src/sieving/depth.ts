@@ -3,6 +3,9 @@ import { type Bitmap, cellsOf, removeCell } from '../regions/index.js';
 /** The sieve takes primes up to this. */
 export const MAX_SIEVE_PRIME = 2n ** 62n;
 
+/** The depth bears on the survivors only through its logarithm, so this many rounds settle it. */
+const DEPTH_ROUNDS = 30;
+
 export interface SieveRates {
   /** How many candidates are left, once every prime up to `depth` has been tried. */
   readonly survivors: number;
@@ -22,7 +25,8 @@ export function chooseDepth({ survivors, depth, primesPerSecond, testSeconds }: 
   if (!(reach > start)) return depth;
   if (reach === Infinity) return MAX_SIEVE_PRIME;
   let p = reach;
-  for (let round = 0; round < 30; round++) p = Math.max(start, (reach * Math.log(start)) / Math.log(p));
+  for (let round = 0; round < DEPTH_ROUNDS; round++)
+    p = Math.max(start, (reach * Math.log(start)) / Math.log(p));
   const chosen = BigInt(Math.floor(p));
   return chosen > MAX_SIEVE_PRIME ? MAX_SIEVE_PRIME : chosen < depth ? depth : chosen;
 }

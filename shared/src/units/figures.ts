@@ -1,9 +1,12 @@
 const SIGNIFICANT_DIGITS = 3;
 const SUFFIXES = ['', 'k', 'M', 'G', 'T', 'P', 'E'];
 
+/** Made once, and not before it is needed: making one takes a hundred times as long as using it. */
+let wholeFormat: Intl.NumberFormat | undefined;
+
 /** A whole number with its thousands marked. Never for a k, in which a comma separates values. */
 export function formatCount(count: number | bigint): string {
-  return count.toLocaleString('en-US', { maximumFractionDigits: 0 });
+  return (wholeFormat ??= new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 })).format(count);
 }
 
 /** `1 prime`, `1,134 primes`. */
@@ -41,11 +44,6 @@ interface Span {
 /** A stretch of n or of digits: `1–5,937`. */
 export function formatSpan({ from, to }: Span): string {
   return from === to ? formatCount(from) : `${formatCount(from)}–${formatCount(to)}`;
-}
-
-/** A stretch of k: `1201–1299`. */
-export function formatKSpan({ from, to }: Span): string {
-  return from === to ? `${from}` : `${from}–${to}`;
 }
 
 /** A set of k as `--k` takes it, for reading: `3, 5, 27–99`. A list of over `most` items is cut short. */

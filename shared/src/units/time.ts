@@ -2,17 +2,19 @@ import { formatCount } from './figures.js';
 
 export const SECONDS_IN = { second: 1, minute: 60, hour: 3600, day: 86_400, year: 365.25 * 86_400 } as const;
 
+const DAYS_SHOWN_AS_YEARS = 730;
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 
 /** A span of time in its two largest units: `3 min 20 s`. */
 export function formatDuration(seconds: number): string {
+  const { minute, hour, day, year } = SECONDS_IN;
   const whole = Math.round(seconds);
-  if (whole < 60) return `${whole} s`;
-  if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
-  if (whole < 86_400) return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
-  const days = Math.floor(whole / 86_400);
-  if (days < 730) return `${days} d ${Math.floor((whole % 86_400) / 3600)} h`;
-  return `${formatCount((days * SECONDS_IN.day) / SECONDS_IN.year)} years`;
+  if (whole < minute) return `${whole} s`;
+  if (whole < hour) return `${Math.floor(whole / minute)} min ${whole % minute} s`;
+  if (whole < day) return `${Math.floor(whole / hour)} h ${Math.floor((whole % hour) / minute)} min`;
+  const days = Math.floor(whole / day);
+  if (days < DAYS_SHOWN_AS_YEARS) return `${days} d ${Math.floor((whole % day) / hour)} h`;
+  return `${formatCount((days * day) / year)} years`;
 }
 
 /**

@@ -1,9 +1,8 @@
 import { InputError } from '@prothgrid/shared/errors';
-import { bytesIn, parseDuration, quote } from '@prothgrid/shared/notation';
+import { bytesIn, parseDuration, parseHours, quote } from '@prothgrid/shared/notation';
 import { mailAddress, MAX_ABILITIES, volunteerName } from '@prothgrid/shared/protocol';
 import { SECONDS_IN } from '@prothgrid/shared/units';
 import { z } from 'zod';
-import { parseHours } from '../schedule/hours.js';
 import { usableThreads } from './capacity.js';
 import { BACKSLASH_REMEDY, type ConfigFile, readConfigFile } from './file.js';
 

@@ -1,6 +1,6 @@
 import type { Job } from '@prothgrid/shared/protocol';
 import { formatBytes } from '@prothgrid/shared/units';
-import { describeJob } from '../jobs/perform.js';
+import { describeJob } from '../jobs/describe.js';
 import type { Host } from '../ports/index.js';
 import { leastDiskOf, objectionTo, type Wishes } from '../schedule/appetite.js';
 

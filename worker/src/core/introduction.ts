@@ -4,6 +4,7 @@ import {
   type Knock,
   type MessageOf,
   ALL_FORMS,
+  ALL_KINDS,
   PROTOCOL_VERSION,
   VERSION,
 } from '@prothgrid/shared/protocol';
@@ -95,7 +96,7 @@ export class Introduction {
       },
       can: {
         forms: ALL_FORMS,
-        kinds: ['sieve', 'test'],
+        kinds: ALL_KINDS,
         searches: search && [...search],
         longestJobSeconds: maxJob,
         largestN,

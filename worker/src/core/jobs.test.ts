@@ -152,7 +152,7 @@ describe("a volunteer's wishes", () => {
     const { worker, lines } = await connected(grid, engine, { settings });
     expect(grid.now.said('hello')[0]!.can).toEqual({
       forms: ['2,1', '*,1', '*,-1'],
-      kinds: ['sieve', 'test'],
+      kinds: ['sieve', 'test', 'divisors', 'pairs'],
       ...can,
     });
     grid.send({ type: 'job', job: testJob(LONG, { seconds: 2000 }) });

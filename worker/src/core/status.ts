@@ -1,6 +1,6 @@
 import { bitsOf, type CandidateJson, candidateJson } from '@prothgrid/shared/numbers';
 import { candidatesOfJob, type MessageOf, type Standing } from '@prothgrid/shared/protocol';
-import { describeJob } from '../jobs/perform.js';
+import { describeJob } from '../jobs/describe.js';
 import type { Task } from '../jobs/workbench.js';
 import type { Rest } from '../schedule/schedule.js';
 

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { Pace } from '../jobs/pace.js';
 import { logInto, testJob } from '../testing/scripted-grid.js';
-import { statusOfTask } from './status.js';
 import { formatCredit } from '../wording/index.js';
+import { statusOfTask } from './status.js';
 import { Tally } from './tally.js';
 
 function told(tell: (tally: Tally) => void): string[] {

@@ -59,8 +59,8 @@ export class Tally {
   count(job: Job, result: JobResult): void {
     const { done } = this;
     done.jobs++;
-    if (result.kind === 'sieve') done.factors += result.factors.length;
-    else {
+    if ('factors' in result) done.factors += result.factors.length;
+    if (result.kind === 'test') {
       done.tests += result.outcomes.length;
       done.errors += result.errors;
       if (job.kind === 'test')

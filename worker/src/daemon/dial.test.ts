@@ -1,8 +1,9 @@
 import { createServer, type OutgoingHttpHeaders } from 'node:http';
 import { connect, type Socket } from 'node:net';
 import { WORKER_PATH } from '@prothgrid/shared/protocol';
-import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { listen, logInto, ScriptedGrid } from '../testing/scripted-grid.js';
+import { afterEach, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { WebSocketServer } from 'ws';
+import { listen, logInto, ScriptedGrid, until } from '../testing/scripted-grid.js';
 import { dialWith } from './dial.js';
 import { followRedirect } from './obstacles.js';
 
@@ -56,6 +57,21 @@ it('says when https is asked of a plain server', async () => {
   expect(await dial((await answering(200)).replace('http', 'https'))).toMatchObject({
     cause: expect.stringContaining('try the address with http://'),
   });
+});
+
+it.each([
+  ['a ping', [0x89, 0]],
+  ['the first of the 100 bytes of a message', [0x81, 100, 0x7b]],
+])('takes %s for a sign of life', async (_, bytes) => {
+  const server = createServer();
+  new WebSocketServer({ server }).on('connection', (_socket, request) =>
+    request.socket.write(Uint8Array.from(bytes)),
+  );
+  const [onHeard, cut] = [vi.fn(), new AbortController()];
+  const url = new URL(`http://127.0.0.1:${await listen(server)}`);
+  onTestFinished(() => cut.abort());
+  dialWith('none', logInto([]))(url, { onOpen() {}, onHeard, onClosed() {} }, cut.signal);
+  expect(await until(() => onHeard.mock.calls[0])).toEqual([]);
 });
 
 describe('a redirect', () => {

@@ -114,7 +114,11 @@ async function converse(
     opened = true;
     events.onOpen(portOf(socket));
   });
-  socket.on('ping', () => events.onHeard());
+  // Any bytes are a sign of life: pings wait behind a large job, which may take minutes to arrive.
+  // A listener that came before the socket's own would take the first bytes from it.
+  socket.on('upgrade', ({ socket: stream }) =>
+    socket.once('open', () => stream.on('data', () => events.onHeard())),
+  );
   socket.on('message', (data: Buffer) => events.onHeard(data.toString()));
   await new Promise((resolve) => socket.on('close', resolve));
   signal.removeEventListener('abort', cut);

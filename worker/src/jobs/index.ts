@@ -1,1 +1,2 @@
-export { describeJob, perform, type Performed } from './perform.js';
+export { describeJob } from './describe.js';
+export { perform, type Performed } from './perform.js';

@@ -1,18 +1,28 @@
-import type { CallOptions, CheckpointOptions, SieveRequest, TestRequest } from '@prothgrid/engine/pool';
+import type {
+  CallOptions,
+  CheckpointOptions,
+  DivisorsRequest,
+  Factors,
+  PairsRequest,
+  SieveRequest,
+  TestRequest,
+} from '@prothgrid/engine/pool';
 import { fromBase64 } from '@prothgrid/shared/bytes';
 import { present } from '@prothgrid/shared/errors';
-import { describeForm, formatCandidate, formedOfJson } from '@prothgrid/shared/numbers';
+import { blockOf } from '@prothgrid/shared/hunts';
 import {
   candidatesOfJob,
+  type DivisorsJob,
+  formatChecksum,
   type Job,
   type JobResult,
   MAX_JOB_FACTORS,
+  type PairsJob,
   regionOfJob,
   type SieveJob,
   type TestJob,
   unpackBitmap,
 } from '@prothgrid/shared/protocol';
-import { formatCount } from '@prothgrid/shared/units';
 import type { Calculator } from '../ports/index.js';
 import { hashOfProofs } from './results.js';
 
@@ -37,13 +47,43 @@ function testRequestOf(job: TestJob): TestRequest {
   return { candidates: candidatesOfJob(job), proofs: job.proofs };
 }
 
-async function sieve(engine: Calculator, job: SieveJob, options: PerformOptions): Promise<Performed> {
-  const { cells, primes } = await engine.sieve({ ...options, ...sieveRequestOf(job) });
+function pairsRequestOf({ line, survivors, from, to }: PairsJob): PairsRequest {
+  return {
+    line: { ...line, firstK: BigInt(line.firstK) },
+    survivors: fromBase64(survivors),
+    from: BigInt(from),
+    to: BigInt(to),
+  };
+}
+
+function divisorsRequestOf({ area, blockCells, depth, bases }: DivisorsJob): DivisorsRequest {
+  return {
+    area: { ...area, kFrom: BigInt(area.kFrom), kTo: BigInt(area.kTo) },
+    blockCells,
+    depth: BigInt(depth),
+    bases,
+  };
+}
+
+function withFactors(kind: 'sieve' | 'pairs', { cells, primes }: Factors): Performed {
   const factors = Array.from(cells.subarray(0, MAX_JOB_FACTORS), (cell, index): [number, string] => [
     cell,
     `${present(primes[index])}`,
   ]);
-  return { result: { kind: 'sieve', factors }, proofs: [] };
+  return { result: { kind, factors }, proofs: [] };
+}
+
+async function hunt(engine: Calculator, job: DivisorsJob, options: PerformOptions): Promise<Performed> {
+  const request = divisorsRequestOf(job);
+  const hunted = await engine.huntDivisors({ ...options, ...request });
+  const blocks = hunted.map(({ survivors, checksum }): [number, string] => [
+    survivors,
+    formatChecksum(checksum),
+  ]);
+  const hits = hunted.flatMap((block, index) =>
+    block.hits.map((k): [string, number] => [`${k}`, blockOf(request.area, job.blockCells, index).n]),
+  );
+  return { result: { kind: 'divisors', blocks, hits }, proofs: [] };
 }
 
 async function test(engine: Calculator, job: TestJob, options: PerformOptions): Promise<Performed> {
@@ -57,8 +97,22 @@ async function test(engine: Calculator, job: TestJob, options: PerformOptions): 
 }
 
 /** Does a job, from its checkpoint if it has one. */
-export function perform(engine: Calculator, job: Job, options: PerformOptions = {}): Promise<Performed> {
-  return job.kind === 'sieve' ? sieve(engine, job, options) : test(engine, job, options);
+export async function perform(
+  engine: Calculator,
+  job: Job,
+  options: PerformOptions = {},
+): Promise<Performed> {
+  if (job.kind === 'sieve')
+    return withFactors(job.kind, await engine.sieve({ ...options, ...sieveRequestOf(job) }));
+  if (job.kind === 'pairs')
+    return withFactors(job.kind, await engine.sievePairs({ ...options, ...pairsRequestOf(job) }));
+  return job.kind === 'divisors' ? hunt(engine, job, options) : test(engine, job, options);
+}
+
+function requestOf(job: Job): SieveRequest | PairsRequest | DivisorsRequest | TestRequest {
+  if (job.kind === 'sieve') return sieveRequestOf(job);
+  if (job.kind === 'pairs') return pairsRequestOf(job);
+  return job.kind === 'divisors' ? divisorsRequestOf(job) : testRequestOf(job);
 }
 
 /** How far a job's checkpoint has come; undefined if it has none. */
@@ -67,20 +121,5 @@ export async function savedFraction(
   job: Job,
   checkpoint: CheckpointOptions,
 ): Promise<number | undefined> {
-  return engine.savedFraction({
-    ...(job.kind === 'sieve' ? sieveRequestOf(job) : testRequestOf(job)),
-    checkpoint,
-  });
-}
-
-/** A job in a few words: "testing 3*2^50001+1 and 63 more". */
-export function describeJob(job: Job): string {
-  if (job.kind === 'sieve') {
-    const { form } = formedOfJson(job);
-    const what = form === undefined ? '' : `${describeForm(form)}, `;
-    return `sieving ${what}n = ${job.region.nFrom}..${job.region.nTo} to p = ${formatCount(BigInt(job.to))}`;
-  }
-  const [first = { k: 1n, n: 1 }] = candidatesOfJob(job);
-  const more = job.candidates.length > 1 ? ` and ${job.candidates.length - 1} more` : '';
-  return `testing ${formatCandidate(first)}${more}`;
+  return engine.savedFraction({ ...requestOf(job), checkpoint });
 }

@@ -22,7 +22,7 @@ const tuningSchema = z.object({
   teams: z.record(z.string(), z.object({ threads: z.int().min(1), measuredAt: z.iso.datetime() })),
 });
 
-export function bestTeam(rates: readonly TeamRate[]): number {
+function bestTeam(rates: readonly TeamRate[]): number {
   const best = Math.max(...rates.map(({ squaringsPerSecond }) => squaringsPerSecond));
   const good = rates.filter(({ squaringsPerSecond }) => squaringsPerSecond >= (1 - TOLERANCE) * best);
   return Math.max(1, ...good.map(({ threads }) => threads));

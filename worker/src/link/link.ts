@@ -13,6 +13,8 @@ import type { Host, Socket } from '../ports/index.js';
 
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 60_000;
+/** A connection that fails sooner than this after its welcome must back off too. */
+const SOUND_AFTER_MS = 5 * FIRST_RETRY_MS;
 const HANDSHAKE_MS = 30_000;
 const MISSED_HEARTBEATS = 3;
 
@@ -169,8 +171,7 @@ export class Link {
     cut.abort();
     if (lasting && !this.#events.hasJoined())
       return this.#events.fatal(new InputError(`No grid answers at ${origin}: ${cause}.`));
-    // A connection that fails as soon as it is made must back off too.
-    if (welcomedAt !== undefined && performance.now() - welcomedAt > 5 * FIRST_RETRY_MS) this.#failures = 0;
+    if (welcomedAt !== undefined && performance.now() - welcomedAt > SOUND_AFTER_MS) this.#failures = 0;
     if (cause !== this.trouble)
       this.#host.log.warn(`No connection to ${origin} (${cause}). Trying again; work in hand goes on.`);
     this.trouble = cause;

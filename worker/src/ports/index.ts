@@ -32,7 +32,7 @@ export interface Socket {
 
 export interface SocketEvents {
   onOpen(socket: Socket): void;
-  /** A text frame, or with no text a ping. */
+  /** A text frame, or with no text a sign of life: a ping, or a part of a frame. */
   onHeard(text?: string): void;
   /** Comes once, also when it never opened. `lasting` says that trying again is unlikely to help. */
   onClosed(cause: string, lasting?: boolean): void;
@@ -41,7 +41,10 @@ export interface SocketEvents {
 /** Opens a WebSocket to a grid's gateway. Aborting the signal cuts it off. */
 export type Dial = (grid: URL, events: SocketEvents, signal: AbortSignal) => void;
 
-export type Calculator = Pick<Engine, 'threads' | 'test' | 'sieve' | 'savedFraction' | 'measureTeams'>;
+export type Calculator = Pick<
+  Engine,
+  'threads' | 'test' | 'sieve' | 'sievePairs' | 'huntDivisors' | 'savedFraction' | 'measureTeams'
+>;
 
 export interface Checkpoints {
   remove(job: Pick<CheckpointOptions, 'folder' | 'name'>): Promise<void>;

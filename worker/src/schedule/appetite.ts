@@ -58,7 +58,7 @@ export function wantedSlots(
 
 /** The bytes of disk that a job cannot do without. */
 export function leastDiskOf(job: Job): number {
-  if (job.kind === 'sieve') return job.survivors.length;
+  if (job.kind !== 'test') return job.kind === 'divisors' ? 0 : job.survivors.length;
   const candidates = candidatesOfJob(job);
   const largest = candidates.reduce((most, each) => (each.n > most.n ? each : most), { k: 1n, n: 0 });
   const residues = RESIDUES_IN_CHECKPOINTS + (job.proofs ? 2 ** depthsOf(largest).least : 0);

@@ -1,16 +1,12 @@
-import { type Hours as Window, MINUTES_IN_DAY as DAY, parseHours } from '@prothgrid/shared/notation';
+import { type Hours, MINUTES_IN_DAY } from '@prothgrid/shared/notation';
 
-export { parseHours, type Window };
-
-export function isWithin(windows: readonly Window[], minute: number): boolean {
-  return windows.some(({ from, to }) =>
+export function isWithin(hours: readonly Hours[], minute: number): boolean {
+  return hours.some(({ from, to }) =>
     from < to ? minute >= from && minute < to : minute >= from || minute < to,
   );
 }
 
-export function shareOfDay(windows: readonly Window[]): number {
-  return (
-    Array.from({ length: DAY }, (_, minute) => minute).filter((minute) => isWithin(windows, minute)).length /
-    DAY
-  );
+export function shareOfDay(hours: readonly Hours[]): number {
+  const minutes = Array.from({ length: MINUTES_IN_DAY }, (_, minute) => minute);
+  return minutes.filter((minute) => isWithin(hours, minute)).length / MINUTES_IN_DAY;
 }

@@ -1,6 +1,6 @@
+import { parseHours } from '@prothgrid/shared/notation';
 import { expect, it } from 'vitest';
 import { retryDelay } from '../link/link.js';
-import { parseHours } from './hours.js';
 import { dutyOf, restAt } from './schedule.js';
 
 const at = (hour: number, minute = 0) => ({

@@ -1,5 +1,6 @@
+import type { Hours } from '@prothgrid/shared/notation';
 import type { Conditions } from '../ports/index.js';
-import { isWithin, shareOfDay, type Window } from './hours.js';
+import { isWithin, shareOfDay } from './hours.js';
 
 /** A share of the processor is kept by working for that part of each cycle. A rest costs one checkpoint. */
 const CYCLE_MS = 20_000;
@@ -7,7 +8,7 @@ const CYCLE_MS = 20_000;
 export interface Limits {
   /** From 0 to 1. */
   readonly share?: number | undefined;
-  readonly hours?: readonly Window[] | undefined;
+  readonly hours?: readonly Hours[] | undefined;
 }
 
 export type Rest = 'share' | 'hours' | 'battery' | 'busy' | 'paused';

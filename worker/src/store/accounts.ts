@@ -18,7 +18,7 @@ export interface Account {
   readonly identity: Identity | undefined;
 }
 
-export async function openAccount(root: Files, number: number): Promise<Account> {
+async function openAccount(root: Files, number: number): Promise<Account> {
   const files = number === 1 ? root : root.within(`${FOLDER}/${number}`);
   return { number, files, identity: await readIdentity(files) };
 }

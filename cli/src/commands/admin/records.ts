@@ -24,12 +24,13 @@ import {
 } from '../../client/index.js';
 import { type FormFlag, formOption, formToList } from '../../options/form.js';
 import { printable, printJson, tell } from '../../terminal/output.js';
+import { kindOfJob } from './jobs.js';
 
 const JOB_COLUMNS: Columns<Job> = {
   id: ({ id }) => id,
   state: ({ state }) => state,
   search: ({ searchId }) => searchId ?? 'recheck',
-  kind: ({ kind }) => kind,
+  kind: kindOfJob,
   n: ({ nFrom, nTo, b, c }) =>
     `${nFrom}..${nTo}${b === undefined ? '' : ` in ${describeForm(formOfJson({ b, c }))}`}`,
   attempts: ({ attempts }) => attempts,

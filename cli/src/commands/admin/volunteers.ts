@@ -13,6 +13,7 @@ import {
   showAll,
 } from '../../client/index.js';
 import { printable, tell } from '../../terminal/output.js';
+import { kindOfJob } from './jobs.js';
 
 const SANCTIONS = [
   ['revoke', "Close a volunteer's token, and do again all that rests on its word."],
@@ -33,7 +34,7 @@ const WORKER_COLUMNS: Columns<Worker> = {
   speed: ({ speed }) => speed.toFixed(2),
   jobs: ({ jobs }) => jobs,
   errors: ({ errorRate }) => formatShare(errorRate),
-  doing: ({ current }) => current && `${current.kind} n = ${current.nFrom}..${current.nTo}`,
+  doing: ({ current }) => current && `${kindOfJob(current)} n = ${current.nFrom}..${current.nTo}`,
   processor: ({ processor }) => processor,
 };
 
@@ -81,7 +82,7 @@ export function registerVolunteers(parent: Command): void {
   for (const [name, description] of SANCTIONS) {
     ofVolunteer(name, description).action(async (id: number, flags: ServerFlags) => {
       const volunteer = await (await Client.connect(flags)).call(name, { params: { id } });
-      const again = `${plural(volunteer.rechecking, 'result')} will be done again.`;
+      const again = `${plural(volunteer.rechecking, 'result')} will be done again, and any unproved work of its in hunts.`;
       return show(volunteer, flags, `${nameOf(volunteer)} is ${volunteer.state}. ${again}`);
     });
   }

@@ -45,6 +45,7 @@ async function checkKernel(): Promise<Report> {
 /** The addon must find the same factors as the sieve on BigInt, which shares no code with it. */
 function checkSieve(): Report {
   requireAddon('sieve');
+  requireAddon('hunts');
   const chosen = chooseKernel(sieveKernels().filter((name) => name !== 'bigint'));
   const region = parseRange({ k: '3..99', n: '1..1000' });
   const all = fullBitmap(Number(countCandidates(region)));

@@ -25,7 +25,7 @@ import {
   showAll,
 } from '../../client/index.js';
 import { bounded, wholeNumber } from '../../options/common.js';
-import { checkWritable } from '../../options/output.js';
+import { checkOutput } from '../../options/output.js';
 import { formatTable, printable, tell } from '../../terminal/output.js';
 import { parseTerm } from '../search/options.js';
 import { blockArgument, connectAsVolunteer, volunteerCommand, type VolunteerFlags } from './identity.js';
@@ -77,7 +77,7 @@ async function save(client: Client, block: Reservation, flags: FileFlags): Promi
 
 async function take(search: number, flags: TakeFlags): Promise<void> {
   const { tests, due, name, email, output } = flags;
-  await checkWritable(output ?? 'block');
+  await checkOutput(output);
   const client = await connectAsVolunteer(flags, name);
   if (email !== undefined) await client.call('changeOwnEmail', { body: { email } });
   const block = await client.call('reserve', { body: { search, tests, dueSeconds: due } });
@@ -87,7 +87,7 @@ async function take(search: number, flags: TakeFlags): Promise<void> {
 }
 
 async function fetchAgain(id: number, flags: FileFlags): Promise<void> {
-  await checkWritable(flags.output ?? 'block');
+  await checkOutput(flags.output);
   const client = await connectAsVolunteer(flags);
   const block = (await client.call('getOwnStanding')).blocks.find((each) => each.id === id);
   if (block === undefined)

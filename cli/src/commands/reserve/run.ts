@@ -11,12 +11,12 @@ import { decimal } from '@prothgrid/shared/protocol';
 import { plural } from '@prothgrid/shared/units';
 import type { Command } from 'commander';
 import { jsonOption, threadsOption } from '../../options/common.js';
-import { openInput } from '../../options/input.js';
+import { fileNameOf, openInput } from '../../options/input.js';
 import { checkWritable } from '../../options/output.js';
 import { interruptSignal } from '../../terminal/interrupt.js';
+import { warnOfMissingAddon } from '../../terminal/kernel-notice.js';
 import { print, printable, printJson, tell } from '../../terminal/output.js';
 import { Progress } from '../../terminal/progress.js';
-import { fileNameOf } from '../search/files.js';
 
 const MOST_CANDIDATES = 100_000;
 
@@ -63,6 +63,7 @@ async function run(path: string, flags: Flags): Promise<void> {
   const { output = `${path}.results` } = flags;
   await checkWritable(output);
   const candidates = await readBlock(path);
+  warnOfMissingAddon('arithmetic');
   const [signal, folder] = [interruptSignal(), resolve(`${output}.work`)];
   const lock = await lockFolder(folder);
   const [engine, progress] = [new Engine({ threads: flags.threads }), new Progress('Testing')];

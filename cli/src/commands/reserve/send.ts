@@ -3,16 +3,15 @@ import {
   encodeResult,
   type OfflineResult,
   readResultsFile,
-  RESULTS_HEADER,
+  resultsHeaderFor,
   sniffResults,
 } from '@prothgrid/engine/offline';
 import { describeHandIn, type HandInReport } from '@prothgrid/shared/api';
 import { InputError } from '@prothgrid/shared/errors';
 import type { Command } from 'commander';
 import { show } from '../../client/index.js';
-import { openInput } from '../../options/input.js';
+import { fileNameOf, openInput } from '../../options/input.js';
 import { printable, tell } from '../../terminal/output.js';
-import { fileNameOf } from '../search/files.js';
 import { blockArgument, connectAsVolunteer, volunteerCommand, type VolunteerFlags } from './identity.js';
 
 /** The proofs of a block may outgrow what a grid takes in one upload, so they go in pieces of about this size. */
@@ -34,7 +33,8 @@ async function sendInPieces(source: AsyncIterable<Uint8Array>, upload: Upload): 
   const results = wholeResults(source);
   let next = await results.next();
   async function* piece(): AsyncGenerator<Uint8Array> {
-    yield RESULTS_HEADER;
+    // A block has one form.
+    yield resultsHeaderFor(next.done === true ? [] : [next.value.candidate]);
     for (let bytes = 0; next.done !== true && bytes < PIECE_BYTES; next = await results.next()) {
       const encoded = encodeResult(next.value);
       bytes += encoded.length;

@@ -43,8 +43,11 @@ async function follow(grid: Grid, searchId: number, signal: AbortSignal): Promis
   try {
     await followSearch(grid, searchId, signal, async () => {
       if (!progress.isDue) return;
-      const { timeProgress, tested, primes } = await describeSearch(grid, searchId);
-      progress.update(timeProgress, `${formatCount(tested)} tested, ${plural(primes, 'prime')}`);
+      const { timeProgress, tested, primes, hunt } = await describeSearch(grid, searchId);
+      progress.update(
+        timeProgress,
+        `${formatCount(tested)} tested, ${plural(primes, hunt === undefined ? 'prime' : 'hit')}`,
+      );
     });
   } finally {
     progress.clear();

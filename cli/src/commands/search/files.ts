@@ -1,10 +1,9 @@
 import { stat } from 'node:fs/promises';
-import { basename } from 'node:path';
 import { writeAtomically } from '@prothgrid/engine/files';
 import {
+  describeStatedDepth,
   IMPORT_POLICIES,
   type ImportReport,
-  describeStatedDepth,
   RESULT_FORMATS,
   type ResultFormat,
   SURVIVOR_FORMATS,
@@ -15,17 +14,13 @@ import { parseDepth } from '@prothgrid/shared/notation';
 import { formatBytes, formatCount } from '@prothgrid/shared/units';
 import { type Command, Option } from 'commander';
 import { Client, parseId, serverCommand, type ServerFlags, show } from '../../client/index.js';
-import type { RangeFlags } from '../../options/common.js';
-import { openInput } from '../../options/input.js';
+import { fileNameOf, openInput } from '../../options/input.js';
 import { checkWritable } from '../../options/output.js';
+import type { RangeFlags } from '../../options/range.js';
 import { printable, printJson, tell, write } from '../../terminal/output.js';
 import { checkedSlice, idArgument } from './options.js';
 
 type Policy = (typeof IMPORT_POLICIES)[number];
-
-export function fileNameOf(path: string): string | undefined {
-  return path === '-' ? undefined : basename(path).slice(0, 200);
-}
 
 export async function importFile(client: Client, path: string, policy: Policy): Promise<ImportReport> {
   const report = await client.call('importFile', {

@@ -2,14 +2,9 @@ import { MAX_LEASE_SECONDS, MAX_PRIORITY } from '@prothgrid/shared/api';
 import { parseDuration, parseInterval, parseKSpans, parseRange } from '@prothgrid/shared/notation';
 import { Argument, Option } from 'commander';
 import { parseId } from '../../client/index.js';
-import {
-  bounded,
-  hasRangeFlag,
-  type RangeFlags,
-  rangeTextOf,
-  sieveToOption,
-  wholeNumber,
-} from '../../options/common.js';
+import { bounded, wholeNumber } from '../../options/common.js';
+import { hasRangeFlag, type RangeFlags, rangeTextOf } from '../../options/range.js';
+import { sieveToOption } from '../../options/search.js';
 
 export interface SettingFlags {
   readonly name?: string;

@@ -29,8 +29,11 @@ import { sievePlanRows } from './sieve-plan.js';
 const LONGEST_KS = 60;
 const MOST_STOPS = 1000;
 
-export function formatSelection({ k, b = 2, c = 1, nFrom, nTo, source, candidates }: Search): string {
+export function formatSelection(search: Search): string {
+  const { k, b = 2, c = 1, nFrom, nTo, source, candidates, hunt, bases = [2] } = search;
   const ks = k !== undefined && k.length > LONGEST_KS ? `${k.slice(0, LONGEST_KS)}...` : k;
+  if (hunt !== undefined)
+    return `--hunt ${hunt}${bases.join() === '2' ? '' : ` --bases ${bases.join()}`} --k ${ks} --n ${nFrom}..${nTo}`;
   const columns =
     ks === undefined ? (c === 1 ? '--cullen' : '--woodall') : `--k ${ks}${c === 1 ? '' : ' --minus'}`;
   const range = `${columns}${b === 2 ? '' : ` --base ${b}`} --n ${nFrom}..${nTo}`;
@@ -84,10 +87,10 @@ function describe(search: SearchDetail): string[][] {
     ['Sieve depth', search.sieveDepth !== '0' && formatCount(BigInt(search.sieveDepth))],
     ['Depth of its file', claimedDepth && formatCount(BigInt(claimedDepth))],
     [
-      'Primes',
+      search.hunt === undefined ? 'Primes' : 'Hits',
       `${formatCount(search.primes)} found${search.provisional ? ' and published' : ''}; expected ${formatMeasure(search.expectedPrimesSoFar)} so far, ${formatMeasure(search.expectedPrimes)} in all`,
     ],
-    ['Tests a second', isMoving && formatMeasure(search.testsPerSecond)],
+    ['Tests a second', isMoving && search.hunt !== 'divisors' && formatMeasure(search.testsPerSecond)],
     ['Time left', isMoving && search.waitsFor === undefined && formatTimeLeft(secondsLeft)],
     [
       'Work left',

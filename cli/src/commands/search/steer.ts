@@ -1,5 +1,6 @@
+import type { Recheck } from '@prothgrid/shared/api';
 import { InputError } from '@prothgrid/shared/errors';
-import { formatCount } from '@prothgrid/shared/units';
+import { plural } from '@prothgrid/shared/units';
 import type { Command } from 'commander';
 import { Client, parseId, serverCommand, type ServerFlags, show } from '../../client/index.js';
 import {
@@ -8,8 +9,8 @@ import {
   type RangeFlags,
   rangeOptions,
   rangeTextOf,
-} from '../../options/common.js';
-import { formatTable } from '../../terminal/output.js';
+} from '../../options/range.js';
+import { formatTable, printable } from '../../terminal/output.js';
 import { checkedRange, checkedSlice, idArgument, type SettingFlags, settingOptions } from './options.js';
 import { formatSelection } from './show.js';
 import { sievePlanRows } from './sieve-plan.js';
@@ -76,6 +77,13 @@ interface RecheckFlags extends ServerFlags, RangeFlags {
   readonly version?: string;
 }
 
+/** The count leaves out the jobs of hunts, of which only the reason tells. */
+export function describeOrdered({ id, total, reason }: Pick<Recheck, 'id' | 'total' | 'reason'>): string {
+  if (total === 0) return `Recheck ${id} is ordered (${printable(reason)}).`;
+  const next = `"prothgrid admin rechecks ${id}" lists any that differ.`;
+  return `Recheck ${id} does ${plural(total, 'result')} again (${printable(reason)}). ${next}`;
+}
+
 async function recheck(search: number | undefined, flags: RecheckFlags): Promise<void> {
   const { worker, volunteer, version } = flags;
   const hasForm = formOfFlags(flags) !== undefined;
@@ -88,12 +96,7 @@ async function recheck(search: number | undefined, flags: RecheckFlags): Promise
     : rangeTextOf(flags);
   const body = { ...rangeTextOf(flags), b, c, search, worker, volunteer, version };
   const ordered = await client.call('orderRecheck', { body });
-  const next = `"prothgrid admin rechecks ${ordered.id}" lists any that differ.`;
-  return show(
-    ordered,
-    flags,
-    `Recheck ${ordered.id} does ${formatCount(ordered.total)} results again. ${next}`,
-  );
+  return show(ordered, flags, describeOrdered(ordered));
 }
 
 export function registerSteer(parent: Command): void {

@@ -12,6 +12,7 @@ const STATES = {
   resting: 'resting',
 };
 const MOST_JOBS_SHOWN = 6;
+const MOST_FINDS_SHOWN = 3;
 
 function stateOf({ state, rest, online }: WorkerStatus): string {
   const doing = rest === undefined ? STATES[state] : `resting ${RESTS[rest]}`;
@@ -48,6 +49,6 @@ export function statusLines(status: WorkerStatus): string[] {
   // The status of an older daemon has no claims.
   for (const claim of 'claims' in status ? status.claims : [])
     lines.push(`  Claim:  ${formatCandidate(candidateOfJson(claim))}: ${formatClaim(claim.fraction)}`);
-  if (finds.length > 0) lines.push(`  Finds:  ${finds.slice(0, 3).join(', ')}`);
+  if (finds.length > 0) lines.push(`  Finds:  ${finds.slice(0, MOST_FINDS_SHOWN).join(', ')}`);
   return lines.map(printable);
 }

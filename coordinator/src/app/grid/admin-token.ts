@@ -2,8 +2,8 @@ import { mkdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeAtomically } from '@prothgrid/engine/files';
 import { InputError, messageOf } from '@prothgrid/shared/errors';
-import { newToken } from '../../core/tokens.js';
 import type { Environment } from '../../core/settings.js';
+import { newToken } from '../../core/tokens.js';
 
 export function adminTokenPath(folder: string): string {
   return join(folder, 'admin-token');

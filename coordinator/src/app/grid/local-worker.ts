@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { writeAtomically } from '@prothgrid/engine/files';
 import { InputError, messageOf } from '@prothgrid/shared/errors';
 import type { Grid } from '../../core/context.js';
-import { enrolTrusted } from '../../ledger/volunteers/enrol.js';
 import { hashToken } from '../../core/tokens.js';
+import { enrolTrusted } from '../../ledger/volunteers/enrol.js';
 
 /** The trusted token of the worker that runs beside the coordinator. A revoked one is replaced. */
 export async function localWorkerToken(grid: Grid, folder: string): Promise<string> {

@@ -1,12 +1,12 @@
 import { Engine } from '@prothgrid/engine/pool';
 import type { Logger } from 'pino';
-import { openStorage, startFault } from '../../storage/index.js';
-import { GridClock } from '../../ledger/clock.js';
 import type { Grid } from '../../core/context.js';
 import { News } from '../../core/news.js';
+import type { Environment, Settings } from '../../core/settings.js';
+import { GridClock } from '../../ledger/clock.js';
 import { upgradeRegions } from '../../ledger/regions/upgrade.js';
 import { forgetLostProcesses } from '../../ledger/upkeep.js';
-import type { Environment, Settings } from '../../core/settings.js';
+import { openStorage, startFault } from '../../storage/index.js';
 
 export interface GridOptions {
   readonly folder: string;

@@ -1,6 +1,9 @@
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { InputError } from '@prothgrid/shared/errors';
+import type { Grid } from '../../core/context.js';
+import { startLoop, type Stoppable, stopTogether } from '../../core/loop.js';
+import { readSettings } from '../../core/settings.js';
 import { startAnnouncer } from '../../doors/announcements/announcer.js';
 import { startMailer } from '../../doors/announcements/mailer.js';
 import { startGateway } from '../../doors/gateway/gateway.js';
@@ -8,15 +11,12 @@ import { createHttpServer } from '../../doors/http/server.js';
 import { startFault } from '../../storage/index.js';
 import { startPlanner } from '../../work/plan/planner.js';
 import { startStudies } from '../../work/study/study.js';
+import { startUpkeep } from '../../work/upkeep.js';
 import { startVerifier } from '../../work/verify/verifier.js';
 import { Workload } from '../../work/workload.js';
 import { findAdminToken } from './admin-token.js';
-import type { Grid } from '../../core/context.js';
 import { type Address, checkAddress, listenFault, urlOf } from './listen.js';
-import { startLoop, type Stoppable, stopTogether } from '../../core/loop.js';
 import { type GridOptions, openGrid } from './open.js';
-import { readSettings } from '../../core/settings.js';
-import { startUpkeep } from '../../work/upkeep.js';
 
 export interface CoordinatorOptions extends GridOptions, Address {
   /** False leaves the checking of results to `prothgrid verifier` processes. */

@@ -4,14 +4,15 @@ import type { Grid } from '../../core/context.js';
 import { retryJobs } from '../../ledger/jobs/retry.js';
 import { forgetKey, updateSearch } from '../../ledger/searches/change.js';
 import { createSearch } from '../../ledger/searches/create.js';
-import type { SearchOrder } from '../../ledger/searches/order.js';
+import { basesOf, type SearchOrder } from '../../ledger/searches/order.js';
 import { pauseSearch, resumeSearch } from '../../ledger/searches/pause.js';
 
 /** The same for two orders exactly if the second should go on with the first. */
-function keyOf({ selection, proofs = false, firstPrime = false }: SearchOrder): string {
+function keyOf({ selection, proofs = false, firstPrime = false, hunt, bases }: SearchOrder): string {
   const hash = createHash('sha256').update(
     JSON.stringify([selection.source, formatRange(selection.range), proofs, firstPrime]),
   );
+  if (hunt !== undefined) hash.update(`${hunt} ${basesOf({ hunt, bases }).join()}`);
   if (selection.source !== 'range') {
     for (const { region, members } of selection.listings) hash.update(formatRange(region)).update(members);
   }

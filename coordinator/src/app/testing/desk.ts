@@ -3,13 +3,17 @@ import { createHash, randomUUID } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { blockOf } from '@prothgrid/shared/hunts';
 import { parseRange, type RangeText } from '@prothgrid/shared/notation';
 import {
   candidatesOfJob,
   DEFAULT_ABILITIES,
+  type DivisorsJob,
+  formatChecksum,
   type Hello,
   type Job,
   type JobResult,
+  type PairsJob,
   regionOfJob,
   unpackBitmap,
 } from '@prothgrid/shared/protocol';
@@ -162,6 +166,7 @@ export class Desk {
 
   async compute(job: Job): Promise<Answer> {
     const { engine } = this.grid;
+    if (job.kind === 'divisors' || job.kind === 'pairs') return this.#computeHunt(job);
     if (job.kind === 'sieve') {
       const survivors = unpackBitmap(Buffer.from(job.survivors, 'base64'));
       const found = await engine.sieve({
@@ -185,6 +190,32 @@ export class Desk {
     }));
     const sha256 = createHash('sha256').update(Buffer.concat(proofs)).digest('hex');
     return { result: { kind: 'test', outcomes, errors: 0, sha256 }, proofs };
+  }
+
+  async #computeHunt(job: DivisorsJob | PairsJob): Promise<Answer> {
+    const { engine } = this.grid;
+    if (job.kind === 'pairs') {
+      const line = { ...job.line, firstK: BigInt(job.line.firstK) };
+      const survivors = Buffer.from(job.survivors, 'base64');
+      const found = await engine.sievePairs({ line, survivors, from: BigInt(job.from), to: BigInt(job.to) });
+      return {
+        result: {
+          kind: 'pairs',
+          factors: Array.from(found.cells, (cell, at) => [cell, `${found.primes[at]}`]),
+        },
+      };
+    }
+    const area = { ...job.area, kFrom: BigInt(job.area.kFrom), kTo: BigInt(job.area.kTo) };
+    const hunted = await engine.huntDivisors({ ...job, area, depth: BigInt(job.depth) });
+    return {
+      result: {
+        kind: 'divisors',
+        blocks: hunted.map(({ survivors, checksum }) => [survivors, formatChecksum(checksum)]),
+        hits: hunted.flatMap(({ hits }, at) =>
+          hits.map((k): [string, number] => [`${k}`, blockOf(area, job.blockCells, at).n]),
+        ),
+      },
+    };
   }
 
   /** Sends a result: the true one, unless another is given. */
@@ -268,9 +299,9 @@ export async function openDesk(env: Environment = {}): Promise<Desk & { close():
 }
 
 /** One database for a test file. After each test the ledger is audited, and emptied. */
-export function useDesk(): () => Desk {
+export function useDesk(env: Environment = {}): () => Desk {
   let desk: Awaited<ReturnType<typeof openDesk>>;
-  beforeAll(async () => void (desk = await openDesk()));
+  beforeAll(async () => void (desk = await openDesk(env)));
   afterEach(async () => {
     const { faults } = await checkLedger(desk.grid);
     await desk.empty();

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { parseRange, type RangeText } from '@prothgrid/shared/notation';
 import { cullenIndexOf, digitsOf } from '@prothgrid/shared/numbers';
-import type { Prisma } from '../../generated/client.js';
 import type { Grid } from '../../core/context.js';
+import type { Prisma } from '../../generated/client.js';
 import { waitingRegion } from '../../ledger/rows/region.js';
 import { createSearch } from '../../ledger/searches/create.js';
 import type { SearchOrder } from '../../ledger/searches/order.js';

@@ -12,13 +12,13 @@ import {
 import type { FastifyInstance, LightMyRequestResponse } from 'fastify';
 import { pino } from 'pino';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
-import type { Viewer } from '../../views/holds.js';
 import type { Grid } from '../../core/context.js';
-import { type OpenGrid, openGrid } from '../grid/open.js';
 import { type Environment, readSettings } from '../../core/settings.js';
-import { copyEmptyDatabase } from '../../storage/testing/copies.js';
-import { ADMIN_TOKEN, EMPTY_TABLES } from './desk.js';
 import { createHttpServer } from '../../doors/http/server.js';
+import { copyEmptyDatabase } from '../../storage/testing/copies.js';
+import type { Viewer } from '../../views/holds.js';
+import { type OpenGrid, openGrid } from '../grid/open.js';
+import { ADMIN_TOKEN, EMPTY_TABLES } from './desk.js';
 
 export { ADMIN_TOKEN };
 export const AS_OPERATOR = { authorization: `Bearer ${ADMIN_TOKEN}` };

@@ -4,9 +4,9 @@ import { createServer, type IncomingHttpHeaders } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import type { Grid } from '../../core/context.js';
 import { addPrime } from '../../app/testing/rows.js';
 import { useServers } from '../../app/testing/served.js';
+import type { Grid } from '../../core/context.js';
 import { PATIENTLY } from '../../storage/testing/grids.js';
 import { startAnnouncer } from './announcer.js';
 

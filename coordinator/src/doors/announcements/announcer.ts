@@ -1,17 +1,17 @@
 import { formedOfJson, haveSameForm, rootForm } from '@prothgrid/shared/numbers';
 import { formatDuration } from '@prothgrid/shared/units';
-import { chosenForms } from '../../views/form-choice.js';
-import { isVisible } from '../../views/holds.js';
-import { readNews } from '../../views/primes.js';
-import { Prisma } from '../../generated/client.js';
 import type { Grid } from '../../core/context.js';
 import { startLoop, type Stoppable, stopTogether } from '../../core/loop.js';
+import { Prisma } from '../../generated/client.js';
 import {
   claimAnnouncement,
   markDelivered,
   passOverOldNews,
   putOffAnnouncement,
 } from '../../ledger/facts/announcements.js';
+import { chosenForms } from '../../views/form-choice.js';
+import { isVisible } from '../../views/holds.js';
+import { readNews } from '../../views/primes.js';
 import { headlineOf } from './headline.js';
 import { deliver, DELIVERY_MS, type Webhook } from './webhook.js';
 

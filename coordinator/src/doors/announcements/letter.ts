@@ -10,6 +10,7 @@ import { candidateJson, formatCandidate, neighbourOf } from '@prothgrid/shared/n
 import { formatDate, formatDivisibility, plural } from '@prothgrid/shared/units';
 import type { Find } from '../../ledger/facts/finders.js';
 import type { Letter } from '../../ledger/facts/letters.js';
+import { isFermat } from '../../ledger/facts/value.js';
 
 export interface Surroundings {
   readonly publicUrl: string | undefined;
@@ -43,7 +44,7 @@ export function writeLetter(
   around: Surroundings,
 ): { subject: string; text: string } {
   const [largest] = finds;
-  const fermat = largest?.divides.find(({ a, b }) => a === 2 && b === 1);
+  const fermat = largest?.divides.find(isFermat);
   const one = `${largest && formatCandidate(largest)}${fermat === undefined ? '' : `, which divides ${formatDivisibility(fermat)}`}`;
   const paragraphs = [
     `Dear ${name},`,

@@ -7,7 +7,10 @@ import {
 import type { WebSocket } from 'ws';
 import { Refusal } from './refusal.js';
 
-/** A client for which this much waits unsent gets no more jobs; at the second figure it is dropped. */
+/**
+ * A client for which this much waits unsent gets no more jobs; at the second figure it is dropped. A list of pairs may
+ * be larger than that by itself, so it does not count toward the second. Only one is on its way at a time.
+ */
 const CONGESTED_BYTES = 256 * 2 ** 10;
 const MOST_UNSENT_BYTES = 8 * 2 ** 20;
 /** Frames read ahead of their handling. Past this the socket is not read, and TCP holds the sender back. */
@@ -52,6 +55,8 @@ export class Connection {
   /** Not `events.on`, whose queues take 32 kB for each socket. */
   readonly #frames: { data: Buffer; binary: boolean }[] = [];
   readonly #mayTalk: () => Promise<void>;
+  /** The part of what waits unsent that is a list of pairs. */
+  #listBytes = 0;
   #wake: (() => void) | undefined;
   #probe: { readonly mark: string; answered(): void } | undefined;
 
@@ -95,7 +100,12 @@ export class Connection {
   }
 
   send(message: CoordinatorMessage): void {
-    this.#write(() => this.#socket.send(JSON.stringify(message)));
+    this.#write(() => {
+      const listBytes =
+        message.type === 'job' && message.job.kind === 'pairs' ? message.job.survivors.length : 0;
+      this.#listBytes += listBytes;
+      this.#socket.send(JSON.stringify(message), () => (this.#listBytes -= listBytes));
+    });
   }
 
   ping(): void {
@@ -122,7 +132,7 @@ export class Connection {
   }
 
   #write(write: () => void): void {
-    if (this.#socket.bufferedAmount > MOST_UNSENT_BYTES) this.drop();
+    if (this.#socket.bufferedAmount - this.#listBytes > MOST_UNSENT_BYTES) this.drop();
     else if (this.#socket.readyState === this.#socket.OPEN) write();
   }
 }

@@ -3,8 +3,8 @@ import { get, type IncomingMessage } from 'node:http';
 import { fastify } from 'fastify';
 import { pino } from 'pino';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import type { Viewer } from '../../views/holds.js';
 import { PATIENTLY } from '../../storage/testing/grids.js';
+import type { Viewer } from '../../views/holds.js';
 import { BYTES, type Download, Downloads } from './downloads.js';
 import { problemOf, sendProblem } from './problems.js';
 

@@ -6,8 +6,8 @@ import { pino } from 'pino';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { WebSocket } from 'ws';
 import { News } from '../../core/news.js';
-import { NO_SIGNALS } from '../../storage/signals/signals.js';
 import { readSettings } from '../../core/settings.js';
+import { NO_SIGNALS } from '../../storage/signals/signals.js';
 import { PATIENTLY } from '../../storage/testing/grids.js';
 import { LIVE_LIMITS, type LiveLimits, startLive } from './live.js';
 

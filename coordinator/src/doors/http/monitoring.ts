@@ -2,9 +2,9 @@ import { attention, health, type Health, type Overview, problem } from '@prothgr
 import { VERSION } from '@prothgrid/shared/protocol';
 import type { FastifyInstance } from 'fastify';
 import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import { countUndelivered } from '../announcements/announcer.js';
 import type { Grid } from '../../core/context.js';
 import { isOutage } from '../../storage/index.js';
+import { countUndelivered } from '../announcements/announcer.js';
 import { PROBLEM_TYPE, problemWith } from './problems.js';
 import type { SharedOverview } from './shared-overview.js';
 import { countStalls } from './stalls.js';

@@ -10,10 +10,10 @@ import {
 } from '@prothgrid/shared/api';
 import type { FastifyInstance, FastifyRequest, FastifySchema } from 'fastify';
 import { z } from 'zod';
-import type { Viewer } from '../../views/holds.js';
 import type { Grid } from '../../core/context.js';
 import type { Volunteer } from '../../generated/client.js';
 import { blame } from '../../views/fields.js';
+import type { Viewer } from '../../views/holds.js';
 import { type Download, DOWNLOAD_LIMITS, Downloads } from './downloads.js';
 import { Once } from './once.js';
 import { HttpError, PROBLEM_TYPE } from './problems.js';

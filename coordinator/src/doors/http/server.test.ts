@@ -7,13 +7,13 @@ import { API_ROOT, LIVE_PATH, type LiveMessage, type Route, ROUTES } from '@prot
 import type { InjectOptions } from 'fastify';
 import { describe, expect, it, vi } from 'vitest';
 import { WebSocket } from 'ws';
+import { ADMIN_TOKEN } from '../../app/testing/desk.js';
+import { promisesOf } from '../../app/testing/promises.js';
+import { addSearch } from '../../app/testing/rows.js';
+import { AS_OPERATOR, useServers } from '../../app/testing/served.js';
 import { OutageError } from '../../storage/index.js';
 import { PATIENTLY } from '../../storage/testing/grids.js';
 import { createHttpServer } from './server.js';
-import { promisesOf } from '../../app/testing/promises.js';
-import { addSearch } from '../../app/testing/rows.js';
-import { ADMIN_TOKEN } from '../../app/testing/desk.js';
-import { AS_OPERATOR, useServers } from '../../app/testing/served.js';
 import { sessionTokenOf } from './viewer.js';
 
 const { serve, folder, logged } = useServers();

@@ -1,6 +1,6 @@
 import type { Overview } from '@prothgrid/shared/api';
-import { readOverview } from '../../views/overview.js';
 import type { Grid } from '../../core/context.js';
+import { readOverview } from '../../views/overview.js';
 
 /** It is kept for this many times as long as it took to read, within these bounds. */
 const FRESH_FACTOR = 25;

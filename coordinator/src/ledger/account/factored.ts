@@ -2,12 +2,10 @@ import { present } from '@prothgrid/shared/errors';
 import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
 import { chunksOf } from '../../core/lists.js';
 import type { Tx } from '../../storage/index.js';
-import { readFacts } from '../facts/read.js';
+import { FACTS_IN_A_QUERY, readFacts } from '../facts/read.js';
 import type { Transition } from '../transition.js';
 import type { Account } from './account.js';
 import { withdrawJobs } from './withdraw.js';
-
-const FACTS_IN_A_QUERY = 8192;
 
 async function factorRule(
   tx: Tx,

@@ -16,13 +16,11 @@ import { candidateTable } from '../../core/sql.js';
 import { coveringOf } from '../../policy/covering.js';
 import type { Tx } from '../../storage/index.js';
 import { type CellState, UNSETTLED } from '../account/states.js';
-import { type KnownFact, readFacts } from '../facts/read.js';
+import { FACTS_IN_A_QUERY, type KnownFact, readFacts } from '../facts/read.js';
 import { unsigned } from '../facts/value.js';
 import { droppedKsOf, ksOf } from '../rows/region.js';
 import { stopRule } from '../rows/stops.js';
 import type { Snapshot } from './snapshot.js';
-
-const FACTS_IN_A_QUERY = 8192;
 
 export interface Findings {
   /** How many facts were read. */

@@ -45,6 +45,18 @@ const RULES: readonly (readonly [fault: string, rows: Prisma.Sql])[] = [
       WHERE s.id <> j.search_id OR s.state IN ('complete', 'cancelled') OR r.stage NOT IN ('sieving', 'testing')`,
   ],
   [
+    'A stretch is out and is not one job, or has a job of another kind than its stage calls for',
+    Prisma.sql`SELECT h.id::text AS name FROM stretches h, LATERAL (
+        SELECT count(*) FILTER (WHERE kind = 'pairs') AS sieves, count(*) FILTER (WHERE kind <> 'pairs') AS others
+        FROM jobs WHERE stretch_id = h.id) AS its
+      WHERE others <> (h.stage = 'out')::int OR (sieves > 0 AND h.stage <> 'sieving')`,
+  ],
+  [
+    'A stretch rests on the word or the sample of a volunteer who is shut out',
+    Prisma.sql`SELECT h.id::text AS name FROM stretches h JOIN volunteers v ON v.id = h.volunteer_id
+      WHERE (h.ground = 'sampled' AND v.state <> 'active') OR (h.ground = 'trusted' AND NOT v.trusted)`,
+  ],
+  [
     'A result waits that its volunteer or its version may not give',
     Prisma.sql`SELECT r.id::text AS name FROM results r JOIN volunteers v ON v.id = r.volunteer_id JOIN builds b ON b.id = r.build_id
       WHERE v.state <> 'active' OR b.refused`,
@@ -65,6 +77,7 @@ const RULES: readonly (readonly [fault: string, rows: Prisma.Sql])[] = [
     'A result calls a number prime and is not marked as a claim, or the reverse',
     Prisma.sql`SELECT id::text AS name FROM results WHERE claims_prime <> (body @> '{"outcomes": [{"kind": "prime"}]}')`,
   ],
+  // The second test would do alone, but reads all the search's primes for each stop. The first takes an index.
   [
     'A search has stopped a k at a number that is not among its primes',
     Prisma.sql`SELECT ${NUMBER} || ' in search ' || search_id AS name FROM stops s JOIN searches ON id = search_id

@@ -1,6 +1,6 @@
+import { present } from '@prothgrid/shared/errors';
 import { haveSameForm } from '@prothgrid/shared/numbers';
 import { countCandidates, countCells, intersectKs, type Range, subtractKs } from '@prothgrid/shared/regions';
-import { present } from '@prothgrid/shared/errors';
 import { unpackBitmap } from '../../core/bitmaps.js';
 import { sumOf } from '../../core/lists.js';
 import type { Search } from '../../generated/client.js';
@@ -8,6 +8,7 @@ import type { Tx } from '../../storage/index.js';
 import { countedIn, sameCount } from '../account/counters.js';
 import { LOWEST_FIRST, rangeOf, type RegionRow, WITHOUT_BITMAPS } from '../rows/region.js';
 import { findSearch, holdsDoubts } from '../rows/search.js';
+import { checkHunt } from './hunt.js';
 
 function isWithin(part: Range, whole: Range): boolean {
   const hasOwnKs =
@@ -60,6 +61,7 @@ async function countUnopened(tx: Tx, search: Search, rows: readonly RegionRow[])
 /** Holds a search's counters and state against its regions. The transaction must read from one snapshot. */
 export async function checkSearch(tx: Tx, id: number): Promise<string[]> {
   const search = await findSearch(tx, id);
+  if (search.hunt !== null) return (await checkHunt(tx, search)).map((fault) => `Search ${id}: ${fault}.`);
   const rows = await tx.region.findMany({
     where: { searchId: id },
     orderBy: LOWEST_FIRST,

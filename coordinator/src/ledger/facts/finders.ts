@@ -3,7 +3,7 @@ import { type Candidate, formCode } from '@prothgrid/shared/numbers';
 import type { Divisibility } from '@prothgrid/shared/units';
 import type { Grid } from '../../core/context.js';
 import { type Coded, decoded } from '../../core/forms.js';
-import { array, NUMBER_COLUMNS, table } from '../../core/sql.js';
+import { array } from '../../core/sql.js';
 import { Prisma } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
 
@@ -23,22 +23,6 @@ export async function readFinders(tx: Tx, resultIds: readonly string[]): Promise
 /** For rows of `primes p` and `finders f`: 1 if news of that prime is worth a letter to that finder, else 0. */
 export const LETTERS_OWED = Prisma.sql`((p.digits >= ${NOTABLE_DIGITS} OR p.divides @> '[{"a": 2, "b": 1}]')
   AND EXISTS (SELECT FROM mailboxes m WHERE m.volunteer_id = f.volunteer_id))::int`;
-
-/** For primes that have just been stored. */
-export async function recordFinders(
-  tx: Tx,
-  primes: readonly (Candidate & { readonly finderIds: readonly number[] })[],
-): Promise<void> {
-  const shares = primes.flatMap((prime) => prime.finderIds.map((id) => ({ ...prime, id })));
-  if (shares.length === 0) return;
-  const rows = table('f', shares, {
-    ...NUMBER_COLUMNS,
-    volunteer_id: ['int', ({ id }) => id],
-  });
-  await tx.$executeRaw`
-    INSERT INTO finders (prime_id, volunteer_id, unmailed)
-    SELECT p.id, f.volunteer_id, ${LETTERS_OWED} FROM ${rows} JOIN primes p USING (k, n, form) ON CONFLICT DO NOTHING`;
-}
 
 /** A prime, for one of its finders. */
 export interface Find extends Candidate {

@@ -1,35 +1,18 @@
 import { present } from '@prothgrid/shared/errors';
-import {
-  type Candidate,
-  cullenIndexOf,
-  digitsOf,
-  formatCandidate,
-  formCode,
-} from '@prothgrid/shared/numbers';
+import { type Candidate, cullenIndexOf, digitsOf, formCode } from '@prothgrid/shared/numbers';
 import { hasCell, positionOf } from '@prothgrid/shared/regions';
-import { plural } from '@prothgrid/shared/units';
 import { unpackBitmap } from '../../core/bitmaps.js';
-import { decoded, kindredCodes, type NumberKey } from '../../core/forms.js';
+import { kindredCodes } from '../../core/forms.js';
 import { greater, groupBy, lesser } from '../../core/lists.js';
 import { NUMBER_COLUMNS, table } from '../../core/sql.js';
 import type { Prisma, Search } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
-import { nameOf } from '../rows/audit.js';
 import { rangeOf, WITHOUT_BITMAPS } from '../rows/region.js';
 import { linkPrimes } from '../rows/stops.js';
 import type { Transition } from '../transition.js';
-import { recordFinders } from './finders.js';
+import { type NewPrime, type ProvedPrime, tellOfPrimes } from './tidings.js';
 
 const HOUR_MS = 3_600_000;
-
-export interface ProvedPrime extends Candidate {
-  readonly certificate: object;
-  readonly volunteer: { readonly id: number; readonly name: string };
-  /** Every volunteer with a share in its test. */
-  readonly finderIds: readonly number[];
-  /** For a prime that a file has named: its finder and date there. It is no news, and no volunteer's find. */
-  readonly imported?: { readonly finder: string | null; readonly foundAt: Date | null } | undefined;
-}
 
 async function listedAmong(tx: Tx, searchId: number, primes: readonly ProvedPrime[]): Promise<ProvedPrime[]> {
   const listed: ProvedPrime[] = [];
@@ -47,6 +30,13 @@ async function listedAmong(tx: Tx, searchId: number, primes: readonly ProvedPrim
   return listed;
 }
 
+/** A hunt that has ended may never have looked at a prime in its range, and has no claim on it. */
+const HOLDING_HUNT = {
+  hunt: { not: null },
+  holdHours: { gt: 0 },
+  state: { in: ['running', 'paused'] },
+} satisfies Prisma.SearchWhereInput;
+
 /** Conditions of which a search meets one if it has any of these primes, which are of one form. */
 function mayHold(primes: readonly Candidate[]): Prisma.SearchWhereInput[] {
   const [own, ...powers] = kindredCodes(present(primes[0]));
@@ -59,7 +49,7 @@ function mayHold(primes: readonly Candidate[]): Prisma.SearchWhereInput[] {
     nTo: { gte: ns[0] },
   };
   return [
-    { formCode: own, OR: [{ family: 'cullen' }, { regions: { some: reaching } }] },
+    { formCode: own, OR: [{ family: 'cullen' }, { regions: { some: reaching } }, HOLDING_HUNT] },
     { formCode: { in: powers } },
   ];
 }
@@ -84,36 +74,55 @@ async function searchesWith(
   return searches;
 }
 
-/** Returns the names of those that the grid did not have. */
+/** Returns those that the grid did not have, with their ids. */
 async function insertPrimes(
   tx: Tx,
   primes: readonly ProvedPrime[],
   holdHours: ReadonlyMap<ProvedPrime, number>,
-): Promise<Set<string>> {
+): Promise<NewPrime[]> {
   const now = Date.now();
-  const rows = table('p', primes, {
-    ...NUMBER_COLUMNS,
-    digits: ['int', digitsOf],
-    cullen: ['int', (prime) => cullenIndexOf(prime)],
-    certificate: ['text', ({ certificate }) => JSON.stringify(certificate)],
-    volunteer_id: ['int', ({ volunteer, imported }) => (imported === undefined ? volunteer.id : null)],
-    finder: [
-      'text',
-      ({ volunteer, imported }) => (imported === undefined ? volunteer.name : imported.finder),
-    ],
-    found_at: ['text', ({ imported }) => new Date(imported?.foundAt ?? now).toISOString()],
-    public_at: ['text', (prime) => new Date(now + (holdHours.get(prime) ?? 0) * HOUR_MS).toISOString()],
-  });
-  const added = await tx.$queryRaw<NumberKey[]>`
-    WITH added AS (
-      INSERT INTO primes (k, n, form, digits, cullen, certificate, volunteer_id, finder, found_at, public_at)
-      SELECT k, n, form, digits, cullen, certificate::jsonb, volunteer_id, finder, found_at::timestamptz, public_at::timestamptz
-      FROM ${rows} ORDER BY n, k ON CONFLICT DO NOTHING RETURNING id, k, n, form, volunteer_id
-    ), announced AS (
-      INSERT INTO announcements (prime_id, kind) SELECT id, 'prime' FROM added WHERE volunteer_id IS NOT NULL ORDER BY id
+  const rows = table(
+    'p',
+    [...primes.entries()].map(([place, prime]) => ({ ...prime, place, hold: holdHours.get(prime) ?? 0 })),
+    {
+      ...NUMBER_COLUMNS,
+      place: ['int', ({ place }) => place],
+      digits: ['int', digitsOf],
+      cullen: ['int', (prime) => cullenIndexOf(prime)],
+      certificate: ['text', ({ certificate }) => JSON.stringify(certificate)],
+      volunteer_id: ['int', ({ volunteer, imported }) => (imported === undefined ? volunteer.id : null)],
+      finder: [
+        'text',
+        ({ volunteer, imported }) => (imported === undefined ? volunteer.name : imported.finder),
+      ],
+      found_at: ['float8', ({ imported }) => imported?.foundAt?.getTime() ?? now],
+      public_at: ['float8', ({ hold }) => Math.floor(now + hold * HOUR_MS)],
+      divides: ['text', ({ study }) => study && JSON.stringify(study.divides)],
+      twin_certificate: [
+        'text',
+        ({ study }) => study?.twinCertificate && JSON.stringify(study.twinCertificate),
+      ],
+    },
+  );
+  // There may be thousands, and Prisma is slow over so many rows.
+  const [added] = await tx.$queryRaw<{ pairs: [place: number, id: number][] | null }[]>`
+    WITH given AS (SELECT * FROM ${rows}), added AS (
+      INSERT INTO primes (k, n, form, digits, cullen, certificate, volunteer_id, finder, found_at, public_at,
+        studied, partly_studied, divides, twin, twin_certificate)
+      SELECT k, n, form, digits, cullen, certificate::jsonb, volunteer_id, finder, to_timestamp(found_at / 1000), to_timestamp(public_at / 1000),
+        divides IS NOT NULL, divides IS NOT NULL, COALESCE(divides, '[]')::jsonb, twin_certificate IS NOT NULL, twin_certificate::jsonb
+      FROM given ORDER BY n, k ON CONFLICT DO NOTHING RETURNING id, k, n, form
     )
-    SELECT k, n, form AS "formCode" FROM added`;
-  return new Set(added.map(decoded).map(formatCandidate));
+    SELECT json_agg(json_build_array(place, id) ORDER BY id) AS pairs FROM added JOIN given USING (k, n, form)`;
+  return (added?.pairs ?? []).map(([place, id]) => ({ ...present(primes[place]), id }));
+}
+
+/** The search that found some primes, if one did. A hunt holds them all back, but lists only its hits. */
+export interface Finding {
+  readonly search?: Search;
+  readonly isListed?: (prime: Candidate) => boolean;
+  /** Whether a webhook waits for every prime, even of a crowd. */
+  readonly hasWebhook?: boolean;
 }
 
 /**
@@ -123,7 +132,7 @@ async function insertPrimes(
 export async function recordPrimes(
   t: Transition,
   primes: readonly ProvedPrime[],
-  own?: Search,
+  { search: own, isListed = () => true, hasWebhook = false }: Finding = {},
 ): Promise<void> {
   if (primes.length === 0) return;
   const searches = await searchesWith(t.tx, primes, own);
@@ -131,18 +140,10 @@ export async function recordPrimes(
   for (const [search, inside] of searches)
     for (const prime of inside) holdHours.set(prime, Math.max(search.holdHours, holdHours.get(prime) ?? 0));
   const added = await insertPrimes(t.tx, primes, holdHours);
-  await recordFinders(
-    t.tx,
-    primes.filter((prime) => prime.imported === undefined && added.has(formatCandidate(prime))),
-  );
-  for (const [search, inside] of searches) await linkPrimes(t.tx, search, inside);
-  for (const prime of primes) {
-    const name = formatCandidate(prime);
-    if (!added.has(name)) continue;
-    t.lines.push([
-      'info',
-      `${name} is prime (${plural(digitsOf(prime), 'digit')}), found by ${nameOf(prime.volunteer)}.`,
-    ]);
-    t.wake('study', 'found');
+  for (const [search, inside] of searches) {
+    if (search === own) await linkPrimes(t.tx, search, inside.filter(isListed));
+    // Another hunt lists its hits when it comes to them.
+    else if (search.hunt === null) await linkPrimes(t.tx, search, inside);
   }
+  await tellOfPrimes(t, added, hasWebhook);
 }

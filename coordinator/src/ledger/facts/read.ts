@@ -4,6 +4,9 @@ import { candidateTable } from '../../core/sql.js';
 import type { Evidence } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
 
+/** How many candidates to give `readFacts` at a time. */
+export const FACTS_IN_A_QUERY = 8192;
+
 export interface KnownFact extends Candidate {
   readonly evidence: Evidence;
   readonly value: bigint | null;

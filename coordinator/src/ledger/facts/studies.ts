@@ -6,6 +6,7 @@ import { array } from '../../core/sql.js';
 import { Prisma } from '../../generated/client.js';
 import { CLAIM_MS } from '../../policy/terms.js';
 import { IS_UNFINISHED } from '../rows/region.js';
+import { HAS_OPEN_STRETCH } from '../rows/stretch.js';
 import { transact } from '../transition.js';
 import { LETTERS_OWED } from './finders.js';
 
@@ -22,6 +23,7 @@ export interface UnstudiedPrime extends Candidate {
 const AWAITED = Prisma.sql`id IN (SELECT prime_id FROM search_primes WHERE search_id = (
   SELECT id FROM searches s
   WHERE state = 'running' AND NOT EXISTS (SELECT FROM regions r WHERE r.search_id = s.id AND ${IS_UNFINISHED})
+    AND NOT ${HAS_OPEN_STRETCH}
   ORDER BY tested + reused, id LIMIT 1))`;
 
 async function claim({ db, clock }: Grid, part: StudyPart, among: Prisma.Sql): Promise<UnstudiedPrime[]> {

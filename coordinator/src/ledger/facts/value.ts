@@ -23,3 +23,8 @@ export function claimOf({ evidence, value }: { evidence: Evidence; value: bigint
 export function agree(a: string, b: string): boolean {
   return a === b || (a !== 'prime' && b !== 'prime' && (a === 'composite' || b === 'composite'));
 }
+
+/** Whether a number a^(2^m) + b^(2^m) that a prime divides is a Fermat number itself. */
+export function isFermat({ a, b }: { readonly a: number; readonly b: number }): boolean {
+  return a === 2 && b === 1;
+}

@@ -13,7 +13,8 @@ import { transact, type Transition } from '../transition.js';
 import { aimOf, cutSieveJobs } from './cut-sieve.js';
 import { type Cut, cutTestJobs } from './cut-tests.js';
 
-function costOf({ kind, seconds, count, waitsFor }: NewJob): number {
+/** What a job costs its search, in its share of the grid. */
+export function chargeFor({ kind, seconds, count, waitsFor }: NewJob): number {
   const work = waitsFor === undefined ? seconds : 0;
   return work + OVERHEAD_SECONDS.job + (kind === 'test' ? count * OVERHEAD_SECONDS.candidate : 0);
 }
@@ -62,7 +63,7 @@ export function cutJobs(
     );
     await insertJobs(t, jobs);
     await account.save({
-      seconds: OVERHEAD_SECONDS.cut + sumOf(jobs, costOf),
+      seconds: OVERHEAD_SECONDS.cut + sumOf(jobs, chargeFor),
       sizeClass: jobs.at(-1)?.sizeClass,
     });
     return true;

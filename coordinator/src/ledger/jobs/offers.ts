@@ -27,12 +27,15 @@ export function readStock({ db }: Grid): Promise<Shelf[]> {
 
 export type OpenJob = Lot &
   JobOffer &
-  Pick<Job, 'regionId' | 'candidates' | 'pFrom' | 'pTo' | 'proofs' | 'declined' | 'reached' | 'checked'>;
+  Pick<
+    Job,
+    'regionId' | 'stretchId' | 'candidates' | 'pFrom' | 'pTo' | 'proofs' | 'declined' | 'reached' | 'checked'
+  >;
 
 /** The jobs behind ids from a queue, in their order, less those that no longer want a worker. */
 export function readOpenJobs({ db, clock }: Grid, ids: readonly string[]): Promise<OpenJob[]> {
   return db.$queryRaw`
-    SELECT ${OFFER_COLUMNS}, j.region_id AS "regionId", j.candidates, j.p_from AS "pFrom", j.p_to AS "pTo", j.proofs,
+    SELECT ${OFFER_COLUMNS}, j.region_id AS "regionId", j.stretch_id AS "stretchId", j.candidates, j.p_from AS "pFrom", j.p_to AS "pTo", j.proofs,
       j.reached, j.checked, j.checked > 0 AND NOT j.declined AS "wantsHeir", j.declined, j.seconds, j.memory, j.bits,
       j.form AS "formCode", ${DEADLINE_MS}::float8 AS "deadlineMs",
       ARRAY(SELECT worker_id FROM leases WHERE job_id = j.id AND (state = 'active' OR barred_tick > ${clock.now()})

@@ -4,6 +4,7 @@ import { SLOW } from '../../policy/terms.js';
 import { AGAIN, type JobOffer, offerJobs } from '../queues.js';
 import { OFFER_COLUMNS } from '../rows/job.js';
 import { CAN_BE_CUT, nextWaitingRegion } from '../rows/region.js';
+import { HAS_STRETCH_TO_CUT, ofNextList } from '../rows/stretch.js';
 import { SLOW_MS } from '../rows/terms.js';
 
 /** A worker this far on is left to finish, if it still reports and has not taken this many times too long. */
@@ -23,6 +24,7 @@ export async function raceJobs(grid: Grid): Promise<void> {
   const now = grid.clock.now();
   const heardSince = now - 1000 * HEARTBEATS_MISSED * grid.settings.heartbeatSeconds;
   const hasNothingElse = Prisma.sql`CASE WHEN s.id IS NULL THEN NOT EXISTS (SELECT FROM doubts WHERE job_id IS NULL)
+    WHEN s.hunt IS NOT NULL THEN NOT ${HAS_STRETCH_TO_CUT} AND ${ofNextList('id')} IS NULL
     ELSE NOT EXISTS (SELECT FROM regions r WHERE r.search_id = s.id AND ${CAN_BE_CUT}) AND ${nextWaitingRegion(now)} IS NULL END`;
   const raced = await grid.db.$queryRaw<JobOffer[]>`
     WITH due AS (

@@ -3,9 +3,9 @@ import type { Job, Milestone } from '../../generated/client.js';
 import type { Offence } from '../../policy/strikes.js';
 import { CLAIM_MS } from '../../policy/terms.js';
 import { lockJobs, PACKED, restateJobs } from '../rows/job.js';
+import { dropMilestones } from '../rows/milestones.js';
 import { transact, type Transition } from '../transition.js';
 import { transactAndJudge } from '../volunteers/strikes.js';
-import { dropMilestones } from '../rows/milestones.js';
 
 export type ChainedJob = Pick<Job, 'id' | 'searchId' | 'candidates' | 'formCode' | 'checked' | 'rerun'> & {
   readonly milestones: readonly Milestone[];

@@ -1,12 +1,12 @@
 import { Readable } from 'node:stream';
 import { parseRange, type RangeText } from '@prothgrid/shared/notation';
 import { describe, expect, it } from 'vitest';
-import { useDesk } from '../../app/testing/desk.js';
 import { publishedPrimes } from '../../../../e2e/support/published.js';
+import { useDesk } from '../../app/testing/desk.js';
+import { ONE_THREAD } from '../../policy/sieve-plan.js';
 import { selectionOfFile } from '../../work/files/selection.js';
 import { openNextRegion } from '../../work/plan/opener.js';
 import { createSearch } from '../searches/create.js';
-import { ONE_THREAD } from '../../policy/sieve-plan.js';
 import { claimRegion, renewRegionClaim } from './claim.js';
 
 const desk = useDesk();

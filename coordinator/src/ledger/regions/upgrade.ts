@@ -18,13 +18,11 @@ import { addToCounters } from '../account/counters.js';
 import { addIdleRegion } from '../account/idle.js';
 import type { Entry } from '../account/page.js';
 import type { CellState } from '../account/states.js';
-import { readFacts } from '../facts/read.js';
+import { FACTS_IN_A_QUERY, readFacts } from '../facts/read.js';
 import { candidatesOf, PACKED } from '../rows/job.js';
 import { rangeOf } from '../rows/region.js';
 import { stopRule } from '../rows/stops.js';
 import { transactAlone, type Transition } from '../transition.js';
-
-const FACTS_IN_A_QUERY = 16_384;
 
 /** The first schema had one kind of idle region for dropped and stopped k alike. */
 async function partIdleRegion({ tx }: Transition, row: Region, { dropped }: UnpagedRegion): Promise<void> {

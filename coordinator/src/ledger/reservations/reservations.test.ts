@@ -1,5 +1,5 @@
-import { createReadStream, readFileSync, writeFileSync } from 'node:fs';
 import { randomUUID } from 'node:crypto';
+import { createReadStream, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { encodeResult, type OfflineResult, RESULTS_HEADER, runOffline } from '@prothgrid/engine/offline';

@@ -22,6 +22,7 @@ export interface ClaimedResult extends Pick<
     Job,
     | 'searchId'
     | 'regionId'
+    | 'stretchId'
     | 'seconds'
     | 'count'
     | 'candidates'
@@ -44,7 +45,7 @@ export async function claimResults({ db, clock }: Grid, ids: readonly string[]):
     )
     SELECT r.id::text, r.job_id::text AS "jobId", r.worker_id AS "workerId", r.volunteer_id AS "volunteerId",
       r.build_id AS "buildId", r.bundle_key AS "bundleKey", r.check_kind::text AS "checkKind", r.body, r.inherited, r.fault,
-      b.sha256 AS "bundleHash", v.name, v.trusted, j.search_id AS "searchId", j.region_id AS "regionId", j.seconds,
+      b.sha256 AS "bundleHash", v.name, v.trusted, j.search_id AS "searchId", j.region_id AS "regionId", j.stretch_id AS "stretchId", j.seconds,
       j.count, j.candidates, j.form AS "formCode", j.p_from AS "pFrom", j.p_to AS "pTo", j.proofs, j.attempts
     FROM claimed r JOIN jobs j ON j.id = r.job_id JOIN volunteers v ON v.id = r.volunteer_id
       LEFT JOIN bundles b ON b.key = r.bundle_key
@@ -53,6 +54,7 @@ export async function claimResults({ db, clock }: Grid, ids: readonly string[]):
     ({
       searchId,
       regionId,
+      stretchId,
       seconds,
       count,
       candidates,
@@ -65,7 +67,19 @@ export async function claimResults({ db, clock }: Grid, ids: readonly string[]):
     }) => ({
       ...result,
       body: jobResultSchema.parse(result.body),
-      job: { searchId, regionId, seconds, count, candidates, formCode, pFrom, pTo, proofs, attempts },
+      job: {
+        searchId,
+        regionId,
+        stretchId,
+        seconds,
+        count,
+        candidates,
+        formCode,
+        pFrom,
+        pTo,
+        proofs,
+        attempts,
+      },
     }),
   );
 }

@@ -9,7 +9,7 @@ const LEAST_STRIKES = 0.01;
 /** The count of a worker's errors stops here, short of its column's limit. */
 const MOST_ERRORS = 1_000_000_000;
 /** The span of one row of `activity`. */
-const ACTIVITY_SECONDS = 10;
+export const ACTIVITY_SECONDS = 10;
 
 export interface Earnings {
   readonly result: ClaimedResult;

@@ -20,15 +20,9 @@ export interface PassedFactors {
 }
 
 /** Credit goes by factors, so an empty answer earns nothing, and the rare factor of a deep sieve earns much. */
-function creditFor({ job }: ClaimedResult, found: number, survivors: number): number {
+export function creditForFactors({ job }: ClaimedResult, found: number, expectedNow: number): number {
   const expected =
-    job.count >= EXPECTED.rounded
-      ? job.count
-      : Math.max(
-          EXPECTED.least,
-          job.count - 0.5,
-          expectedRemovals(survivors, present(job.pFrom), present(job.pTo)),
-        );
+    job.count >= EXPECTED.rounded ? job.count : Math.max(EXPECTED.least, job.count - 0.5, expectedNow);
   return (job.seconds * Math.min(found, MOST_LUCK * Math.max(1, expected))) / expected;
 }
 
@@ -52,8 +46,17 @@ export function settleFactors(grid: Grid, regionId: number, passed: readonly Pas
       const fresh = factors.filter(([cell]) => isNews(cell));
       for (const [cell, value] of fresh)
         facts.push({ ...account.cells.candidateAt(cell), evidence: 'factor', value, workerId, buildId });
-      const credit = creditFor(result, fresh.length, account.region.sievable);
-      return { result, credit, tests: 0, factors: fresh.length };
+      const expected = expectedRemovals(
+        account.region.sievable,
+        present(result.job.pFrom),
+        present(result.job.pTo),
+      );
+      return {
+        result,
+        credit: creditForFactors(result, fresh.length, expected),
+        tests: 0,
+        factors: fresh.length,
+      };
     });
     await writeFacts(t.tx, facts);
     if (late.size > 0) await cancelFactored(t, account);

@@ -6,18 +6,20 @@ import { chainOf } from '@prothgrid/shared/proofs';
 import type { Grid } from '../../core/context.js';
 import { decoded, type NumberKey } from '../../core/forms.js';
 import { candidateTable } from '../../core/sql.js';
-import type { Evidence, Search } from '../../generated/client.js';
+import type { Evidence } from '../../generated/client.js';
 import { OVERHEAD_SECONDS } from '../../policy/shares.js';
 import { Account } from '../account/account.js';
 import { confirmImported } from '../account/confirm.js';
 import { withdrawJobs } from '../account/withdraw.js';
 import { type DoubtWithClaims, recordDisagreements } from '../facts/compare.js';
 import { readFinders } from '../facts/finders.js';
-import { type ProvedPrime, recordPrimes } from '../facts/primes.js';
+import { type Finding, recordPrimes } from '../facts/primes.js';
 import type { KeptProof } from '../facts/read.js';
+import type { ProvedPrime } from '../facts/tidings.js';
 import { parseRes64 } from '../facts/value.js';
 import { keepProofs, type NewFact, writeFacts } from '../facts/write.js';
 import { readShares, type Share } from '../milestones/shares.js';
+import { candidatesOf } from '../rows/job.js';
 import { stopRule } from '../rows/stops.js';
 import { transact, type Transition } from '../transition.js';
 import type { ClaimedResult } from './claim.js';
@@ -25,7 +27,7 @@ import { closeJobs } from './close.js';
 import { creditJobs, type Earnings } from './credit.js';
 
 /** A claim that has passed, and what it now rests on. */
-export interface Verdict extends Claim {
+export interface Verdict extends Claim, Pick<ProvedPrime, 'inCrowd' | 'study'> {
   readonly evidence: Evidence;
   readonly certificate?: object | undefined;
   /** Where its proof lies in the bundle. */
@@ -34,7 +36,7 @@ export interface Verdict extends Claim {
 
 export interface PassedTests {
   readonly result: ClaimedResult;
-  /** One for each candidate of the job. */
+  /** One for each candidate of the job, and any that a hunt has added. */
   readonly verdicts: readonly Verdict[];
 }
 
@@ -68,10 +70,16 @@ function proofsOf({ result: { job, bundleKey }, verdicts }: PassedTests): KeptPr
   );
 }
 
-type Counted = PassedTests & { readonly finderIds: readonly number[]; readonly shares: readonly Share[] };
+type Counted<Passed = PassedTests> = Passed & {
+  readonly finderIds: readonly number[];
+  readonly shares: readonly Share[];
+};
 
 /** As `closeJobs`. Who had a share in a test is read first, since that goes with its job. */
-async function closeTestJobs(t: Transition, passed: readonly PassedTests[]): Promise<Counted[]> {
+export async function closeTestJobs<Passed extends PassedTests>(
+  t: Transition,
+  passed: readonly Passed[],
+): Promise<Counted<Passed>[]> {
   const withPrimes = passed.filter(({ verdicts }) =>
     verdicts.some(({ evidence }) => evidence === 'certificate'),
   );
@@ -95,37 +103,41 @@ function primesOf(
   doubts: ReadonlyMap<string, DoubtWithClaims>,
 ): ProvedPrime[] {
   const volunteer = { id: result.volunteerId, name: result.name };
-  return verdicts.flatMap(({ candidate, evidence, certificate }) => {
+  return verdicts.flatMap(({ candidate, evidence, certificate, inCrowd, study }) => {
     if (evidence !== 'certificate') return [];
-    const doubt = doubts.get(formatCandidate(candidate));
+    const doubt = doubts.size === 0 ? undefined : doubts.get(formatCandidate(candidate));
     const imported =
       doubt !== undefined && [doubt, ...doubt.claims].some(({ claim }) => claim === 'prime')
         ? doubt
         : undefined;
-    return [{ ...candidate, certificate: present(certificate), volunteer, finderIds, imported }];
+    return [
+      { ...candidate, certificate: present(certificate), volunteer, finderIds, imported, inCrowd, study },
+    ];
   });
 }
 
 /** A test that was handed over is paid by the piece. */
-function earningsOf({ result, verdicts, shares }: Counted): Earnings {
+function earningsOf({ result, shares }: Counted): Earnings {
   const { job, inherited } = result;
-  const piece = inherited === 0 ? 0 : job.seconds / chainOf(present(verdicts[0]).candidate).pieces;
+  const piece = inherited === 0 ? 0 : job.seconds / chainOf(present(candidatesOf(job)[0])).pieces;
   const others = shares.map((share) => ({ ...share, credit: share.pieces * piece }));
-  return { result, credit: job.seconds - inherited * piece, tests: job.count, factors: 0, others };
+  // The squarings of a hunt for divisors are no tests, and would swamp their count.
+  const tests = result.body.kind === 'test' ? job.count : 0;
+  return { result, credit: job.seconds - inherited * piece, tests, factors: 0, others };
 }
 
 /** Stores what the results show, and credits them. Returns the count of primes among them. */
-async function record(
+export async function recordVerdicts(
   t: Transition,
   counted: readonly Counted[],
-  { search, doubts = new Map() }: { search?: Search; doubts?: ReadonlyMap<string, DoubtWithClaims> },
+  { doubts = new Map(), ...finding }: Finding & { doubts?: ReadonlyMap<string, DoubtWithClaims> },
 ): Promise<number> {
   const facts = counted.flatMap(factsOf);
   const primes = counted.flatMap((passed) => primesOf(passed, doubts));
   await recordDisagreements(t, facts, doubts);
   await writeFacts(t.tx, facts);
   await keepProofs(t.tx, counted.flatMap(proofsOf));
-  await recordPrimes(t, primes, search);
+  await recordPrimes(t, primes, finding);
   await creditJobs(t, counted.map(earningsOf));
   return primes.length;
 }
@@ -143,7 +155,10 @@ export function settleTests(grid: Grid, regionId: number, passed: readonly Passe
     for (const cell of cells)
       if (!account.move(cell, ['out'], 'tested'))
         throw new Error(`Cell ${cell} of region ${regionId} is in no job.`);
-    const primes = await record(t, counted, { search: account.search });
+    const primes = await recordVerdicts(t, counted, {
+      search: account.search,
+      hasWebhook: grid.settings.webhookUrl !== undefined,
+    });
     if (account.search.firstPrime && primes > 0) {
       await withdrawJobs(t, account, async (candidates) => {
         const isStopped = await stopRule(t.tx, account.search, candidates);
@@ -166,7 +181,7 @@ export function settleDoubts(grid: Grid, passed: readonly PassedTests[]): Promis
       accounts.push(await Account.lock(t, id));
     const counted = await closeTestJobs(t, passed);
     if (counted.length === 0) return;
-    await record(t, counted, {
+    await recordVerdicts(t, counted, {
       doubts: new Map(doubts.map((doubt) => [formatCandidate(decoded(doubt)), doubt])),
     });
     const settled = counted.flatMap(({ verdicts }) => verdicts.map(({ candidate }) => candidate));

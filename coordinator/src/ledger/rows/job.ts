@@ -27,7 +27,7 @@ export type NewJob = Pick<
   | 'formCode'
   | 'bits'
 > &
-  Partial<Pick<Job, 'candidates' | 'pFrom' | 'pTo' | 'proofs' | 'reservationId'>> & {
+  Partial<Pick<Job, 'candidates' | 'pFrom' | 'pTo' | 'proofs' | 'reservationId' | 'stretchId'>> & {
     readonly waitsFor?: string | undefined;
   };
 
@@ -90,6 +90,7 @@ export async function insertJobs(t: Transition, jobs: readonly NewJob[]): Promis
     kind: ['text', (job) => job.kind],
     search_id: ['int', (job) => job.searchId],
     region_id: ['int', (job) => job.regionId],
+    stretch_id: ['int', (job) => job.stretchId],
     size_class: ['int', (job) => job.sizeClass],
     seconds: ['float8', (job) => job.seconds],
     memory: ['float8', (job) => job.memory],
@@ -106,7 +107,7 @@ export async function insertJobs(t: Transition, jobs: readonly NewJob[]): Promis
     reservation_id: ['int', (job) => job.reservationId],
     offered: ['bool', isOffered],
   });
-  const columns = Prisma.sql`id, search_id, region_id, size_class, seconds, memory, n_from, n_to, form, bits, count,
+  const columns = Prisma.sql`id, search_id, region_id, stretch_id, size_class, seconds, memory, n_from, n_to, form, bits, count,
     candidates, p_from, p_to, proofs, waits_for, reservation_id, offered`;
   await t.tx.$executeRaw`
     INSERT INTO jobs (kind, state, created_tick, ${columns})

@@ -1,7 +1,7 @@
 import { BARRED_MS } from '../../policy/terms.js';
+import type { Transition } from '../transition.js';
 import { lockJobs, restateJobs } from './job.js';
 import { endLeases } from './lease.js';
-import type { Transition } from '../transition.js';
 
 /** Throws out a job's milestones from `number` on. Whoever has built on them is told to stop, at no cost. */
 export async function dropMilestones(t: Transition, jobId: string, number: number): Promise<void> {

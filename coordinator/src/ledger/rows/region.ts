@@ -43,9 +43,6 @@ export function waitingRegion(searchId: number, range: Range): Prisma.RegionCrea
   };
 }
 
-/** The stages in which a region has cells still to be counted. */
-export const UNFINISHED = ['waiting', 'sieving', 'testing'] satisfies Region['stage'][];
-
 /** The stages in which a region has pages, and jobs. */
 export const IN_HAND = ['sieving', 'testing'] satisfies Region['stage'][];
 

@@ -1,5 +1,5 @@
 import type { Range } from '@prothgrid/shared/regions';
-import { NotFoundError } from '../../core/errors.js';
+import { ConflictError, NotFoundError } from '../../core/errors.js';
 import { inRange } from '../../core/sql.js';
 import type { Search } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
@@ -11,6 +11,11 @@ export async function findSearch(tx: Tx, id: number): Promise<Search> {
   if (search === null)
     throw new NotFoundError(`There is no search ${id}. \`prothgrid search list\` shows them all.`);
   return search;
+}
+
+/** For what only an account of every candidate can give. */
+export function refuseHunt({ id, hunt }: Pick<Search, 'id' | 'hunt'>, lack: string): void {
+  if (hunt !== null) throw new ConflictError(`Search ${id} is a hunt, which keeps only its hits. ${lack}`);
 }
 
 /** Where a search joins the others in sharing the workers: level with them, with no arrears to make up. */

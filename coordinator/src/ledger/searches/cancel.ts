@@ -4,6 +4,7 @@ import type { Search } from '../../generated/client.js';
 import { Account } from '../account/account.js';
 import { withdrawJobs } from '../account/withdraw.js';
 import { deleteJobs, lockJobs } from '../rows/job.js';
+import { redoStretches } from '../rows/redo.js';
 import { OPEN, steer } from './steer.js';
 
 /** Workers drop its jobs at once, and their cells are without a verdict again. What it has verified stays. */
@@ -24,6 +25,7 @@ export function cancelSearch(grid: Grid, id: number): Promise<Search> {
     await deleteJobs(t, sieveJobs);
     await tx.$executeRaw`
       UPDATE regions SET sieve_cut = depth, survivors = NULL WHERE search_id = ${id} AND stage IN ('sieving', 'testing')`;
+    await redoStretches(t, { searchId: id, stage: { not: 'done' } });
     t.wake('discarded');
     return { data: { state: 'cancelled', key: null } };
   });

@@ -1,7 +1,8 @@
 import type { Grid } from '../../core/context.js';
 import { Prisma, type Search } from '../../generated/client.js';
+import { reaimLists } from '../hunts/lists.js';
 import { dueTick } from '../rows/terms.js';
-import { type SearchOrder, sieveColumns } from './order.js';
+import { checkHuntSettings, type SearchOrder, sieveColumns } from './order.js';
 import { reaimRegions } from './sieve.js';
 import { OPEN, steer } from './steer.js';
 
@@ -14,11 +15,13 @@ export type SearchUpdate = Pick<
 
 /** New terms apply to the jobs that are out, too. */
 export function updateSearch(grid: Grid, id: number, update: SearchUpdate): Promise<Search> {
-  return steer(grid, id, 'changed', [...OPEN, 'complete', 'cancelled'], async (t, { state }) => {
+  return steer(grid, id, 'changed', [...OPEN, 'complete', 'cancelled'], async (t, { state, hunt }) => {
     const { tx } = t;
     const { sieveTo, sieveOnly } = update;
+    if (hunt !== null) checkHuntSettings(hunt, update);
     await tx.search.updateMany({ where: { id }, data: { ...update, ...sieveColumns(sieveTo) } });
-    if ((sieveTo ?? sieveOnly) !== undefined && OPEN.includes(state)) await reaimRegions(t, id);
+    if ((sieveTo ?? sieveOnly) !== undefined && OPEN.includes(state))
+      await (hunt === null ? reaimRegions : reaimLists)(t, id);
     await tx.$executeRaw`
       UPDATE leases l SET due_tick = ${dueTick(Prisma.sql`l.started_tick`, Prisma.sql`l.heard_tick`)}
       FROM jobs j JOIN searches s ON s.id = j.search_id WHERE s.id = ${id} AND l.job_id = j.id AND l.state = 'active'`;

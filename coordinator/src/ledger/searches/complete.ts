@@ -6,15 +6,16 @@ import { AWAITS_STUDY, readFindRules } from '../facts/rules.js';
 import { audit } from '../rows/audit.js';
 import { type Bounds, IS_UNFINISHED, rangeOf } from '../rows/region.js';
 import { findSearch, mayHoldDoubts } from '../rows/search.js';
+import { HAS_OPEN_STRETCH } from '../rows/stretch.js';
 import { transactAlone, type Transition } from '../transition.js';
 
-/** The running searches that have no work left: no region, no prime that awaits its study, no number in doubt. */
+/** The running searches that have no work left: no region or stretch, no prime that awaits its study, no number in doubt. */
 async function findFinished(tx: Tx, among = Prisma.sql`TRUE`): Promise<number[]> {
   const awaited = AWAITS_STUDY[(await readFindRules(tx)).study];
   const searches = await tx.$queryRaw<(Bounds & { id: number })[]>`
     SELECT id, form AS "formCode", ks, n_from AS "nFrom", n_to AS "nTo" FROM searches s
     WHERE state = 'running' AND ${among} AND CASE
-      WHEN EXISTS (SELECT FROM regions r WHERE r.search_id = s.id AND ${IS_UNFINISHED}) THEN false
+      WHEN EXISTS (SELECT FROM regions r WHERE r.search_id = s.id AND ${IS_UNFINISHED}) OR ${HAS_OPEN_STRETCH} THEN false
       ELSE NOT EXISTS (SELECT FROM primes p JOIN search_primes ON prime_id = p.id WHERE search_id = s.id AND ${awaited}) END
     ORDER BY id`;
   const finished: number[] = [];

@@ -5,7 +5,8 @@ import { ConflictError } from '../../core/errors.js';
 import type { Search } from '../../generated/client.js';
 import { Account } from '../account/account.js';
 import { withdrawJobs } from '../account/withdraw.js';
-import { droppedKsOf, ksOf } from '../rows/region.js';
+import { droppedKsOf, IN_HAND, ksOf } from '../rows/region.js';
+import { refuseHunt } from '../rows/search.js';
 import type { Transition } from '../transition.js';
 import { hasNoKLeft } from './pause.js';
 import { OPEN, steer } from './steer.js';
@@ -30,6 +31,7 @@ async function dropFromRegion(t: Transition, regionId: number, dropped: KSet): P
  */
 export function dropKs(grid: Grid, id: number, ks: KSet): Promise<Search> {
   return steer(grid, id, 'narrowed', OPEN, async (t, search) => {
+    refuseHunt(search, 'It drops no k. Cancel it, and hunt the rest.');
     const own = intersectKs(ksOf(search), ks);
     if (own.length === 0)
       throw new InputError(
@@ -40,7 +42,7 @@ export function dropKs(grid: Grid, id: number, ks: KSet): Promise<Search> {
     const dropped = uniteKs(droppedKsOf(search), fresh);
     const near = { kFrom: { lte: present(fresh.at(-1)).to }, kTo: { gte: present(fresh[0]).from } };
     const regions = await t.tx.region.findMany({
-      where: { searchId: id, stage: { in: ['sieving', 'testing'] }, ...near },
+      where: { searchId: id, stage: { in: IN_HAND }, ...near },
       select: { id: true },
     });
     for (const region of regions) await dropFromRegion(t, region.id, dropped);

@@ -1,4 +1,5 @@
 import { InputError } from '@prothgrid/shared/errors';
+import { rangeOfHunt } from '@prothgrid/shared/hunts';
 import { countCandidates, formatRange } from '@prothgrid/shared/regions';
 import type { Grid } from '../../core/context.js';
 import { ConflictError } from '../../core/errors.js';
@@ -6,6 +7,7 @@ import type { Search } from '../../generated/client.js';
 import { type Extension, widen } from '../../policy/split.js';
 import { boundsOf, rangeOf, waitingRegion } from '../rows/region.js';
 import { runningAgain } from '../rows/search.js';
+import { addWaitingStretches, areasOf } from '../rows/stretch.js';
 import { stopAtEarlierPrimes } from './earlier-primes.js';
 import { OPEN, steer } from './steer.js';
 
@@ -19,7 +21,12 @@ export function extendSearch(grid: Grid, id: number, extension: Extension): Prom
       throw new InputError(
         `Search ${id} holds all of that already (${formatRange(range)}). Give a wider range.`,
       );
-    await tx.region.createMany({ data: added.map((part) => waitingRegion(id, part)) });
+    if (search.hunt === null)
+      await tx.region.createMany({ data: added.map((part) => waitingRegion(id, part)) });
+    else {
+      rangeOfHunt(search.hunt, whole);
+      await addWaitingStretches(tx, id, added.flatMap(areasOf));
+    }
     await stopAtEarlierPrimes(tx, { ...search, ...boundsOf(whole) });
     const reopened = search.state === 'complete' ? await runningAgain(tx) : {};
     return {

@@ -1,8 +1,8 @@
 import { parseKs } from '@prothgrid/shared/notation';
 import { formatRange } from '@prothgrid/shared/regions';
 import { describe, expect, it } from 'vitest';
-import { SMALLEST_JOB, useDesk } from '../../app/testing/desk.js';
 import { publishedPrimes } from '../../../../e2e/support/published.js';
+import { SMALLEST_JOB, useDesk } from '../../app/testing/desk.js';
 import { readTracts } from '../account/tracts.js';
 import { cutJobs } from '../jobs/cut.js';
 import { expireLeases } from '../leases/expire.js';

@@ -1,18 +1,18 @@
 import { Readable } from 'node:stream';
 import { packCandidates, readCandidates } from '@prothgrid/shared/formats';
+import { parseRange } from '@prothgrid/shared/notation';
 import { formatCandidate, valueOf } from '@prothgrid/shared/numbers';
 import { candidatesOfJob, type SieveJob, type TestJob } from '@prothgrid/shared/protocol';
 import { cellReader, cellsOf } from '@prothgrid/shared/regions';
 import { describe, expect, it } from 'vitest';
 import { SMALLEST_JOB, useDesk } from '../../app/testing/desk.js';
+import { ONE_THREAD } from '../../policy/sieve-plan.js';
 import { estimateSearch } from '../../views/estimate.js';
 import { describeSearch } from '../../views/searches.js';
 import { exportSurvivors } from '../../views/survivors.js';
 import { importFile } from '../../work/files/import-file.js';
 import { selectionOfFile } from '../../work/files/selection.js';
 import { openNextRegion } from '../../work/plan/opener.js';
-import { ONE_THREAD } from '../../policy/sieve-plan.js';
-import { parseRange } from '@prothgrid/shared/notation';
 import { cutJobs } from '../jobs/cut.js';
 import { releaseWaitingJobs } from '../jobs/overlap.js';
 import { claimRegion } from '../regions/claim.js';
@@ -76,8 +76,8 @@ describe('the plan of a drive', () => {
     expect(stage).toBe('sieving');
 
     const hand = await desk().join({ trusted: true });
-    for (const job of await desk().lease(hand, 1000))
-      await desk().answer(hand, job, { result: { kind: 'sieve', factors: [] } });
+    for (let jobs; (jobs = await desk().lease(hand, 1000)).length > 0;)
+      for (const job of jobs) await desk().answer(hand, job, { result: { kind: 'sieve', factors: [] } });
     await desk().verify();
     await grid.db.search.update({ where: { id }, data: { worked: 1e6 } });
     for (let turn = 0; turn < 12; turn++) await cutJobs(grid, id, 2, 1, ONE_THREAD);

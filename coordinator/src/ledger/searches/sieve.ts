@@ -12,6 +12,7 @@ import { cancelFactored, removeFactored } from '../account/factored.js';
 import { withdrawJobs } from '../account/withdraw.js';
 import { deleteJobs, lockJobs } from '../rows/job.js';
 import { IN_HAND, rangeOf, type RegionRow, waitingRegion, WITHOUT_BITMAPS } from '../rows/region.js';
+import { refuseHunt } from '../rows/search.js';
 import { transact, type Transition } from '../transition.js';
 import { OPEN, steer } from './steer.js';
 
@@ -109,6 +110,7 @@ export function stateDepth(
   ns: { nFrom?: number; nTo?: number } = {},
 ): Promise<Search> {
   return steer(grid, id, 'sieved', OPEN, async (t, search) => {
+    refuseHunt(search, 'It takes no sieve from elsewhere. Give it --sieve-to instead.');
     const [nFrom, nTo] = [ns.nFrom ?? search.nFrom, ns.nTo ?? search.nTo];
     if (nFrom > search.nTo || nTo < search.nFrom)
       throw new InputError(`Search ${id} holds none of those n. It has n = ${search.nFrom}..${search.nTo}.`);

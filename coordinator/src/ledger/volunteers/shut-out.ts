@@ -1,11 +1,13 @@
+import { plural } from '@prothgrid/shared/units';
 import type { Grid } from '../../core/context.js';
 import { NotFoundError } from '../../core/errors.js';
 import type { VolunteerState } from '../../generated/client.js';
-import { dropUncheckedMilestones } from '../rows/milestones.js';
 import { beginScan, openRecheck } from '../rechecks/scan.js';
 import { audit, type Deed, nameOf } from '../rows/audit.js';
 import { lockJobs, restateJobs } from '../rows/job.js';
 import { discardResults, endLeases } from '../rows/lease.js';
+import { dropUncheckedMilestones } from '../rows/milestones.js';
+import { redoStretches } from '../rows/redo.js';
 import { endReservations } from '../rows/reservation.js';
 import { transactAlone, type Transition } from '../transition.js';
 
@@ -52,7 +54,9 @@ export async function shutOut(
     await endReservations(t, { volunteerId }, 'taken_back', actor);
     await forgiveJobs(t, volunteerId);
     const deed = `${nameOf(volunteer)} is ${state}`;
-    const text = `${deed}. ${detail}`.trim();
+    const redone = await redoStretches(t, { volunteerId, ground: { not: 'checked' } });
+    const hunts = redone === 0 ? '' : `In hunts, ${plural(redone, 'job')} of its will be done again.`;
+    const text = [`${deed}.`, detail, hunts].filter(Boolean).join(' ');
     await audit(tx, { actor, action: `volunteer.${state}`, volunteerId, detail: text });
     t.lines.push(['warn', text]);
     t.wake('unwelcome');

@@ -41,7 +41,7 @@ const TEXT_BYTES_LIMIT = 7000;
 const BACKLOG_LIMIT = 10_000;
 const RESEND_MS = 500;
 /** How often a process that cannot hear reports a gap. */
-export const DEAF_GAP_MS = 2000;
+const DEAF_GAP_MS = 2000;
 
 /** The sender; a serial number, since Postgres drops equal messages of one batch; and the text, which a gap lacks. */
 const MESSAGE = /^(\S+) \d+(?: (.*))?$/s;

@@ -3,10 +3,10 @@ import { present } from '@prothgrid/shared/errors';
 import { formOf } from '@prothgrid/shared/numbers';
 import { countCandidates, type KSet, kSetOfValues, type Range, subtractKs } from '@prothgrid/shared/regions';
 import type { Grid } from '../../core/context.js';
+import { groupBy, sumOf } from '../../core/lists.js';
 import { array } from '../../core/sql.js';
 import type { Search } from '../../generated/client.js';
 import { readTracts, type Standing, type Tract } from '../../ledger/account/tracts.js';
-import { groupBy, sumOf } from '../../core/lists.js';
 import { placesOfKs } from '../collections.js';
 import { hidesProgress, type Hold } from '../holds.js';
 

@@ -1,3 +1,4 @@
+import { type Candidate, candidateOf, formOf } from '@prothgrid/shared/numbers';
 import {
   type Bitmap,
   countCandidates,
@@ -8,13 +9,12 @@ import {
   type Range,
   subtractKs,
 } from '@prothgrid/shared/regions';
-import { type Candidate, candidateOf, formOf } from '@prothgrid/shared/numbers';
 import { unpackBitmap } from '../../core/bitmaps.js';
 import type { Grid } from '../../core/context.js';
+import { groupBy } from '../../core/lists.js';
 import type { Search } from '../../generated/client.js';
 import { readTracts, type Tract } from '../../ledger/account/tracts.js';
 import { BOUNDS, rangeOf } from '../../ledger/rows/region.js';
-import { groupBy } from '../../core/lists.js';
 import { mergeSpans } from '../spans.js';
 import { readFirstPrimes } from './plots.js';
 

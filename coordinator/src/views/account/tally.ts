@@ -1,17 +1,18 @@
 import { present } from '@prothgrid/shared/errors';
-import { type KRun, lengthOfRun, type Range } from '@prothgrid/shared/regions';
+import { type KRun, kSetOf, lengthOfRun, type Range } from '@prothgrid/shared/regions';
 import type { Grid } from '../../core/context.js';
 import { placeColumns } from '../../core/forms.js';
+import { greater, groupBy, lesser } from '../../core/lists.js';
 import { array } from '../../core/sql.js';
 import { Prisma, type Search } from '../../generated/client.js';
 import { rangeOf } from '../../ledger/rows/region.js';
 import { firstPlace } from '../collections.js';
-import { groupBy } from '../../core/lists.js';
-import { hidesProgress, type Hold } from '../holds.js';
 import { kAmong } from '../conditions.js';
+import { hidesProgress, type Hold } from '../holds.js';
+import { type HuntMark, readGrounds } from '../hunts.js';
 import type { Span } from '../spans.js';
 import { type Counter, countMembers } from './members.js';
-import { type Plot, readPlots, type Status } from './plots.js';
+import { readPlots, type Status } from './plots.js';
 
 /** Ascending bands that hold all of a search between them. A Cullen search has no band of k, and one row. */
 export interface Bands {
@@ -20,7 +21,7 @@ export interface Bands {
 }
 
 /** The candidates of one cell, by their status. */
-export type Tally = Partial<Record<Status, number>>;
+export type Tally = Partial<Record<Status | HuntMark, number>>;
 
 /** The runs of k that a range has in each row. */
 function rowsOf({ ks: bands }: Bands, range: Range): Map<number, KRun[]> {
@@ -33,7 +34,7 @@ function rowsOf({ ks: bands }: Bands, range: Range): Map<number, KRun[]> {
       row++
     ) {
       const band = present(bands[row]);
-      pieces.push({ row, base, from: from > band.from ? from : band.from, to: to < band.to ? to : band.to });
+      pieces.push({ row, base, from: greater(from, band.from), to: lesser(to, band.to) });
     }
   }
   return groupBy(pieces, ({ row }) => row);
@@ -44,7 +45,12 @@ const countAll: Counter = (runs) => {
   return ({ from, to }) => width * (to - from + 1);
 };
 
-function add(cells: Tally[][], bands: Bands, { range, status }: Plot, counter: Counter): void {
+function add(
+  cells: Tally[][],
+  bands: Bands,
+  { range, status }: { range: Range; status: keyof Tally },
+  counter: Counter,
+): void {
   const first = firstPlace(bands.ns, ({ to }) => to >= range.nFrom);
   for (const [row, runs] of rowsOf(bands, range)) {
     const count = counter(runs);
@@ -99,6 +105,13 @@ export async function tallyCells(
   bands: Bands,
 ): Promise<Tally[][]> {
   const cells = Array.from({ length: Math.max(1, bands.ks.length) }, () => bands.ns.map((): Tally => ({})));
+  if (search.hunt !== null) {
+    for (const { kFrom, kTo, nFrom, nTo, mark } of await readGrounds(grid, search.id)) {
+      const range = { family: 'proth', ks: kSetOf([{ from: kFrom, to: kTo }]), nFrom, nTo } as const;
+      add(cells, bands, { range, status: mark }, countAll);
+    }
+    return cells;
+  }
   const plots = await readPlots(grid, [search], holds);
   for (const [regionId, its] of groupBy(plots, (plot) => plot.regionId)) {
     const counter = search.source === 'list' ? await countMembers(grid, search, regionId) : countAll;

@@ -7,15 +7,15 @@ import type { OpenJob } from '../../ledger/jobs/offers.js';
 import { candidatesOf } from '../../ledger/rows/job.js';
 import { chainFor } from '../../policy/hand-over.js';
 import type { Applicant } from './applicant.js';
+import { readStretchContents } from './hunt-messages.js';
 
 /** Gives the message for a job. Undefined for a sieve job whose region has moved on, and which is gone with it. */
 export type MessageWriter = (job: OpenJob, worker: Pick<Applicant, 'trusted' | 'can'>) => Job | undefined;
 
 /** Reads what the messages for these jobs need: each region's bitmap, once. */
-export async function messageWriter(
-  { db, settings }: Grid,
-  jobs: readonly OpenJob[],
-): Promise<MessageWriter> {
+export async function messageWriter(grid: Grid, jobs: readonly OpenJob[]): Promise<MessageWriter> {
+  const { db, settings } = grid;
+  const stretches = await readStretchContents(grid, jobs);
   const ids = [
     ...new Set(jobs.flatMap(({ kind, regionId }) => (kind === 'sieve' ? [present(regionId)] : []))),
   ];
@@ -52,15 +52,12 @@ export async function messageWriter(
       const proofs = job.proofs || !trusted || chain !== undefined;
       return { ...head, kind: 'test', proofs, chain, candidates: candidates.map(({ k, n }) => [`${k}`, n]) };
     }
+    const stretch = job.stretchId === null ? undefined : stretches.get(job.stretchId);
+    if (job.kind === 'divisors') return stretch?.kind === 'divisors' ? { ...head, ...stretch } : undefined;
+    const primes = { from: `${present(job.pFrom)}`, to: `${present(job.pTo)}` };
+    if (job.kind === 'pairs')
+      return stretch?.kind === 'pairs' ? { ...head, ...stretch, ...primes } : undefined;
     const region = regions.get(present(job.regionId));
-    return (
-      region && {
-        ...head,
-        kind: 'sieve',
-        ...region,
-        from: `${present(job.pFrom)}`,
-        to: `${present(job.pTo)}`,
-      }
-    );
+    return region && { ...head, kind: 'sieve', ...region, ...primes };
   };
 }

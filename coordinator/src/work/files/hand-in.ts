@@ -3,10 +3,11 @@ import { DamagedResults, type OfflineResult, readResultsFile, sniffResults } fro
 import type { HandInReport } from '@prothgrid/shared/api';
 import { InputError } from '@prothgrid/shared/errors';
 import { readResults, Remarks } from '@prothgrid/shared/formats';
-import { type Candidate, formatCandidate, withForm } from '@prothgrid/shared/numbers';
+import { type Candidate, formatCandidate } from '@prothgrid/shared/numbers';
 import { VERSION } from '@prothgrid/shared/protocol';
 import { formatBytes, plural } from '@prothgrid/shared/units';
 import type { Grid } from '../../core/context.js';
+import { numberOf } from '../../core/forms.js';
 import type { Reservation, Volunteer } from '../../generated/client.js';
 import { parseRes64 } from '../../ledger/facts/value.js';
 import {
@@ -98,7 +99,7 @@ class HandIn {
     report.notes.push(...remarks.sentences(), ...file.notes());
 
     const unproved = [...rows.values()].flatMap((row): Unproved[] => {
-      const number = { k: row.k, n: row.n, ...withForm(row.form) };
+      const number = numberOf(row);
       if (row.kind === 'prime') return [];
       if (row.kind === 'factor') return [{ ...number, evidence: 'factor', value: row.factor }];
       return [
@@ -108,11 +109,11 @@ class HandIn {
     const taken = unproved.length === 0 ? [] : await importBlockResults(grid, block, unproved);
     report.factors = taken.filter(({ evidence }) => evidence === 'factor').length;
     report.imported = taken.length - report.factors;
-    for (const { k, n, form, kind } of rows.values()) {
-      if (kind !== 'prime') continue;
+    for (const row of rows.values()) {
+      if (row.kind !== 'prime') continue;
       await this.#deliver({
-        candidate: { k, n, ...withForm(form) },
-        outcome: { kind },
+        candidate: numberOf(row),
+        outcome: { kind: 'prime' },
         version: VERSION,
         proof: new Uint8Array(),
       });

@@ -17,9 +17,10 @@ import {
 } from '@prothgrid/shared/regions';
 import { MAX_SIEVE_PRIME } from '@prothgrid/shared/sieving';
 import { formatCount, plural } from '@prothgrid/shared/units';
+import { lesser } from '../../core/lists.js';
+import type { Listing, Selection } from '../../ledger/searches/order.js';
 import { type Listed, reachOfFile } from '../../policy/file-reach.js';
 import { regionsOf } from '../../policy/split.js';
-import type { Listing, Selection } from '../../ledger/searches/order.js';
 
 /** A range with a sieve file is cut at once, and takes a bit of memory for each candidate. */
 const MOST_SIEVED_CELLS = 2n ** 32n;
@@ -138,7 +139,7 @@ export async function selectionOfFile(
   if (regions.length === 0)
     throw new InputError('The file lists no candidates. Check that it is the right one.');
   const { depth = 0n, stop } = file.summary;
-  const claimedDepth = depth < MAX_SIEVE_PRIME ? depth : MAX_SIEVE_PRIME;
+  const claimedDepth = lesser(depth, MAX_SIEVE_PRIME);
   const firstPrime = stop?.per === 'k' && stop.primes === 1 && !file.summary.cullen;
   const notes = [...file.notes(), ...describeReport(report)];
   if (stop !== undefined && !firstPrime) {

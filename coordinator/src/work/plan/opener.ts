@@ -20,6 +20,7 @@ import { breakEvenDepth } from '../../policy/sieve-cost.js';
 import { middleOf } from '../../policy/sieve-plan.js';
 import { testSeconds } from '../../policy/sizing.js';
 import { whileClaimed } from '../claims.js';
+import { openNextList } from './lists.js';
 import type { Wish } from './turn.js';
 
 const SAMPLE_SIZE = 128;
@@ -119,7 +120,7 @@ export function startOpener(grid: Grid): Opener {
       const { searchId } = wish;
       busy.add(searchId);
       try {
-        await openNextRegion(grid, wish, signal);
+        await (wish.isHunt === true ? openNextList : openNextRegion)(grid, wish, signal);
       } finally {
         busy.delete(searchId);
         wanted = wanted.filter((each) => each.searchId !== searchId);

@@ -13,6 +13,7 @@ import {
   type StudiedPrime,
   type UnstudiedPrime,
 } from '../../ledger/facts/studies.js';
+import { isFermat } from '../../ledger/facts/value.js';
 import { whileClaimed } from '../claims.js';
 import type { Workload } from '../workload.js';
 
@@ -31,7 +32,7 @@ async function study(
   options: Options,
 ): Promise<StudiedPrime> {
   const answer = await engine.study(prime, { ...options, part });
-  const fermat = answer.divides.find(({ a, b }) => a === 2 && b === 1);
+  const fermat = answer.divides.find(isFermat);
   if (fermat !== undefined && !prime.imported && part !== 'rest')
     log.info(`${formatCandidate(prime)} divides the Fermat number F${fermat.m}.`);
   return { ...prime, ...answer, part };

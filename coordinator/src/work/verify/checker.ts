@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { removeCheckpoint, removeCheckpointsExcept } from '@prothgrid/engine/checkpoints';
+import type { CheckRequest } from '@prothgrid/engine/pool';
 import { messageOf } from '@prothgrid/shared/errors';
 import type { Grid } from '../../core/context.js';
 import { idsOf } from '../../core/lists.js';
@@ -8,8 +9,10 @@ import { type ClaimedResult, giveUpClaim, noteProgress, renewClaims } from '../.
 import { discardResult, rejectResult } from '../../ledger/results/reject.js';
 import type { Offence } from '../../policy/strikes.js';
 import { isOutage } from '../../storage/index.js';
+import { withCrowd } from '../study/crowd.js';
 import { isInheritanceSound } from './hand-over.js';
 import { judgeFactors } from './judge-factors.js';
+import { judgeDivisors, judgePartners } from './judge-hunts.js';
 import { judgeTests } from './judge-tests.js';
 import { type Passed, settler } from './settler.js';
 
@@ -20,6 +23,19 @@ export type Gate = (judge: () => Promise<Judgement>) => Promise<Judgement>;
 
 /** A result is `misled` if it has failed by the fault of a milestone. It is gone by then. */
 type Judgement = Passed | Offence | 'misled';
+
+async function judge(
+  grid: Grid,
+  result: ClaimedResult,
+  options: Pick<CheckRequest, 'checkpoint' | 'onProgress'> & { signal: AbortSignal },
+): Promise<Passed | Offence> {
+  const [{ body, job }, { signal }] = [result, options];
+  if (body.kind === 'divisors') return judgeDivisors(grid, result, body, { signal });
+  if (body.kind !== 'test') return judgeFactors(grid, result, body, signal);
+  const judged = await judgeTests(grid, result, body, options);
+  if ('reason' in judged || job.searchId === null) return judged;
+  return job.stretchId === null ? withCrowd(grid, judged, signal) : judgePartners(grid, judged, { signal });
+}
 
 /** Takes claimed results through to their end: judged, then settled or rejected. */
 export class Checker {
@@ -97,7 +113,7 @@ export class Checker {
 
   async #check(result: ClaimedResult, gate: Gate, signal: AbortSignal): Promise<boolean> {
     const grid = this.#grid;
-    const { id, body, checkKind } = result;
+    const { id, checkKind } = result;
     const checkpoint =
       checkKind === 'quick' ? undefined : { folder: this.#folder, name: id, seconds: CHECKPOINT_SECONDS };
     const onProgress = checkpoint && ((fraction: number): void => void this.#fractions.set(id, fraction));
@@ -106,9 +122,7 @@ export class Checker {
       const judged = await gate(() => {
         signal.throwIfAborted();
         if (result.fault !== null) return this.#blame(result, result.fault, signal);
-        return body.kind === 'sieve'
-          ? judgeFactors(grid, result, body, signal)
-          : judgeTests(grid, result, body, { signal, checkpoint, onProgress });
+        return judge(grid, result, { signal, checkpoint, onProgress });
       });
       isFalse = judged === 'misled' || 'reason' in judged;
       if (judged !== 'misled') await this.#conclude(result, judged);

@@ -1,16 +1,33 @@
+import { present } from '@prothgrid/shared/errors';
 import { batched } from '../../core/batcher.js';
 import type { Grid } from '../../core/context.js';
 import { groupBy } from '../../core/lists.js';
+import { settlePairFactors } from '../../ledger/hunts/lists.js';
+import { type PassedHunt, settleHunt } from '../../ledger/hunts/settle.js';
 import { type PassedFactors, settleFactors } from '../../ledger/results/settle-factors.js';
 import { type PassedTests, settleDoubts, settleTests } from '../../ledger/results/settle-tests.js';
 
-export type Passed = PassedFactors | PassedTests;
+export type Passed = PassedFactors | PassedTests | PassedHunt;
 
 const RESULTS_IN_A_BATCH = 128;
 
-/** Counts checked results, in one transition for each region and kind. */
+async function settleHunts(grid: Grid, passed: readonly Passed[]): Promise<void> {
+  const factors = passed.filter((one) => 'factors' in one);
+  for (const [id, results] of groupBy(factors, ({ result }) => present(result.job.stretchId)))
+    await settlePairFactors(grid, id, results);
+  const finished = passed.filter((one) => 'hits' in one);
+  for (const [id, results] of groupBy(finished, ({ result }) => present(result.job.searchId)))
+    await settleHunt(grid, id, results);
+}
+
+/** Counts checked results, in one transition for each region, list or hunt, and kind. */
 export async function settleResults(grid: Grid, passed: readonly Passed[]): Promise<void> {
-  for (const [regionId, results] of groupBy(passed, ({ result }) => result.job.regionId)) {
+  await settleHunts(
+    grid,
+    passed.filter(({ result }) => result.job.stretchId !== null),
+  );
+  const others = passed.filter(({ result }) => result.job.stretchId === null);
+  for (const [regionId, results] of groupBy(others, ({ result }) => result.job.regionId)) {
     const factors = results.filter((one) => 'factors' in one);
     const tests = results.filter((one) => 'verdicts' in one);
     if (regionId === null) await settleDoubts(grid, tests);

@@ -12,6 +12,7 @@ import { Card, Page, Tabs } from '../../ui/layout.js';
 import { Empty } from '../../ui/states.js';
 import { Paged, Table } from '../../ui/table.js';
 import { NONE } from '../../ui/values.js';
+import { HuntedTable } from './hunted.js';
 
 const GROUNDS: Record<CoverageGrade | 'gap', string> = {
   verified: 'Verified',
@@ -123,14 +124,32 @@ export function CoveragePage(): ReactNode {
   const cullen = switchOf(filters['cullen']);
   const k = cullen ? undefined : filters['k'];
   const form = formIn(filters['form']) ?? PROTH;
-  const tabs = FAMILIES.map(({ label, c, isIndexed }) => ({
+  const isHunts = switchOf(filters['hunts']) === true;
+  const families = FAMILIES.map(({ label, c, isIndexed }) => ({
     label,
     href: withQuery('/coverage', {
       cullen: isIndexed ? 'true' : undefined,
       form: form.b === 2 && c === 1 ? undefined : describeForm({ b: form.b, c }),
     }),
-    isCurrent: c === form.c && isIndexed === (cullen === true),
+    isCurrent: !isHunts && c === form.c && isIndexed === (cullen === true),
   }));
+  const tabs = [
+    ...families,
+    { label: 'Hunts', href: withQuery('/coverage', { hunts: 'true' }), isCurrent: isHunts },
+  ];
+  if (isHunts) {
+    return (
+      <Page
+        title="Coverage"
+        lead="The k and n that have been hunted for Fermat divisors, twins or Sophie Germain primes."
+      >
+        <Tabs label="Family" tabs={tabs} />
+        <Card>
+          <HuntedTable />
+        </Card>
+      </Page>
+    );
+  }
   return (
     <Page
       title="Coverage"

@@ -1,6 +1,6 @@
-import { formatDivisibility, formOfJson, indexedForm, type Prime } from '@prothgrid/shared/api';
+import { formOfJson, indexedForm, type Prime } from '@prothgrid/shared/api';
 import { nameOfIndices } from '@prothgrid/shared/numbers';
-import { formatCount } from '@prothgrid/shared/units';
+import { formatCount, formatDivisibility } from '@prothgrid/shared/units';
 import { type ReactNode, use } from 'react';
 import { SpokenForm, useRestated } from '../../ui/base.js';
 import { Badge } from '../../ui/layout.js';

@@ -1,6 +1,5 @@
 import {
   fileNameOf,
-  formatDivisibility,
   formOfJson,
   indexedForm,
   MAX_EXPANSION_DIGITS,
@@ -9,7 +8,7 @@ import {
   type PrimeDetail,
 } from '@prothgrid/shared/api';
 import { describeForm, formatUnit, PROTH } from '@prothgrid/shared/numbers';
-import { formatCount, plural } from '@prothgrid/shared/units';
+import { formatCount, formatDivisibility, plural } from '@prothgrid/shared/units';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';

@@ -13,11 +13,11 @@ import { call } from '../../api/client.js';
 import { changeGrid, useApi } from '../../api/queries.js';
 import { Check, Field } from '../../forms/fields.js';
 import { Form, FormFailure, Submit, useApiForm } from '../../forms/form.js';
+import { sentenceCase } from '../../text/words.js';
 import { Card, Facts, Page } from '../../ui/layout.js';
 import { notify } from '../../ui/notices.js';
 import { Empty, Loaded } from '../../ui/states.js';
 import { Claims } from '../catalogue/claims.js';
-import { sentenceCase } from '../searches/describe.js';
 
 function RulesCard({ study, listedDigits }: Finds): ReactNode {
   const values = { study, listedDigits: listedDigits === undefined ? '' : formatCount(listedDigits) };

@@ -80,11 +80,12 @@ function JobAction({ id, state, leases }: Job): ReactNode {
 const COLUMNS: Column<Job>[] = [
   {
     label: 'Job',
-    cell: ({ kind, nFrom, nTo, count, seconds }) => (
+    cell: ({ kind, hunt, nFrom, nTo, count, seconds }) => (
       <>
-        {kind === 'sieve' ? 'Sieve' : 'Test'} n = {formatSpan({ from: nFrom, to: nTo })}
+        {kind === 'sieve' ? 'Sieve' : hunt === 'divisors' ? 'Hunt' : 'Test'} n ={' '}
+        {formatSpan({ from: nFrom, to: nTo })}
         <span className="note">
-          {kind === 'test' && `${plural(count, 'candidate')}, `}
+          {kind === 'test' && `${plural(count, hunt === 'divisors' ? 'block' : 'candidate')}, `}
           {formatEstimate(seconds)}
         </span>
       </>

@@ -45,7 +45,7 @@ function rangeToRecheck({ k, n, cullen }: NewRecheck, search: Search | undefined
 /** Orders results to be done again: any, or those of one search or volunteer. */
 export function RecheckButton({ search, volunteer }: { search?: Search; volunteer?: number }): ReactNode {
   async function order({ minus, ...fields }: z.output<typeof SCHEMA>): Promise<string> {
-    const { id, total } = await call('orderRecheck', {
+    const { id, total, reason } = await call('orderRecheck', {
       body: {
         ...fields,
         c: minus ? -1 : undefined,
@@ -54,7 +54,9 @@ export function RecheckButton({ search, volunteer }: { search?: Search; voluntee
         volunteer,
       },
     });
-    return `Recheck ${id} will do ${plural(total, 'result')} again.`;
+    // The count leaves out the jobs of hunts, of which only the reason tells.
+    const news = total === 0 ? 'is ordered' : `will do ${plural(total, 'result')} again`;
+    return `Recheck ${id} ${news} (${reason}).`;
   }
   const whose =
     search !== undefined ? 'of this search ' : volunteer !== undefined ? 'of this volunteer ' : '';

@@ -13,7 +13,7 @@ import { PRIME_COLUMNS } from '../catalogue/prime-columns.js';
 import { NEW_SEARCH, NO_SEARCHES, SEARCH_COLUMNS } from '../searches/searches.js';
 import { ActivityCard } from './activity.js';
 
-const ROWS = 6;
+const ROWS = { claims: 3, searches: 4, primes: 6 };
 
 const REMEDIES: Partial<Record<Attention['kind'], { href: string; label: string; isPublic?: boolean }>> = {
   'failed-jobs': { href: '/jobs?state=failed', label: 'See the jobs' },
@@ -89,7 +89,7 @@ export function OverviewPage(): ReactNode {
       <Loaded query={overview}>
         {(data) => (
           <>
-            <Claims claims={data.claims?.slice(0, ROWS / 2)} />
+            <Claims claims={data.claims?.slice(0, ROWS.claims)} />
             <AttentionList attention={data.attention} />
             <Figures {...data} />
             <ActivityCard />
@@ -97,7 +97,7 @@ export function OverviewPage(): ReactNode {
               <Card title="Searches" actions={<Link href="/searches">All searches</Link>}>
                 <Table
                   label="Searches"
-                  items={data.searches.slice(0, ROWS - 2)}
+                  items={data.searches.slice(0, ROWS.searches)}
                   columns={[search, state, progress]}
                   keyOf={({ id }) => id}
                   empty={NO_SEARCHES}
@@ -109,7 +109,7 @@ export function OverviewPage(): ReactNode {
               >
                 <Table
                   label="Latest primes"
-                  items={data.latestPrimes.slice(0, ROWS)}
+                  items={data.latestPrimes.slice(0, ROWS.primes)}
                   columns={[number, digits, finder, found]}
                   keyOf={plainNumber}
                   empty={<Empty title="No prime yet">Each is announced here as soon as it is proved.</Empty>}

@@ -4,22 +4,13 @@ import type { ReactNode } from 'react';
 import { z } from 'zod';
 import { call } from '../../api/client.js';
 import { keyOf } from '../../api/queries.js';
+import { keepToken } from '../../api/volunteer.js';
 import { Field } from '../../forms/fields.js';
-import { recall, remember, Store } from '../../store.js';
 import { DialogButton } from '../../ui/actions.js';
 import { Code } from '../../ui/code.js';
 
-const KEY = 'prothgrid.volunteer';
 const TOKEN = { schema: z.object({ token: z.string().regex(/^[!-~]+$/, 'is no token') }) };
 const MAIL_HINT = 'To be told of your finds. It is never shown.';
-
-/** The token under which this browser reserves blocks. */
-export const volunteerToken = new Store(recall('localStorage', KEY));
-
-export function keepToken(token: string | undefined): void {
-  remember('localStorage', KEY, token);
-  volunteerToken.set(token);
-}
 
 export function useOwnStanding(token: string): UseQueryResult<OwnStanding> {
   return useQuery({

@@ -11,6 +11,7 @@ import { type ReactNode, useState } from 'react';
 import { z } from 'zod';
 import { call } from '../../api/client.js';
 import { changeGrid } from '../../api/queries.js';
+import { keepToken } from '../../api/volunteer.js';
 import { Field, FileField, Select } from '../../forms/fields.js';
 import { Form, FormFailure, Submit, useApiForm } from '../../forms/form.js';
 import { shellWord } from '../../text/commands.js';
@@ -26,7 +27,7 @@ import { VolunteerLink } from '../../ui/values.js';
 import { Claims } from '../catalogue/claims.js';
 import { titleOf } from '../searches/describe.js';
 import { BLOCK_COLUMNS } from './columns.js';
-import { keepToken, OwnSettings, useOwnStanding } from './identity.js';
+import { OwnSettings, useOwnStanding } from './identity.js';
 
 const RESULTS = { schema: z.object({ file: z.file() }) };
 

@@ -4,6 +4,7 @@ import type { ReactNode } from 'react';
 import { call } from '../../api/client.js';
 import { EVERY_FORM, useApi } from '../../api/queries.js';
 import { useIsOperator } from '../../api/session.js';
+import { volunteerToken } from '../../api/volunteer.js';
 import { useStore } from '../../store.js';
 import { DialogButton } from '../../ui/actions.js';
 import { numberOf, switchOf, useFilters, withQuery } from '../../ui/address.js';
@@ -11,7 +12,7 @@ import { Card, Notes, Page, Tabs } from '../../ui/layout.js';
 import { Empty, Loaded } from '../../ui/states.js';
 import { type Column, PagedTable } from '../../ui/table.js';
 import { BLOCK_COLUMNS } from './columns.js';
-import { SignOn, volunteerToken } from './identity.js';
+import { SignOn } from './identity.js';
 import { OwnCard } from './own.js';
 
 const TAKE_BACK: Column<Reservation> = {

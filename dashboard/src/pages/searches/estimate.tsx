@@ -5,7 +5,7 @@ import {
   formatMeasure,
   type NewSearch,
 } from '@prothgrid/shared/api';
-import { formatBytes, formatCount } from '@prothgrid/shared/units';
+import { formatBytes, formatCount, formatShort } from '@prothgrid/shared/units';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { call } from '../../api/client.js';
@@ -18,7 +18,7 @@ const SETTLE_MS = 300;
 /** All that bears on an estimate. */
 export type Selection = Pick<
   NewSearch,
-  'cullen' | 'b' | 'c' | 'proofs' | 'firstPrime' | 'sieveTo' | 'sieveOnly'
+  'cullen' | 'b' | 'c' | 'hunt' | 'bases' | 'proofs' | 'firstPrime' | 'sieveTo' | 'sieveOnly'
 > & {
   k?: string;
   n?: string;
@@ -50,6 +50,7 @@ export function useEstimate(
 }
 
 export function EstimateFacts({ estimate }: { estimate: Answer }): ReactNode {
+  const { sievePlan } = estimate;
   return (
     <>
       <div className="ledger plain-end">
@@ -62,7 +63,10 @@ export function EstimateFacts({ estimate }: { estimate: Answer }): ReactNode {
             'With the workers online':
               estimate.seconds === undefined ? 'None is online' : formatEstimate(estimate.seconds),
             'Verifiers’ time': formatEstimate(estimate.verifierSeconds),
-            'Expected primes': formatMeasure(estimate.expectedPrimes),
+            'Sieve target': sievePlan === undefined && formatShort(Number(estimate.sieveTarget)),
+            [sievePlan === undefined ? 'Expected hits' : 'Expected primes']: formatMeasure(
+              estimate.expectedPrimes,
+            ),
             'Proofs to upload': formatBytes(estimate.proofUploadBytes),
             'Proofs on disk': formatBytes(estimate.proofDiskBytes),
             'Milestones on disk': estimate.milestoneDiskBytes > 0 && formatBytes(estimate.milestoneDiskBytes),
@@ -74,8 +78,8 @@ export function EstimateFacts({ estimate }: { estimate: Answer }): ReactNode {
         Processor time is for one thread of speed 1. The upload and the verifiers’ time are for volunteers of
         whom none is trusted.
       </p>
-      <Facts facts={describeSievePlan(estimate.sievePlan)} />
-      <SieveChart plan={estimate.sievePlan} />
+      {sievePlan && <Facts facts={describeSievePlan(sievePlan)} />}
+      {sievePlan && <SieveChart plan={sievePlan} />}
       {estimate.warnings.map((warning) => (
         <Callout key={warning} tone="warning">
           {warning}

@@ -53,6 +53,21 @@ function Grounds({
   );
 }
 
+function HuntGrounds({ search: { grade, state } }: { search: SearchDetail }): ReactNode {
+  const proved = 'Each hit is proved prime.';
+  if (grade === 'sampled')
+    return (
+      <Callout tone="warning">
+        {proved} That none was missed rests on a secret sample of strangers’ work.
+      </Callout>
+    );
+  return state === 'complete' ? (
+    <Callout tone="good">Complete: every candidate has been hunted. {proved}</Callout>
+  ) : (
+    <p className="note">{proved}</p>
+  );
+}
+
 /** Where the candidates went, and what the word "complete" rests on. */
 export function AccountCard({ search }: { search: SearchDetail }): ReactNode {
   const { candidates, sieved, tested, reused, skipped, droppedCandidates, progressHidden } = search;
@@ -69,7 +84,7 @@ export function AccountCard({ search }: { search: SearchDetail }): ReactNode {
           facts={{
             'Removed by the sieve': formatCount(sieved),
             Tested: formatCount(tested),
-            'Decided earlier': formatCount(reused),
+            'Decided earlier': search.hunt === undefined && formatCount(reused),
             'Past a first prime': skipped > droppedCandidates && formatCount(skipped - droppedCandidates),
             'Dropped, with no verdict': droppedCandidates > 0 && formatCount(droppedCandidates),
             'No verdict yet': formatCount(Math.max(0, candidates - sieved - tested - reused - skipped)),
@@ -77,7 +92,7 @@ export function AccountCard({ search }: { search: SearchDetail }): ReactNode {
           }}
         />
       </div>
-      <Grounds search={search} />
+      {search.hunt === undefined ? <Grounds search={search} /> : <HuntGrounds search={search} />}
     </Card>
   );
 }

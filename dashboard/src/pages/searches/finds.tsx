@@ -11,6 +11,7 @@ import { formatCount } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useApi } from '../../api/queries.js';
+import { sentenceCase } from '../../text/words.js';
 import { withQuery } from '../../ui/address.js';
 import { Badge, Bar, Card } from '../../ui/layout.js';
 import { Empty } from '../../ui/states.js';
@@ -18,7 +19,6 @@ import { PagedTable } from '../../ui/table.js';
 import { PrimeLink } from '../../ui/values.js';
 import { describeCovering } from '../catalogue/coverage.js';
 import { PRIME_COLUMNS } from '../catalogue/prime-columns.js';
-import { sentenceCase } from './describe.js';
 
 export function ExpectationCard({ search }: { search: SearchDetail }): ReactNode {
   const { primes, expectedPrimes, expectedPrimesSoFar } = search;
@@ -29,7 +29,7 @@ export function ExpectationCard({ search }: { search: SearchDetail }): ReactNode
     ['Expected in all', expectedPrimes, 'plain'],
   ] as const;
   return (
-    <Card title="Primes found and expected">
+    <Card title={`${search.hunt === undefined ? 'Primes' : 'Hits'} found and expected`}>
       <dl className="comparison">
         {rows.map(([label, value, tone]) => (
           <div key={label}>
@@ -53,23 +53,24 @@ export function ExpectationCard({ search }: { search: SearchDetail }): ReactNode
 }
 
 export function LargestPrimesCard({
-  search: { id, b, c, provisional },
+  search: { id, b, c, provisional, hunt },
 }: {
   search: SearchDetail;
 }): ReactNode {
+  const title = hunt === undefined ? 'Largest primes' : 'Largest hits';
   const form = b === undefined ? undefined : describeForm(formOfJson({ b, c }));
-  const { number, digits, finder, found } = PRIME_COLUMNS;
+  const { number, digits, notes, finder, found } = PRIME_COLUMNS;
   return (
     <Card
-      title="Largest primes"
+      title={title}
       actions={<Link href={withQuery('/primes', { search: `${id}`, form })}>Filter and export</Link>}
     >
       <PagedTable
         route="listPrimes"
         request={{ query: { search: id, sort: 'digits', order: 'desc' } }}
         size={10}
-        label="Largest primes"
-        columns={[number, digits, finder, found]}
+        label={title}
+        columns={hunt === 'divisors' ? [number, notes, finder] : [number, digits, finder, found]}
         keyOf={plainNumber}
         empty={
           provisional ? (
@@ -77,7 +78,7 @@ export function LargestPrimesCard({
               Any that were found are held back for their finders.
             </Empty>
           ) : (
-            <Empty title="No prime has been found in this search" />
+            <Empty title={`No ${hunt === undefined ? 'prime' : 'hit'} has been found in this search`} />
           )
         }
       />

@@ -1,4 +1,5 @@
 import { newSearch, type NewSearch } from '@prothgrid/shared/api';
+import { type Hunt, HUNTS, parseBases } from '@prothgrid/shared/hunts';
 import { type ReactNode, useEffect } from 'react';
 import { useLocation } from 'wouter';
 import { z } from 'zod';
@@ -8,11 +9,12 @@ import { changeGrid } from '../../api/queries.js';
 import { Check, Field, FileField } from '../../forms/fields.js';
 import { Form, FormFailure, Submit, useApiForm } from '../../forms/form.js';
 import { type Entries, readForm } from '../../forms/read.js';
-import { formOfBase, rangeReaders } from '../../forms/readers.js';
+import { checkedBy, formOfBase, rangeReaders } from '../../forms/readers.js';
 import { Card, Page } from '../../ui/layout.js';
 import { notify } from '../../ui/notices.js';
 import { Empty, Failure, Loading } from '../../ui/states.js';
 import { EstimateFacts, type Selection, useEstimate } from './estimate.js';
+import { omittedFor } from './hunt-fields.js';
 import { SettingsFields } from './settings.js';
 
 const SOURCES = [
@@ -21,7 +23,12 @@ const SOURCES = [
   { value: 'cullen', label: 'Cullen numbers', hint: 'n·bⁿ + 1' },
   { value: 'woodall', label: 'Woodall numbers', hint: 'n·bⁿ − 1' },
   { value: 'file', label: 'A file', hint: 'A sieve file, or a list.' },
+  { value: 'divisors', label: 'Fermat divisors', hint: 'A hunt, which keeps only its hits.' },
+  { value: 'twins', label: 'Twin primes', hint: 'A hunt for k·2ⁿ ± 1' },
+  { value: 'germain', label: 'Sophie Germain primes', hint: 'A hunt among k·2ⁿ − 1' },
 ];
+
+const huntOf = (source: unknown): Hunt | undefined => HUNTS.find((hunt) => hunt === source);
 
 interface Choice {
   readonly source?: unknown;
@@ -38,6 +45,9 @@ function kindOf({ source, cullen, minus }: Choice): { isCullen: boolean; isMinus
   };
 }
 
+/** A hunt is in base 2, whatever is left in the field. */
+const baseIn = ({ source, b }: Entries): Entries[string] => (huntOf(source) === undefined ? b : '');
+
 const SPEC = {
   schema: newSearch.extend({
     k: z.string().optional(),
@@ -47,10 +57,14 @@ const SPEC = {
     isMeant: z.boolean().optional(),
     file: z.file().optional(),
   }),
-  readers: (entries: Entries) => rangeReaders(formOfBase(entries['b'], kindOf(entries).isMinus)),
+  readers: (entries: Entries) => ({
+    ...rangeReaders(formOfBase(baseIn(entries), kindOf(entries).isMinus)),
+    bases: checkedBy(parseBases),
+  }),
   omitted: (entries: Entries) => [
     ...(entries['source'] === 'file' ? [] : ['file', 'cullen', 'minus']),
     ...(kindOf(entries).isCullen ? ['k', 'firstPrime'] : []),
+    ...omittedFor(huntOf(entries['source'])),
   ],
   required: ({ source }: Entries) => (source === 'file' ? ['file'] : ['k', 'n']),
 };
@@ -61,7 +75,10 @@ function orderOf({ source, file, ...fields }: z.output<typeof SPEC.schema>): {
 } {
   const { isMeant: _, minus, ...order } = fields;
   const { isCullen, isMinus } = kindOf({ source, minus, cullen: order.cullen });
-  return { file, order: { ...order, cullen: isCullen || undefined, c: isMinus ? -1 : undefined } };
+  return {
+    file,
+    order: { ...order, hunt: huntOf(source), cullen: isCullen || undefined, c: isMinus ? -1 : undefined },
+  };
 }
 
 export function NewSearchPage(): ReactNode {
@@ -73,15 +90,19 @@ export function NewSearchPage(): ReactNode {
   const isReady = value !== undefined;
   const {
     file,
-    order: { k, n, cullen, b, c, proofs, firstPrime, sieveTo, sieveOnly },
+    order: { k, n, cullen, b, c, hunt, bases, proofs, firstPrime, sieveTo, sieveOnly },
   } = orderOf(value ?? { source: '' });
-  const estimate = useEstimate({ k, n, cullen, b, c, proofs, firstPrime, sieveTo, sieveOnly }, file, isReady);
+  const estimate = useEstimate(
+    { k, n, cullen, b, c, hunt, bases, proofs, firstPrime, sieveTo, sieveOnly },
+    file,
+    isReady,
+  );
   const isDoubtful = (estimate.value?.warnings.length ?? 0) > 0;
   const isAboutFile = estimate.error instanceof ApiError && estimate.error.field === 'file';
 
   // Whether k and n can be searched depends on the form.
   const { trigger, getValues } = form.controls;
-  const [base, { isMinus }] = [entries['b'], kindOf(entries)];
+  const [base, { isMinus }] = [baseIn(entries), kindOf(entries)];
   useEffect(() => {
     for (const name of ['k', 'n']) if (getValues(name)) void trigger(name);
   }, [base, isMinus, trigger, getValues]);
@@ -150,6 +171,14 @@ export function NewSearchPage(): ReactNode {
                 }
               />
               <Field label="n" name="n" hint="Bounds are inclusive: 1..50k, or 1e6..2M" />
+            </div>
+            <div className="fields" hidden={entries['source'] !== 'divisors'}>
+              <Field
+                label="Fermat numbers to the bases"
+                name="bases"
+                placeholder="2"
+                hint="Each b of b^(2^m) + 1, from 2 to 12: 2,3,5"
+              />
             </div>
           </Card>
           <Card title="Options">

@@ -13,23 +13,28 @@ import {
   formatShare,
   formatShort,
   plural,
+  SECONDS_IN,
 } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useApi } from '../../api/queries.js';
 import { useIsOperator } from '../../api/session.js';
 import { StageMap } from '../../charts/stage-map.js';
+import { sentenceCase } from '../../text/words.js';
 import { useFilters, withQuery } from '../../ui/address.js';
 import { SpokenForm } from '../../ui/base.js';
 import { Callout, Card, Facts, Notes, Page, Stat, Stats, Tabs } from '../../ui/layout.js';
 import { Loaded, LoadedPage } from '../../ui/states.js';
 import { Name, NONE, Time } from '../../ui/values.js';
+import { HuntedCard } from '../catalogue/hunted.js';
 import { ActivityCard } from '../overview/activity.js';
-import { rangeOf, sentenceCase, StateBadge, titleOf } from './describe.js';
+import { rangeOf, StateBadge, titleOf } from './describe.js';
 import { AccountCard, DownloadsCard } from './evidence.js';
 import { ExpectationCard, LargestPrimesCard, StopsCard } from './finds.js';
 import { ScheduleCard, SieveCard } from './sieve.js';
 import { Steering } from './steering.js';
+
+const MOST_RUNS_OF_K = 200;
 
 const WAITS = {
   recheck: 'it waits for a recheck',
@@ -80,7 +85,7 @@ function Figures(search: SearchDetail): ReactNode {
       />
       <TimeLeft {...search} />
       <Stat
-        label="Primes"
+        label={search.hunt === undefined ? 'Primes' : 'Hits'}
         value={formatCount(primes)}
         note={
           search.provisional ? 'published so far' : `${formatMeasure(expectedPrimesSoFar)} expected so far`
@@ -93,7 +98,11 @@ function Figures(search: SearchDetail): ReactNode {
       />
       <Stat
         label="Tests a second"
-        value={search.state === 'running' && !progressHidden ? formatMeasure(testsPerSecond) : NONE}
+        value={
+          search.state === 'running' && !progressHidden && search.hunt !== 'divisors'
+            ? formatMeasure(testsPerSecond)
+            : NONE
+        }
         note={`${plural(jobs.out, 'job')} out, ${formatCount(jobs.queued)} queued`}
       />
     </Stats>
@@ -119,14 +128,17 @@ function SettingsCard({ search }: { search: SearchDetail }): ReactNode {
       <Facts
         facts={{
           Started: <Time at={createdAt} isExact />,
-          'All k': k !== undefined && formatKList(k) !== formatKList(k, Infinity) && formatKList(k, 200),
-          'Dropped k': dropped ? formatKList(dropped, 200) : undefined,
+          'All k':
+            k !== undefined && formatKList(k) !== formatKList(k, Infinity) && formatKList(k, MOST_RUNS_OF_K),
+          'Dropped k': dropped ? formatKList(dropped, MOST_RUNS_OF_K) : undefined,
           Priority: priority,
           'Each k runs':
-            search.family === 'proth' && (firstPrime ? 'To its first prime' : 'To the end of the range'),
+            search.family === 'proth' &&
+            search.hunt === undefined &&
+            (firstPrime ? 'To its first prime' : 'To the end of the range'),
           Proofs: proofs ? 'Kept for each composite' : 'Not kept',
           'New primes':
-            holdHours > 0 ? `Held back for ${formatDuration(holdHours * 3600)}` : 'Public at once',
+            holdHours > 0 ? `Held back for ${formatDuration(holdHours * SECONDS_IN.hour)}` : 'Public at once',
           Reservations: search.reserveSeconds !== undefined && (
             <Link href={`/reservations?search=${id}`}>
               Blocks for up to {formatDuration(search.reserveSeconds)}
@@ -203,12 +215,16 @@ export function SearchPage({ id }: { id: number }): ReactNode {
               </div>
               <div className="stack">
                 <AccountCard search={search} />
-                <DownloadsCard search={search} />
+                {search.hunt === undefined ? (
+                  <DownloadsCard search={search} />
+                ) : (
+                  <HuntedCard search={search} />
+                )}
                 <SettingsCard search={search} />
               </div>
             </div>
           </SpokenForm>
-          {search.state === 'running' && <ActivityCard search={id} />}
+          {search.state === 'running' && search.hunt !== 'divisors' && <ActivityCard search={id} />}
         </Page>
       )}
     </LoadedPage>

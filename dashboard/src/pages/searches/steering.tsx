@@ -7,14 +7,14 @@ import { Field } from '../../forms/fields.js';
 import { rangeReaders } from '../../forms/readers.js';
 import { ActionButton, DialogButton } from '../../ui/actions.js';
 import { RecheckButton } from '../operator/rechecks.js';
-import { rangeOf } from './describe.js';
+import { isOpen, rangeOf } from './describe.js';
+import { omittedFor } from './hunt-fields.js';
 import { changesTo, SettingsFields, settingsOf } from './settings.js';
 
 /** All that the operator can do to one search. */
 export function Steering({ search }: { search: Search }): ReactNode {
   const { id, state, family, source } = search;
   const params = { id };
-  const isOpen = state === 'running' || state === 'paused';
 
   const form = formOfJson(search);
   const readers = (): ReturnType<typeof rangeReaders> => rangeReaders(form);
@@ -25,7 +25,7 @@ export function Steering({ search }: { search: Search }): ReactNode {
 
   return (
     <>
-      {isOpen && (
+      {isOpen(search) && (
         <ActionButton
           label={state === 'running' ? 'Pause' : 'Resume'}
           act={() =>
@@ -52,7 +52,7 @@ export function Steering({ search }: { search: Search }): ReactNode {
           )}
         </DialogButton>
       )}
-      {isOpen && family === 'proth' && (
+      {isOpen(search) && family === 'proth' && search.hunt === undefined && (
         <DialogButton
           label="Drop k"
           title="Take some k no further"
@@ -93,7 +93,7 @@ export function Steering({ search }: { search: Search }): ReactNode {
         label="Settings"
         title="Name, priority, deadlines and sieve"
         confirm="Save"
-        spec={{ schema: searchChange, required: () => ['priority'] }}
+        spec={{ schema: searchChange, required: () => ['priority'], omitted: () => omittedFor(search.hunt) }}
         defaults={settingsOf(search)}
         act={(body) =>
           call('changeSearch', { params, body: changesTo(search, body) }).then(
@@ -103,7 +103,7 @@ export function Steering({ search }: { search: Search }): ReactNode {
       >
         <SettingsFields />
       </DialogButton>
-      {isOpen && (
+      {isOpen(search) && (
         <DialogButton
           label="Cancel"
           title="Cancel this search?"

@@ -54,7 +54,7 @@ export function StandingActions({ id, name, state, trusted }: Volunteer): ReactN
       >
         <p>
           The workers of <Name>{name}</Name> are shut out, and their jobs go to others. Results that a
-          verifier checked still stand.
+          verifier checked still stand. Their work in hunts that was only sampled is done again.
           {trusted &&
             ' Those that rest on their word alone are done again, and their trust does not come back.'}
         </p>

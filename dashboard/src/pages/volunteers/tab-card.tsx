@@ -2,6 +2,7 @@ import { enrolment } from '@prothgrid/shared/api';
 import { mailAddress } from '@prothgrid/shared/protocol';
 import { type ReactNode, useId } from 'react';
 import { z } from 'zod';
+import { volunteerToken } from '../../api/volunteer.js';
 import { Field } from '../../forms/fields.js';
 import { Form, isRepeat, Submit, useApiForm } from '../../forms/form.js';
 import type { Entries } from '../../forms/read.js';
@@ -20,7 +21,6 @@ import { memo } from '../../tab/memo.js';
 import type { Report } from '../../tab/messages.js';
 import { Callout, Card } from '../../ui/layout.js';
 import { Name } from '../../ui/values.js';
-import { volunteerToken } from '../reservations/identity.js';
 import { TabIdentity } from './tab-identity.js';
 import { Earnings, Work } from './tab-work.js';
 

@@ -10,6 +10,7 @@ import { useStore } from '../../store.js';
 import { savedChoices } from '../../tab/control.js';
 import { memo } from '../../tab/memo.js';
 import type { Report } from '../../tab/messages.js';
+import { sentenceCase } from '../../text/words.js';
 import { Bar, Callout, Stat, Stats } from '../../ui/layout.js';
 import { Formula, PrimeLink } from '../../ui/values.js';
 
@@ -49,7 +50,7 @@ function Meter({ fraction, children }: { fraction: number; children: ReactNode }
 function Job({ job }: { job: JobStatus }): ReactNode {
   return (
     <Meter fraction={job.fraction}>
-      {job.what.charAt(0).toUpperCase() + job.what.slice(1)}{' '}
+      {sentenceCase(job.what)}{' '}
       <span className="note">{job.running ? describePace({ ...job, deadline: undefined }) : 'next'}</span>
     </Meter>
   );

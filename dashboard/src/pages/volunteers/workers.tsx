@@ -23,10 +23,11 @@ function CurrentJob({ online, seenAt, current, leases }: Worker): ReactNode {
       </span>
     );
   if (current === undefined) return 'Idle';
-  const { kind, searchId, nFrom, nTo, progress } = current;
+  const { kind, hunt, searchId, nFrom, nTo, progress } = current;
   return (
     <>
-      {kind === 'sieve' ? 'Sieving' : 'Testing'} n = {formatSpan({ from: nFrom, to: nTo })}
+      {kind === 'sieve' ? 'Sieving' : hunt === 'divisors' ? 'Hunting' : 'Testing'} n ={' '}
+      {formatSpan({ from: nFrom, to: nTo })}
       <span className="note">
         {formatShare(progress)}, for{' '}
         {searchId === undefined ? 'a recheck' : <Link href={`/searches/${searchId}`}>search {searchId}</Link>}

@@ -1,11 +1,12 @@
 import { InputError } from '../../errors/index.js';
-import { candidateOfTerms, MAX_BITS, recogniseTerms, type Terms } from '../../notation/index.js';
+import { candidateOfTerms, recogniseTerms, type Terms } from '../../notation/index.js';
 import {
   type Candidate,
   type Form,
   formatCandidate,
   formOf,
   MAX_BASE,
+  MAX_BITS,
   MAX_K,
   rootOfBase,
   withForm,

@@ -1,7 +1,7 @@
 import { addCell, type Bitmap, emptyBitmap, type KRun, type KSet } from '../../regions/index.js';
 import type { Pairs } from './pairs.js';
 
-export const MAX_PACKED_CELLS = 2 ** 23;
+const MAX_PACKED_CELLS = 2 ** 23;
 
 /** A box may have this many cells for each member. A deeply sieved k of low weight keeps one n in some thousands. */
 const CELLS_PER_MEMBER = 4096;

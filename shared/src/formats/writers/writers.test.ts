@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { byNThenK, type Candidate, cullenCandidate, formatCandidate } from '../../numbers/index.js';
+import { type Candidate, cullenCandidate, formatCandidate } from '../../numbers/index.js';
 import { parseAnyCandidate, parseRange } from '../../notation/index.js';
 import { countCandidates, formatRange, fullBitmap } from '../../regions/index.js';
 import * as formats from '../index.js';
@@ -56,7 +56,8 @@ describe('writeCandidates', () => {
       expect(rows.map(nameOf).sort()).toEqual(membersOf(parts).sort());
       expect(file.summary.depth).toBe(format === 'list' ? undefined : 10n ** 18n);
       if (format === 'abcd' || file.summary.cullen) return;
-      expect(rows).toEqual(rows.toSorted((a, b) => byNThenK(a.candidate!, b.candidate!)));
+      const inFile = rows.map(({ candidate }) => candidate!);
+      expect(inFile).toEqual(inFile.toSorted((a, b) => a.n - b.n || Number(a.k - b.k)));
       expect(file.summary.stop).toEqual(
         ['abc', 'llr'].includes(format) && firstPrime ? { per: 'k', primes: 1 } : undefined,
       );

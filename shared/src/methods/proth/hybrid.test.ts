@@ -5,10 +5,10 @@ import { cullenCandidate, MAX_K, valueOf, type Candidate } from '../../numbers/i
 import { bigintArithmetic } from '../../ring/index.js';
 import { taskOf } from '../core/task.js';
 import {
+  baseOf,
   decideCandidate,
   decisionJson,
   leastNonResidue,
-  planCandidate,
   prothDecision,
   prothResultOf,
 } from '../index.js';
@@ -177,16 +177,13 @@ describe('the hybrid', () => {
     expect(calls).toEqual([[{ k: 3n, n: 5 }, 5]]);
   });
 
-  it.each(['auto', 'proth'] as const)('plans what it would decide under %s', (method) => {
-    const kinds = new Set<string>();
+  it('decides as a Proth test that was run elsewhere does', () => {
+    expect.hasAssertions();
     for (const candidate of grid([1n, 3n, 5n, 15n, 63n, 1201n], integers(1, 80))) {
-      const [plan, value] = [planCandidate(candidate, method), valueOf(candidate)];
-      kinds.add(plan.kind);
-      if (plan.kind === 'decided') expect(plan.decision).toEqual(decided(value, method));
-      if (plan.kind !== 'proth') continue;
-      const result = prothResultOf(candidate, modPow(BigInt(plan.base), value >> 1n, value));
-      expect(prothDecision(candidate, plan.base, result)).toEqual(decided(value, method));
+      const [base, value] = [baseOf(candidate, { passOverFactors: true }), valueOf(candidate)];
+      if (base === undefined) continue;
+      const result = prothResultOf(candidate, modPow(BigInt(base), value >> 1n, value));
+      expect(prothDecision(candidate, base, result)).toEqual(decided(value, 'proth'));
     }
-    expect(kinds.size).toBe(method === 'auto' ? 3 : 2);
   });
 });

@@ -1,15 +1,9 @@
 import { res64Of } from '../../certificates/index.js';
 import { gcd } from '../../math/index.js';
-import { candidateOf, isProthNumber, valueOf, type Candidate } from '../../numbers/index.js';
+import { type Candidate, prothFormOf, valueOf } from '../../numbers/index.js';
 import { raise } from '../../powers/index.js';
 import { factored, proven, type Decision, type MethodName } from '../core/decision.js';
 import { doesNotApply, show, type ProthResult, type Task } from '../core/task.js';
-
-/** N as k·2^n + 1, if it is a Proth number. */
-export function prothFormOf(value: bigint): Candidate | undefined {
-  const candidate = candidateOf(value - 1n, 0);
-  return isProthNumber(candidate) ? candidate : undefined;
-}
 
 export function demandProthForm({ value }: Task, method: MethodName): Candidate {
   const candidate = prothFormOf(value);

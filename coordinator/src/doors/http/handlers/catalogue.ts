@@ -1,16 +1,17 @@
 import { fileNameOf, type PrimeFormat } from '@prothgrid/shared/api';
 import { candidateJson } from '@prothgrid/shared/numbers';
-import { writeFeed } from '../../announcements/feed.js';
+import type { Grid } from '../../../core/context.js';
+import { findSearch } from '../../../ledger/rows/search.js';
 import { readActivity } from '../../../views/activity.js';
 import { listCoverage } from '../../../views/coverage.js';
 import { decimalExpansion, isLongExpansion } from '../../../views/expansion.js';
 import { hiddenWorkFor } from '../../../views/holds.js';
+import { listHunted } from '../../../views/hunts.js';
 import { candidateAt, describeNumber, lookUp, readProof } from '../../../views/numbers.js';
 import { readOverview } from '../../../views/overview.js';
 import { exportPrimes } from '../../../views/prime-exports.js';
 import { describeMatches, getPrime, listPrimes } from '../../../views/primes.js';
-import type { Grid } from '../../../core/context.js';
-import { findSearch } from '../../../ledger/rows/search.js';
+import { writeFeed } from '../../announcements/feed.js';
 import { BYTES, TEXT } from '../downloads.js';
 import type { Handlers } from '../mount.js';
 import type { SharedOverview } from '../shared-overview.js';
@@ -34,7 +35,8 @@ type Name =
   | 'lookUp'
   | 'getNumber'
   | 'numberProof'
-  | 'coverage';
+  | 'coverage'
+  | 'listHunted';
 
 export function catalogueHandlers(grid: Grid, overview: SharedOverview): Pick<Handlers, Name> {
   return {
@@ -89,5 +91,6 @@ export function catalogueHandlers(grid: Grid, overview: SharedOverview): Pick<Ha
       };
     },
     coverage: ({ query, viewer }) => listCoverage(grid, query, viewer),
+    listHunted: ({ query, viewer }) => listHunted(grid, query, viewer),
   };
 }

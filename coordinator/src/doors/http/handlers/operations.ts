@@ -1,5 +1,14 @@
 import { SECONDS_IN } from '@prothgrid/shared/units';
+import type { Grid } from '../../../core/context.js';
+import { ConflictError } from '../../../core/errors.js';
+import { checkLedger } from '../../../ledger/check/index.js';
+import { setFindRules } from '../../../ledger/facts/rules.js';
+import { retryJob } from '../../../ledger/jobs/retry.js';
+import { takeBackJob } from '../../../ledger/leases/end.js';
+import { orderRecheck } from '../../../ledger/rechecks/order.js';
+import { closeSession, openSession } from '../../../ledger/sessions.js';
 import { writeBackup } from '../../../storage/backup/index.js';
+import { describeFinds } from '../../../views/finds.js';
 import {
   describeRecheck,
   listAudit,
@@ -7,16 +16,7 @@ import {
   listJobs,
   listRechecks,
 } from '../../../views/operations.js';
-import type { Grid } from '../../../core/context.js';
-import { ConflictError } from '../../../core/errors.js';
-import { checkLedger } from '../../../ledger/check/index.js';
-import { setFindRules } from '../../../ledger/facts/rules.js';
-import { describeFinds } from '../../../views/finds.js';
 import { importFile } from '../../../work/files/import-file.js';
-import { retryJob } from '../../../ledger/jobs/retry.js';
-import { takeBackJob } from '../../../ledger/leases/end.js';
-import { orderRecheck } from '../../../ledger/rechecks/order.js';
-import { closeSession, openSession } from '../../../ledger/sessions.js';
 import { BYTES } from '../downloads.js';
 import type { Handlers } from '../mount.js';
 import { HttpError } from '../problems.js';

@@ -1,33 +1,35 @@
 import type { NewSearch, SearchDetail } from '@prothgrid/shared/api';
-import { present } from '@prothgrid/shared/errors';
+import { InputError, present } from '@prothgrid/shared/errors';
+import { parseBases, rangeOfHunt } from '@prothgrid/shared/hunts';
 import { parseDepth, parseKs, parseSieveTo, type SieveTo } from '@prothgrid/shared/notation';
 import { type Form, formedOfJson, formOf, formOfCode } from '@prothgrid/shared/numbers';
+import type { Grid } from '../../../core/context.js';
+import type { Search } from '../../../generated/client.js';
+import { findSearch, refuseHunt } from '../../../ledger/rows/search.js';
+import { cancelSearch } from '../../../ledger/searches/cancel.js';
+import { updateSearch } from '../../../ledger/searches/change.js';
+import { createSearch } from '../../../ledger/searches/create.js';
+import { dropKs } from '../../../ledger/searches/drop.js';
+import { extendSearch } from '../../../ledger/searches/extend.js';
+import type { SearchOrder } from '../../../ledger/searches/order.js';
+import { pauseSearch, resumeSearch } from '../../../ledger/searches/pause.js';
+import { restoreKs } from '../../../ledger/searches/restore.js';
+import { stateDepth } from '../../../ledger/searches/sieve.js';
+import { exportCertificate, type Slice } from '../../../views/certificate.js';
 import { estimateSearch } from '../../../views/estimate.js';
+import { blame, readField } from '../../../views/fields.js';
 import { holdsFor, isProvisional, type Viewer } from '../../../views/holds.js';
+import { exportPairs } from '../../../views/hunt-survivors.js';
 import { exportResults } from '../../../views/results.js';
 import { mapSearch } from '../../../views/search-map.js';
 import { describeSearch, listSearches } from '../../../views/searches.js';
 import { listStops } from '../../../views/stops.js';
-import type { Search } from '../../../generated/client.js';
-import type { Grid } from '../../../core/context.js';
-import { createSearch } from '../../../ledger/searches/create.js';
-import type { SearchOrder } from '../../../ledger/searches/order.js';
-import { exportCertificate } from '../../../views/certificate.js';
-import { selectionOfFile } from '../../../work/files/selection.js';
-import { findSearch } from '../../../ledger/rows/search.js';
-import { cancelSearch } from '../../../ledger/searches/cancel.js';
-import { dropKs } from '../../../ledger/searches/drop.js';
-import { extendSearch } from '../../../ledger/searches/extend.js';
-import { pauseSearch, resumeSearch } from '../../../ledger/searches/pause.js';
-import { updateSearch } from '../../../ledger/searches/change.js';
-import { restoreKs } from '../../../ledger/searches/restore.js';
-import { stateDepth } from '../../../ledger/searches/sieve.js';
-import { blame, readField } from '../../../views/fields.js';
 import { exportSurvivors } from '../../../views/survivors.js';
+import { selectionOfFile } from '../../../work/files/selection.js';
 import { BYTES, TEXT } from '../downloads.js';
 import type { Call, Handlers } from '../mount.js';
 import { HttpError } from '../problems.js';
-import { rangeIn, sliceIn } from './ranges.js';
+import { type RangeFields, rangeIn, sliceIn } from './ranges.js';
 
 function withSieveTo<Fields extends { sieveTo?: string | undefined }>(
   fields: Fields,
@@ -35,8 +37,14 @@ function withSieveTo<Fields extends { sieveTo?: string | undefined }>(
   return { ...fields, sieveTo: readField('sieveTo', fields.sieveTo, parseSieveTo) };
 }
 
-function orderOfRange({ k, n, cullen, b, c, ...options }: NewSearch): SearchOrder {
-  return { ...withSieveTo(options), selection: { source: 'range', range: rangeIn({ k, n, cullen, b, c }) } };
+function orderOfRange({ k, n, cullen, b, c, bases, ...options }: NewSearch): SearchOrder {
+  const given = rangeIn({ k, n, cullen, b, c });
+  const range = options.hunt === undefined ? given : rangeOfHunt(options.hunt, given);
+  return {
+    ...withSieveTo(options),
+    bases: readField('bases', bases, parseBases),
+    selection: { source: 'range', range },
+  };
 }
 
 async function orderOfFile({
@@ -53,10 +61,16 @@ async function orderOfFile({
   return { order: { ...options, selection, firstPrime: options.firstPrime ?? firstPrime }, notes };
 }
 
-/** A search whose every verdict this viewer may see. */
-async function findOpenSearch(grid: Grid, id: number, viewer: Viewer): Promise<Search> {
+/** A search whose every verdict this viewer may see, and the slice of it that a request names. */
+async function findOpenSlice(
+  grid: Grid,
+  id: number,
+  fields: RangeFields,
+  viewer: Viewer,
+): Promise<{ search: Search; slice: Slice }> {
   const search = await findSearch(grid.db, id);
-  if (!isProvisional(await holdsFor(grid, viewer), search)) return search;
+  const slice = sliceIn(fields, formOfCode(search.formCode));
+  if (!isProvisional(await holdsFor(grid, viewer), search)) return { search, slice };
   throw new HttpError(
     403,
     `The newest results in the range of search ${id} are held back. Ask when the hold is over, or with the admin token.`,
@@ -112,8 +126,8 @@ export function searchHandlers(grid: Grid): Pick<Handlers, Name> {
     searchMap: ({ params, viewer }) => mapSearch(grid, params.id, viewer),
     searchStops: ({ params, query, viewer }) => listStops(grid, params.id, query, viewer),
     async searchCertificate({ params: { id }, query, viewer }) {
-      const slice = sliceIn(query, await formOfSearch(id));
-      await findOpenSearch(grid, id, viewer);
+      const { search, slice } = await findOpenSlice(grid, id, query, viewer);
+      refuseHunt(search, 'It has no range certificate; each hit has its own.');
       return {
         type: BYTES,
         name: `search-${id}.certificate`,
@@ -124,14 +138,20 @@ export function searchHandlers(grid: Grid): Pick<Handlers, Name> {
       };
     },
     async searchResults({ params: { id }, query, viewer }) {
-      const slice = sliceIn(query, await formOfSearch(id));
-      const search = await findOpenSearch(grid, id, viewer);
+      const { search, slice } = await findOpenSlice(grid, id, query, viewer);
+      refuseHunt(search, 'Export its primes instead.');
       const open = (): AsyncIterable<string> => exportResults(grid, search, slice, query.format);
       return { type: TEXT, name: `search-${id}-${query.format}.txt`, costly: true, open };
     },
     async searchSurvivors({ params: { id }, query, viewer }) {
-      const slice = sliceIn(query, await formOfSearch(id));
-      const search = await findOpenSearch(grid, id, viewer);
+      const { search, slice } = await findOpenSlice(grid, id, query, viewer);
+      if (search.hunt !== null) {
+        if ((query.k ?? query.n) !== undefined || (query.format ?? 'abc') !== 'abc')
+          throw new InputError(
+            'The pairs of a hunt come whole, as an ABC file. Leave out k, n and the format.',
+          );
+        return { type: TEXT, name: `search-${id}.abc`, costly: true, open: await exportPairs(grid, search) };
+      }
       const format = query.format ?? (search.family === 'cullen' || search.firstPrime ? 'abc' : 'abcd');
       const name = `search-${id}.${format === 'newpgen' ? 'npg' : format}`;
       return { type: TEXT, name, costly: true, open: await exportSurvivors(grid, search, slice, format) };

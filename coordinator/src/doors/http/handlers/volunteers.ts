@@ -1,10 +1,10 @@
 import type { RouteResponse } from '@prothgrid/shared/api';
+import type { Grid } from '../../../core/context.js';
+import { enrolTrusted, reinstateVolunteer } from '../../../ledger/volunteers/enrol.js';
+import { banVolunteer, revokeVolunteer } from '../../../ledger/volunteers/shut-out.js';
+import { refuseVersion } from '../../../ledger/volunteers/versions.js';
 import { describeVolunteer, listTeams, listVolunteers } from '../../../views/volunteers.js';
 import { listVersions, listWorkers } from '../../../views/workers.js';
-import type { Grid } from '../../../core/context.js';
-import { banVolunteer, revokeVolunteer } from '../../../ledger/volunteers/shut-out.js';
-import { enrolTrusted, reinstateVolunteer } from '../../../ledger/volunteers/enrol.js';
-import { refuseVersion } from '../../../ledger/volunteers/versions.js';
 import type { Handlers } from '../mount.js';
 
 type Name =

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { describeListing, primePagesEntry, submissionOf } from './finds.js';
+import { describeListing, primePagesEntry, submissionOf } from './prime-pages.js';
 
 const PRIME = { k: '3', n: 2_478_785, digits: 746_190, divides: [], twin: false };
 

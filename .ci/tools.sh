@@ -69,8 +69,17 @@ conda_install() {
   micromamba "$verb" -y -p "$1" --override-channels -c conda-forge "${@:2}"
 }
 
+# in_turn COMMAND...: for installers, which fail if another is running.
+in_turn() {
+  mkdir -p "$CACHE" && (flock 9 && "$@") 9>"$CACHE/install.lock"
+}
+
 # install_tools PACKAGE...: installs those that are missing. With no names, all of both tables.
 install_tools() {
+  in_turn install_missing "$@"
+}
+
+install_missing() {
   local packages
   (($# > 0)) || set -- "${!DEBIAN[@]}" "${!CONDA[@]}"
   mapfile -t packages < <(missing DEBIAN "$@")

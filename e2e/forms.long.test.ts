@@ -1,12 +1,11 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { addressOf, type NewSearch, type Prime, type PrimesPage } from '@prothgrid/shared/api';
+import type { NewSearch, Prime, PrimesPage } from '@prothgrid/shared/api';
 import { seededRandom } from '@prothgrid/shared/math';
 import { candidateOfJson, valueOf } from '@prothgrid/shared/numbers';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { gp } from '../shared/src/methods/testing/oracles.js';
-import { cleanUp, prothgrid, scratchFolder } from './support/cli.js';
+import { cleanUp } from './support/cli.js';
 import { startGrid, startWorker, type TestGrid } from './support/grid.js';
+import { SEQUENCES } from './support/published.js';
 
 const HOUR_SECONDS = 3600;
 let grid: TestGrid;
@@ -29,34 +28,13 @@ async function search(body: NewSearch): Promise<Prime[]> {
     primes.push(...page.items);
     cursor = page.next;
   }
-  const file = join(scratchFolder(), 'range.cert');
-  const response = await fetch(grid.url + addressOf('searchCertificate', { params: { id } }));
-  writeFileSync(file, Buffer.from(await response.arrayBuffer()));
-  const { stdout } = await prothgrid(['verify', file, '--json']);
-  expect(JSON.parse(stdout)).toMatchObject({ valid: true, coverage: 'complete' });
+  await grid.expectCertified(id);
   return primes;
 }
 
-it('finds the primes 3·2^n − 1 of OEIS A002235', async () => {
-  const primes = await search({ k: 3, n: '1..50000', c: -1 });
-  // prettier-ignore
-  expect(primes.map(({ n }) => n)).toEqual([
-    1, 2, 3, 4, 6, 7, 11, 18, 34, 38, 43, 55, 64, 76, 94, 103, 143, 206, 216, 306, 324, 391, 458, 470, 827, 1274,
-    3276, 4204, 5134, 7559, 12676, 14898, 18123, 18819, 25690, 26459, 41628,
-  ]);
-});
-
-it('finds the Woodall primes of OEIS A002234', async () => {
-  const primes = await search({ cullen: true, n: '1..25000', c: -1 });
-  // prettier-ignore
-  expect(primes.map(({ cullen }) => cullen)).toEqual([
-    2, 3, 6, 30, 75, 81, 115, 123, 249, 362, 384, 462, 512, 751, 822, 5312, 7755, 9531, 12379, 15822, 18885, 22971, 23005,
-  ]);
-});
-
-it('finds the primes n·3^n + 1 of OEIS A006552', async () => {
-  const primes = await search({ cullen: true, n: '1..8000', b: 3 });
-  expect(primes.map(({ cullen }) => cullen)).toEqual([2, 8, 32, 54, 114, 414, 1400, 1850, 2848, 4874, 7268]);
+it.each(Object.entries(SEQUENCES))('finds the published primes: %s', async (_, { body, nTo, ns }) => {
+  const primes = await search({ ...body, n: `1..${nTo}` });
+  expect(primes.map(({ n, cullen }) => ('cullen' in body ? cullen : n))).toEqual(ns);
 });
 
 const random = seededRandom(17n);

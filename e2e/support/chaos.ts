@@ -4,13 +4,15 @@
  */
 import type { SearchDetail } from '@prothgrid/shared/api';
 import { expect } from 'vitest';
-import { type ChaosGrid, type Fault, JOB_SECONDS, LEASE_SECONDS, startChaosGrid } from './chaos-grid.js';
+import { type ChaosGrid, type Fault, JOB_SECONDS, startChaosGrid } from './chaos-grid.js';
 import { until } from './cli.js';
+import { LEASE_SECONDS } from './faulty-storage.js';
 import type { TestGrid } from './grid.js';
 import { LAST_PUBLISHED_N, publishedPrimes } from './published.js';
 import { seeded } from './random.js';
 import type { Line } from './relay.js';
 import { advanceClock, query } from './servers.js';
+import { errorsIn } from './service.js';
 
 const [K_FROM, K_TO, KS] = [3, 31, 15];
 /** Just below the n past which results carry proofs, so that even a short run has both kinds. */
@@ -187,8 +189,5 @@ export async function expectToWeather(count: number): Promise<void> {
   } finally {
     log = await grid.stop();
   }
-  // A start that a fault strikes ends with this message, and the service is started again.
-  const isFault = (line: string): boolean =>
-    / error /.test(line) && !line.startsWith('prothgrid: The storage went away during the start');
-  expect(log.split('\n').filter(isFault)).toEqual([]);
+  expect(errorsIn(log)).toEqual([]);
 }

@@ -1,6 +1,7 @@
 /** Coordinators and workers as separate processes, on loopback. Call `cleanUp` of cli.ts afterwards. */
 import assert from 'node:assert/strict';
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import {
   addressOf,
   type JsonRouteName,
@@ -74,6 +75,16 @@ export class TestGrid {
     const { status, stdout, stderr } = await this.command('admin', 'check', '--json');
     assert.equal(status, 0, stdout + stderr);
     assert.equal((JSON.parse(stdout) as { ok?: unknown }).ok, true, stdout);
+  }
+
+  /** Fetches a search's range certificate, and has `verify` confirm that it covers the whole range. */
+  async expectCertified(id: number): Promise<void> {
+    const file = join(scratchFolder(), 'range.cert');
+    const response = await fetch(this.url + addressOf('searchCertificate', { params: { id } }));
+    writeFileSync(file, Buffer.from(await response.arrayBuffer()));
+    const { stdout, stderr } = await prothgrid(['verify', file, '--json']);
+    const { valid, coverage } = JSON.parse(stdout) as { valid?: unknown; coverage?: unknown };
+    assert.deepEqual({ valid, coverage }, { valid: true, coverage: 'complete' }, stdout + stderr);
   }
 
   completed(id: number, seconds?: number): Promise<SearchDetail> {

@@ -36,3 +36,31 @@ export function publishedPrimes(kFrom: number, kTo: number, nFrom: number, nTo: 
     )
     .toSorted();
 }
+
+const listed = (text: string): number[] => text.split(' ').map(Number);
+
+/** Searches of other forms, each with all the n of its primes up to `nTo`. */
+export const SEQUENCES = {
+  /** 3·2^n − 1: OEIS A002235. */
+  riesel: {
+    body: { k: 3, c: -1 },
+    nTo: 50_000,
+    ns: listed(
+      '1 2 3 4 6 7 11 18 34 38 43 55 64 76 94 103 143 206 216 306 324 391 458 470 827 1274 3276 4204 5134 7559 12676 14898 18123 18819 25690 26459 41628',
+    ),
+  },
+  /** n·2^n − 1: OEIS A002234. */
+  woodall: {
+    body: { cullen: true, c: -1 },
+    nTo: 25_000,
+    ns: listed(
+      '2 3 6 30 75 81 115 123 249 362 384 462 512 751 822 5312 7755 9531 12379 15822 18885 22971 23005',
+    ),
+  },
+  /** n·3^n + 1: OEIS A006552. */
+  cullenInBase3: {
+    body: { cullen: true, b: 3 },
+    nTo: 8000,
+    ns: listed('2 8 32 54 114 414 1400 1850 2848 4874 7268'),
+  },
+} as const;

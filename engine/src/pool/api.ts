@@ -168,11 +168,6 @@ export interface PairsRequest extends CallOptions {
   readonly checkpoint?: CheckpointOptions;
 }
 
-export interface PreparedList {
-  readonly count: number;
-  readonly packed: Uint8Array<ArrayBuffer>;
-}
-
 export interface SieveRequest extends CallOptions {
   readonly region: Region;
   readonly survivors: Bitmap;

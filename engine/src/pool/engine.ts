@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { CertificateCheck } from '@prothgrid/shared/certificates';
 import { present } from '@prothgrid/shared/errors';
-import type { Line } from '@prothgrid/shared/hunts';
+import type { Line, PackedList } from '@prothgrid/shared/hunts';
 import { bitsOf, type Candidate, WIDE_N } from '@prothgrid/shared/numbers';
 import type { Bitmap } from '@prothgrid/shared/regions';
 import { checkFactors } from '../jobs/sieve.js';
@@ -53,7 +53,7 @@ export class Engine extends Calculator {
   }
 
   /** The cells of a line of pairs in which no member has a proper prime factor up to `depth`. */
-  prepareList(line: Line, depth: bigint, options: api.CallOptions = {}): Promise<api.PreparedList> {
+  prepareList(line: Line, depth: bigint, options: api.CallOptions = {}): Promise<PackedList> {
     return this.call(options, (call) => call.runAlone('prepareList', { line, depth }, false));
   }
 

@@ -13,13 +13,14 @@ import {
   kAt,
   type Line,
   membersOf,
+  type PackedList,
   packSurvivors,
   partOf,
   type Survivors,
   withoutPlaces,
 } from '@prothgrid/shared/hunts';
 import { isProperFactor } from '@prothgrid/shared/numbers';
-import type { Factors, HuntedBlock, PreparedList } from '../pool/api.js';
+import type { Factors, HuntedBlock } from '../pool/api.js';
 import { type Context, obey, progressOf } from './context.js';
 
 /** From here a list is sparse, and one power of each prime serves all its slices. */
@@ -54,7 +55,7 @@ export function sievePairsPiece(
 }
 
 /** Sieves a line slice by slice, joins the survivors, and sieves them on to `depth`. */
-export function prepareList({ line, depth }: { line: Line; depth: bigint }, context: Context): PreparedList {
+export function prepareList({ line, depth }: { line: Line; depth: bigint }, context: Context): PackedList {
   const options = optionsOf(context);
   let reached = depth < SLICE_DEPTH ? depth : SLICE_DEPTH;
   let list = joinSurvivors(

@@ -9,9 +9,12 @@ import {
   kAt,
   ksOf,
   lineOf,
+  packCells,
   packSurvivors,
   partOf,
+  partsOfPacked,
   placeOf,
+  removeCells,
   proveMembers,
   survivorsOf,
   unpackSurvivors,
@@ -90,6 +93,25 @@ describe('a list of survivors', () => {
     );
     for (const other of [[], [2, 0]])
       expect(() => unpackSurvivors(Uint8Array.from(other), CELLS)).toThrow('version 1');
+  });
+
+  it('is read in parts, and loses cells without being unpacked', () => {
+    // Gaps of one, two and three bytes, and runs of removals that join them.
+    const many = [0];
+    for (let at = 1; at < 20_000; at++) many.push(many.at(-1)! + [1, 127, 128, 129, 16_385][at % 5]!);
+    const end = many.at(-1)! + 1;
+    const parts = [...partsOfPacked(packCells(many), end)];
+    expect(parts.map((part) => part.length)).toEqual([8192, 8192, 3616]);
+    expect(parts.flat()).toEqual(many);
+    const gone = new Set(many.filter((_, at) => at % 7 < 3 || at === many.length - 1));
+    const kept = many.filter((cell) => !gone.has(cell));
+    expect(removeCells(packCells(many), end, [...gone, 5, 0, end + 9].toReversed())).toEqual({
+      packed: packCells(kept),
+      count: kept.length,
+      removed: gone,
+    });
+    expect(removeCells(packCells([4]), 9, [4])).toMatchObject({ packed: Uint8Array.of(1), count: 0 });
+    expect(() => removeCells(Uint8Array.of(2, 0), 9, [])).toThrow('version 1');
   });
 
   it('is the join of its slices', () => {

@@ -1,11 +1,18 @@
-import { type Area, sizeOfArea } from '@prothgrid/shared/hunts';
+import { present } from '@prothgrid/shared/errors';
+import { type Area, partsOfPacked, sizeOfArea } from '@prothgrid/shared/hunts';
 import { sumOf } from '../../core/lists.js';
 import type { Search } from '../../generated/client.js';
 import type { Tx } from '../../storage/index.js';
 import { sameCount } from '../account/counters.js';
-import { readyKsOf } from '../hunts/ready.js';
 import { rangeOf } from '../rows/region.js';
-import { areasOf, countsOf, listOf, LOWEST_STRETCH, type StretchRow, WITHOUT_LIST } from '../rows/stretch.js';
+import {
+  areasOf,
+  countsOf,
+  lineOfList,
+  LOWEST_STRETCH,
+  type StretchRow,
+  WITHOUT_LIST,
+} from '../rows/stretch.js';
 
 const holds = (whole: Area, part: Area): boolean =>
   whole.kFrom <= part.kFrom && part.kTo <= whole.kTo && whole.nFrom <= part.nFrom && part.nTo <= whole.nTo;
@@ -31,8 +38,9 @@ function* faultsOfTiling(search: Search, rows: readonly StretchRow[]): Generator
 async function hasItsList(tx: Tx, search: Search, { id }: StretchRow): Promise<boolean> {
   const row = await tx.stretch.findUniqueOrThrow({ where: { id } });
   try {
-    const listed = row.stage === 'ready' ? readyKsOf(row) : listOf(search, row).lows;
-    return listed.length === row.survivors;
+    let listed = 0;
+    for (const part of partsOfPacked(present(row.list), lineOfList(search, row).cells)) listed += part.length;
+    return listed === row.survivors;
   } catch (error) {
     if (error instanceof RangeError) return false;
     throw error;

@@ -16,12 +16,13 @@ import { findSearch } from '../rows/search.js';
 import {
   addWaitingStretches,
   areaOf,
+  listedKsOf,
   STRETCH_CAN_BE_CUT,
   type StretchRow,
   WITHOUT_LIST,
 } from '../rows/stretch.js';
 import { transact, type Transition } from '../transition.js';
-import { readyKsOf, readyStretchOf } from './ready.js';
+import { readyStretchOf } from './ready.js';
 
 /** A worker holds a list as text, packed and unpacked, with a filter and a copy for its thread. */
 const BYTES_FOR_A_SURVIVOR = 24;
@@ -104,13 +105,13 @@ async function cutIntervals(
 
 /** Each job takes the k from its first survivor up to the next job's. Only the first member of a pair is in it. */
 async function cutTests(t: Transition, search: Search, row: StretchRow, cut: Cut): Promise<NewJob[]> {
-  const ks = readyKsOf(await t.tx.stretch.delete({ where: { id: row.id } }));
+  const ks = [...listedKsOf(search, await t.tx.stretch.delete({ where: { id: row.id } }))].flat();
   const { nFrom, nTo, depth, sieveCut, sieveTarget } = row;
   const jobs: NewJob[] = [];
   let [next, { kFrom }] = [0, row];
   while (jobs.length < cut.most && next < ks.length) {
     const batch = new Batch(cut.seconds, cut.handoverSeconds);
-    for (const k of ks.subarray(next, next + MAX_JOB_CANDIDATES))
+    for (const k of ks.slice(next, next + MAX_JOB_CANDIDATES))
       if (!batch.full) batch.add(membersOf(present(search.hunt), k, nFrom)[0]);
     const survivors = batch.candidates.length;
     next += survivors;
@@ -128,7 +129,8 @@ async function cutTests(t: Transition, search: Search, row: StretchRow, cut: Cut
     jobs.push(jobOf(search, stretch, { ...testJobOf(batch), proofs: search.proofs }));
     kFrom = kTo + 2n;
   }
-  if (next < ks.length) await addStretch(t, readyStretchOf({ ...row, kFrom }, ks.subarray(next)));
+  const left = ks.slice(next).map((k) => Number((k - kFrom) / 2n));
+  if (left.length > 0) await addStretch(t, readyStretchOf({ ...row, kFrom }, left));
   return jobs;
 }
 

@@ -1,13 +1,6 @@
 /** The life of a list of pairs: it is claimed, sieved by the operator, sieved on by workers, and made ready. */
-import type { PreparedList } from '@prothgrid/engine/pool';
 import { present } from '@prothgrid/shared/errors';
-import {
-  placeOf,
-  type Survivors,
-  packSurvivors,
-  unpackSurvivors,
-  withoutPlaces,
-} from '@prothgrid/shared/hunts';
+import { type PackedList, removeCells } from '@prothgrid/shared/hunts';
 import type { Grid } from '../../core/context.js';
 import { greater, idsOf } from '../../core/lists.js';
 import type { Search } from '../../generated/client.js';
@@ -22,7 +15,6 @@ import { findSearch } from '../rows/search.js';
 import {
   addWaitingStretches,
   lineOfList,
-  listOf,
   lockStretches,
   ofNextList,
   recount,
@@ -64,16 +56,16 @@ async function saveList(
   search: Search,
   before: StretchRow,
   now: StretchRow,
-  list: Survivors,
+  list: PackedList,
 ): Promise<void> {
   const { id, sieveCut, sieveTarget } = now;
   const { _min: first } = await t.tx.job.aggregate({ where: { stretchId: id }, _min: { pFrom: true } });
-  const [depth, survivors] = [first.pFrom === null ? sieveCut : first.pFrom - 1n, list.lows.length];
+  const [depth, survivors] = [first.pFrom === null ? sieveCut : first.pFrom - 1n, list.count];
   if (depth < sieveTarget && survivors > 0) {
     const data = { stage: 'sieving', depth, sieveCut, sieveTarget, survivors } as const;
     await t.tx.stretch.updateMany({
       where: { id },
-      data: { ...data, list: survivors === before.survivors ? undefined : packSurvivors(list) },
+      data: { ...data, list: survivors === before.survivors ? undefined : list.packed },
     });
     return recount(t, search.id, [before], [{ ...now, ...data }]);
   }
@@ -90,7 +82,7 @@ async function dropIntervals(t: Transition, stretchId: number, above: bigint): P
   await deleteJobs(t, ids);
 }
 
-export interface ListOpening extends PreparedList {
+export interface ListOpening extends PackedList {
   readonly depth: bigint;
   /** Of the part of the grid that works for its hunt. */
   readonly speed: number;
@@ -112,15 +104,9 @@ export function openList(
     });
     if (found === null || found.search.state === 'cancelled') return;
     const { search, ...row } = found;
-    const { depth, speed, seconds, packed } = opening;
+    const { depth, speed, seconds } = opening;
     const sieveTarget = greater(depth, targetOfList(present(search.hunt), row, search, speed));
-    await saveList(
-      t,
-      search,
-      row,
-      { ...row, sieveCut: depth, sieveTarget },
-      unpackSurvivors(packed, lineOfList(search, row).cells),
-    );
+    await saveList(t, search, row, { ...row, sieveCut: depth, sieveTarget }, opening);
     await addToCounters(t.tx, search.id, {}, { seconds });
     t.wake('plan');
   });
@@ -136,17 +122,17 @@ export function settlePairFactors(grid: Grid, id: number, passed: readonly Passe
       where: { id },
       include: { search: true },
     });
-    const list = listOf(search, row);
-    const removed = new Set<number>();
+    const cells = counted.flatMap(({ factors }) => factors.map(([cell]) => cell));
+    const { removed, ...list } = removeCells(present(row.list), lineOfList(search, row).cells, cells);
     const earnings = counted.map(({ result, factors }) => {
-      const earlier = removed.size;
-      for (const place of factors.flatMap(([cell]) => placeOf(list, cell) ?? [])) removed.add(place);
-      const [fresh, { pFrom, pTo }] = [removed.size - earlier, result.job];
-      const expected = expectedPairRemovals(list.lows.length, present(pFrom), present(pTo));
+      const { pFrom, pTo } = result.job;
+      // A cell counts for the first result that names it.
+      const fresh = factors.filter(([cell]) => removed.delete(cell)).length;
+      const expected = expectedPairRemovals(present(row.survivors), present(pFrom), present(pTo));
       return { result, credit: creditForFactors(result, fresh, expected), tests: 0, factors: fresh };
     });
     await creditJobs(t, earnings);
-    await saveList(t, search, row, row, withoutPlaces(list, Uint32Array.from(removed).toSorted(), list.lows));
+    await saveList(t, search, row, row, list);
   });
 }
 
@@ -174,7 +160,7 @@ export async function reaimLists(t: Transition, searchId: number): Promise<void>
       search,
       row,
       { ...row, sieveCut, sieveTarget: greater(sieveCut, wanted) },
-      listOf(search, row),
+      { count: present(row.survivors), packed: present(row.list) },
     );
   }
 }

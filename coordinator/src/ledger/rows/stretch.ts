@@ -1,12 +1,5 @@
 import { present } from '@prothgrid/shared/errors';
-import {
-  type Area,
-  type Line,
-  lineOf,
-  sizeOfArea,
-  type Survivors,
-  unpackSurvivors,
-} from '@prothgrid/shared/hunts';
+import { type Area, kAt, type Line, lineOf, partsOfPacked, sizeOfArea } from '@prothgrid/shared/hunts';
 import type { Range } from '@prothgrid/shared/regions';
 import { sumOf } from '../../core/lists.js';
 import { array } from '../../core/sql.js';
@@ -36,14 +29,18 @@ export function areasOf(range: Range): Area[] {
     : range.ks.map(({ from, to }) => ({ kFrom: from, kTo: to, nFrom, nTo }));
 }
 
-/** The line on which a stretch that is sieving keeps its list. */
-export function lineOfList({ hunt }: Pick<Search, 'hunt'>, { nFrom, kFrom, kTo }: Area): Line {
-  return lineOf(present(hunt), nFrom, kFrom, kTo);
+/** The line of a stretch's list. A ready one lists its survivors among all its odd k, since k = 1 lies on no line of pairs. */
+export function lineOfList(
+  { hunt }: Pick<Search, 'hunt'>,
+  { stage, nFrom, kFrom, kTo }: Area & Pick<Stretch, 'stage'>,
+): Line {
+  return lineOf(stage === 'ready' ? 'divisors' : present(hunt), nFrom, kFrom, kTo);
 }
 
-/** The survivors of a stretch that is sieving. */
-export function listOf(search: Pick<Search, 'hunt'>, row: Stretch): Survivors {
-  return unpackSurvivors(present(row.list), lineOfList(search, row).cells);
+/** The k in the list of a stretch that is sieving or ready, some thousands at a time. */
+export function* listedKsOf(search: Pick<Search, 'hunt'>, row: Stretch): Generator<bigint[]> {
+  const line = lineOfList(search, row);
+  for (const part of partsOfPacked(present(row.list), line.cells)) yield part.map((cell) => kAt(line, cell));
 }
 
 export async function addWaitingStretches(tx: Tx, searchId: number, areas: readonly Area[]): Promise<void> {

@@ -1,8 +1,8 @@
 /** Each figure is read from every page, command and route that shows it, and they must agree. */
-import { formatCredit, NOT_KNOWN, type SearchDetail } from '@prothgrid/shared/api';
+import { NOT_KNOWN, type SearchDetail } from '@prothgrid/shared/api';
 import { parseDuration, parsePeriod } from '@prothgrid/shared/notation';
 import { candidatesOfJob } from '@prothgrid/shared/protocol';
-import { formatShare } from '@prothgrid/shared/units';
+import { formatCredit, formatShare } from '@prothgrid/shared/units';
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { hasChromium, launchBrowser, openTab, signIn, visit } from './support/browser.js';

@@ -28,10 +28,6 @@ export function formatMeasure(value: number): string {
   return value >= 1000 ? formatCount(value) : SIGNIFICANT.format(value);
 }
 
-export function formatCredit(credit: number): string {
-  return credit > 0 && credit < 0.01 ? '<0.01' : formatMeasure(credit);
-}
-
 export function formatEstimate(seconds: number): string {
   return seconds < 1 ? 'under 1 s' : formatDuration(seconds);
 }

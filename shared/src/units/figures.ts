@@ -31,6 +31,12 @@ export function formatShort(value: number): string {
   return `${digits}${SUFFIXES[power] ?? ''}`;
 }
 
+/** Three significant digits, and every digit before the point. */
+export function formatCredit(credit: number): string {
+  if (credit > 0 && credit < 0.01) return '<0.01';
+  return credit < 100 ? formatShort(credit) : formatCount(credit);
+}
+
 /** Rounds down, so that 100% means all. */
 export function formatShare(share: number): string {
   return share > 0 && share < 0.001 ? '<0.1%' : `${Math.floor(share * 1000 + 1e-9) / 10}%`;

@@ -2,7 +2,7 @@
 export { gridAddress } from '../link/address.js';
 export { RESTS } from '../schedule/schedule.js';
 export { savedToken } from '../store/accounts.js';
-export { describePace, formatCredit } from '../wording/index.js';
+export { describePace } from '../wording/index.js';
 export type { Settings } from './settings.js';
 export type { JobStatus, Status } from './status.js';
 export { Worker } from './worker.js';

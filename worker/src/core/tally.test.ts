@@ -1,7 +1,6 @@
 import { expect, it } from 'vitest';
 import { Pace } from '../jobs/pace.js';
 import { logInto, testJob } from '../testing/scripted-grid.js';
-import { formatCredit } from '../wording/index.js';
 import { statusOfTask } from './status.js';
 import { Tally } from './tally.js';
 
@@ -75,14 +74,4 @@ it("logs a long job's progress, pace, time left and deadline, ever more seldom",
     'At 25% of testing 3*2^1000000+1: 2 ms a squaring on 2 threads, 50 min 0 s left, due 2030-01-02 12:00Z.',
   );
   expect(lines).toHaveLength(8);
-});
-
-it('shows small credit as the site does', () => {
-  expect([0, 0.001, 0.04, 12.34, 12_345.6].map(formatCredit)).toEqual([
-    '0',
-    '<0.01',
-    '0.04',
-    '12.3',
-    '12,346',
-  ]);
 });

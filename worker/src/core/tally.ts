@@ -6,10 +6,17 @@ import {
   type MessageOf,
   type Standing,
 } from '@prothgrid/shared/protocol';
-import { formatClaim, formatDate, formatDivisibility, formatShare, plural } from '@prothgrid/shared/units';
+import {
+  formatClaim,
+  formatCredit,
+  formatDate,
+  formatDivisibility,
+  formatShare,
+  plural,
+} from '@prothgrid/shared/units';
 import type { Task } from '../jobs/workbench.js';
 import type { Log } from '../ports/index.js';
-import { describePace, formatCredit } from '../wording/index.js';
+import { describePace } from '../wording/index.js';
 import type { JobStatus } from './status.js';
 
 /** Quick jobs are summed up, in a line a minute at most. */

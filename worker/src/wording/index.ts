@@ -1,11 +1,6 @@
 /** A worker's figures in words. A page can load this without the worker. */
-import { formatCount, formatDate, formatDuration, formatShort } from '@prothgrid/shared/units';
+import { formatDate, formatDuration, formatShort } from '@prothgrid/shared/units';
 import type { JobStatus } from '../core/status.js';
-
-export function formatCredit(credit: number): string {
-  if (credit > 0 && credit < 0.01) return '<0.01';
-  return credit < 100 ? formatShort(credit) : formatCount(credit);
-}
 
 /** "1.2 ms a squaring, 3 h 5 min left, due 2030-01-31 12:00Z". */
 export function describePace({

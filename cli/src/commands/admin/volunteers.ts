@@ -1,5 +1,5 @@
-import { formatCredit, type Volunteer, type Worker } from '@prothgrid/shared/api';
-import { formatCount, formatShare, plural } from '@prothgrid/shared/units';
+import { type Volunteer, type Worker } from '@prothgrid/shared/api';
+import { formatCount, formatCredit, formatShare, plural } from '@prothgrid/shared/units';
 import type { Command } from 'commander';
 import {
   Client,

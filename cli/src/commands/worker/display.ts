@@ -1,6 +1,13 @@
 import { candidateOfJson, formatCandidate } from '@prothgrid/shared/numbers';
-import { formatClaim, formatDuration, formatShare, formatShort, plural } from '@prothgrid/shared/units';
-import { describePace, formatCredit, type JobStatus, RESTS } from '@prothgrid/worker/core';
+import {
+  formatClaim,
+  formatCredit,
+  formatDuration,
+  formatShare,
+  formatShort,
+  plural,
+} from '@prothgrid/shared/units';
+import { describePace, type JobStatus, RESTS } from '@prothgrid/worker/core';
 import type { WorkerStatus } from '@prothgrid/worker/daemon';
 import { printable } from '../../terminal/output.js';
 import { barOf } from '../../terminal/progress.js';

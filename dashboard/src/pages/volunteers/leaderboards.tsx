@@ -1,5 +1,5 @@
-import { formatCredit, type Team, volunteersQuery } from '@prothgrid/shared/api';
-import { formatCount, formatDate } from '@prothgrid/shared/units';
+import { type Team, volunteersQuery } from '@prothgrid/shared/api';
+import { formatCount, formatCredit, formatDate } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { Field } from '../../forms/fields.js';

@@ -1,9 +1,9 @@
 import { plainNumber } from '@prothgrid/shared/api';
 import { parseAnyCandidate } from '@prothgrid/shared/notation';
 import { candidateJson } from '@prothgrid/shared/numbers';
-import { formatClaim, formatCount, formatShare, plural } from '@prothgrid/shared/units';
+import { formatClaim, formatCount, formatCredit, formatShare, plural } from '@prothgrid/shared/units';
 import type { JobStatus, Status } from '@prothgrid/worker/core';
-import { describePace, formatCredit } from '@prothgrid/worker/wording';
+import { describePace } from '@prothgrid/worker/wording';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useStore } from '../../store.js';

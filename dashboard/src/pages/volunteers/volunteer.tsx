@@ -1,5 +1,5 @@
-import { formatCredit, plainNumber, type VolunteerDetail } from '@prothgrid/shared/api';
-import { formatCount, formatDate } from '@prothgrid/shared/units';
+import { plainNumber, type VolunteerDetail } from '@prothgrid/shared/api';
+import { formatCount, formatCredit, formatDate } from '@prothgrid/shared/units';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { EVERY_FORM, useApi } from '../../api/queries.js';

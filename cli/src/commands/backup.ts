@@ -1,4 +1,5 @@
 import type { BackupSummary } from '@prothgrid/coordinator/backup';
+import { FolderInUseError } from '@prothgrid/engine/files';
 import { InputError } from '@prothgrid/shared/errors';
 import { formatBytes, formatCount, plural } from '@prothgrid/shared/units';
 import { type Command, Option } from 'commander';
@@ -47,7 +48,7 @@ async function* download(flags: Flags, signal: AbortSignal): AsyncGenerator<Uint
       yield chunk;
     }
   } catch (error) {
-    if (!(error instanceof InputError && error.message.includes(' is in use '))) throw error;
+    if (!(error instanceof FolderInUseError)) throw error;
     throw new InputError(
       `The data folder ${folder} is in use. Give its grid's address in --server, or stop it.`,
     );

@@ -5,6 +5,14 @@ import { type FolderLock, lockBySocket } from './socket-lock.js';
 
 export type { FolderLock };
 
+export class FolderInUseError extends InputError {
+  constructor(folder: string) {
+    super(
+      `The data folder ${folder} is in use by another prothgrid process. Stop that one, or choose another folder with --data.`,
+    );
+  }
+}
+
 /**
  * Creates the folder if need be, and claims it. The operating system holds the lock, so it ends with the
  * process, however that ends. The lock file stays: removing it would let two processes lock two files.
@@ -17,9 +25,7 @@ export async function lockFolder(folder: string): Promise<FolderLock> {
   closeSync(descriptor);
   const lock = native === undefined ? await lockBySocket(folder) : undefined;
   if (lock !== undefined) return lock;
-  throw new InputError(
-    `The data folder ${folder} is in use by another prothgrid process. Stop that one, or choose another folder with --data.`,
-  );
+  throw new FolderInUseError(folder);
 }
 
 function closing(descriptor: number): FolderLock {

@@ -203,6 +203,7 @@ it('reads a file of results of version 2', async () => {
   const bytes = readFileSync(new URL('../offline/fixtures/v2.results', import.meta.url));
   for await (const result of readResultsFile(Readable.from([bytes]))) results.push(result);
   expect(results).toMatchObject([{ candidate: COMPOSITE, outcome: RESIDUE }]);
+  expect(await engine.checkProof(COMPOSITE, results[0]!.proof)).toEqual({ ...RESIDUE, kind: 'composite' });
 });
 
 it('studies a prime for its twin, and only k·2^n + 1 for Fermat numbers', async () => {

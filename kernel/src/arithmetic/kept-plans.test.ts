@@ -1,4 +1,12 @@
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, it } from 'vitest';
@@ -24,7 +32,12 @@ it('keeps what each process has found, for its own processor', () => {
   expect(readdirSync(folder)).toEqual([PLANS_FILE]);
 });
 
-it('reads the format of version 1', () => {
+it('opens a stored file of version 1', () => {
+  copyFileSync(new URL(`fixtures/${PLANS_FILE}`, import.meta.url), path);
+  expect([anew().get('a'), anew().get('b')]).toEqual(['one', 'two']);
+});
+
+it('passes over malformed entries', () => {
   writeFileSync(path, '{"version":1,"winners":[["Zen, a","one"],7,["Zen, b",2]]}');
   expect([anew().get('a'), anew().get('b')]).toEqual(['one', undefined]);
 });

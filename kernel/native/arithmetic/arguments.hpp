@@ -1,4 +1,4 @@
-// Reads arguments from JavaScript. A wrong one throws; none reaches a transform unchecked.
+// Reads arguments from JavaScript, for all three addons. A wrong one throws a TypeError.
 #pragma once
 
 #include <napi.h>
@@ -11,8 +11,8 @@
 
 namespace prothgrid::arguments {
 
-inline constexpr double kLargestN = 1 << 28;
 inline constexpr std::size_t kMostLanes = 8;
+inline constexpr double kMostHeadroom = 64;
 
 [[noreturn]] inline void refuse(const Napi::Value& value, const std::string& expected) {
   throw Napi::TypeError::New(value.Env(), "Expected " + expected + ".");
@@ -27,7 +27,7 @@ inline std::int64_t integer(const Napi::Value& value, double least, double most,
 }
 
 inline int headroom(const Napi::Value& value) {
-  return static_cast<int>(integer(value, -64, 64, "a headroom"));
+  return static_cast<int>(integer(value, -kMostHeadroom, kMostHeadroom, "a headroom"));
 }
 
 inline bool flag(const Napi::Value& value) {
@@ -45,6 +45,19 @@ inline Limbs natural(const Napi::Value& value) {
   if (negative != 0) refuse(value, "a BigInt that is not negative");
   limbs.resize(count);
   return limbs;
+}
+
+inline std::uint64_t word(const Napi::Value& value, const char* what) {
+  bool exact = false;
+  const std::uint64_t number = value.IsBigInt() ? value.As<Napi::BigInt>().Uint64Value(&exact) : 0;
+  if (!exact) refuse(value, std::string(what) + " as a BigInt from 0 to 2^64 - 1");
+  return number;
+}
+
+template <typename T>
+Napi::TypedArrayOf<T> arrayOf(const Napi::Value& value, napi_typedarray_type type, const char* expected) {
+  if (!value.IsTypedArray() || value.As<Napi::TypedArray>().TypedArrayType() != type) refuse(value, expected);
+  return value.As<Napi::TypedArrayOf<T>>();
 }
 
 /// An array of `least` to `most` items, each read by `read`.
@@ -76,6 +89,13 @@ inline Isa isa(const Napi::Value& value) {
   const auto found = value.IsString() ? isaNamed(value.As<Napi::String>().Utf8Value()) : std::nullopt;
   if (!found) refuse(value, "a kernel that this processor runs");
   return *found;
+}
+
+/// The names that `isa` accepts, best first.
+inline Napi::Array kernelNames(Napi::Env env) {
+  auto names = Napi::Array::New(env);
+  for (const Isa each : availableIsas()) names.Set(names.Length(), nameOf(each));
+  return names;
 }
 
 /// An ArrayBuffer has room to reach a 64-byte boundary. Its memory never moves, so the offset is fixed.

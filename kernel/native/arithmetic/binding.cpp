@@ -1,4 +1,4 @@
-// The addon. src/arithmetic/native.ts describes each function.
+// The addon for arithmetic. src/arithmetic/native.ts describes each function.
 //
 // Finalizers never run while JavaScript is in a synchronous loop, so nothing relies on them: elements are
 // ArrayBuffers, and a transform is a number that the wrapper closes. Each thread has its own.
@@ -16,7 +16,7 @@ namespace {
 
 using Call = const Napi::CallbackInfo&;
 
-constexpr double kLargestCount = 0x1p53;
+constexpr double kMostThreads = 1024;
 
 struct Opened {
   std::vector<Form> forms;
@@ -63,11 +63,7 @@ struct Request {
   int headroom;
 };
 
-Napi::Value kernels(Call call) {
-  auto names = Napi::Array::New(call.Env());
-  for (const Isa isa : availableIsas()) names.Set(names.Length(), nameOf(isa));
-  return names;
-}
+Napi::Value kernels(Call call) { return arguments::kernelNames(call.Env()); }
 
 Napi::Value laneCount(Call call) {
   const Isa isa = arguments::isa(call[0]);
@@ -103,7 +99,7 @@ Napi::Value plan(Call call) {
 }
 
 unsigned threadsOf(const Napi::Value& value) {
-  return static_cast<unsigned>(arguments::integer(value, 1, 1024, "a count of threads"));
+  return static_cast<unsigned>(arguments::integer(value, 1, kMostThreads, "a count of threads"));
 }
 
 /// The arguments (…, threads, plan) that follow a request. The plan may be left out.
@@ -166,7 +162,7 @@ Napi::Value openShort(Call call) {
 struct GeneralRequest {
   explicit GeneralRequest(Call call)
       : isa(arguments::isa(call[0])),
-        n(static_cast<std::uint64_t>(arguments::integer(call[1], 1, arguments::kLargestN, "n"))),
+        n(static_cast<std::uint64_t>(arguments::integer(call[1], 1, kLargestN, "n"))),
         headroom(arguments::headroom(call[2])),
         length(PROTHGRID_SELECT(isa, generalLength)(n, headroom)) {}
 

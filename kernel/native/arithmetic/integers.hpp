@@ -1,4 +1,4 @@
-// Integers of 128 bits. Not every toolchain has the routines that divide them or convert them.
+// Integers of 128 bits, and quick ways between integers and doubles.
 #pragma once
 
 #include <cstdint>
@@ -8,18 +8,6 @@ namespace prothgrid {
 
 using Wide = unsigned __int128;
 using SignedWide = __int128;
-
-/// For a divisor below 2^32.
-inline Wide quotientOf(Wide dividend, std::uint64_t divisor) {
-  Wide quotient = 0;
-  std::uint64_t rest = 0;
-  for (int shift = 96; shift >= 0; shift -= 32) {
-    rest = rest << 32 | static_cast<std::uint32_t>(dividend >> shift);
-    quotient = quotient << 32 | rest / divisor;
-    rest %= divisor;
-  }
-  return quotient;
-}
 
 /// To within a few last places.
 inline double toDouble(SignedWide x) {

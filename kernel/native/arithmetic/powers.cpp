@@ -11,6 +11,8 @@ namespace {
 
 /// The most that a power's table may take.
 constexpr std::size_t kTableBytes = std::size_t{48} << 20;
+/// The most bits of an exponent that one entry of the table stands for.
+constexpr std::size_t kWidestWindow = 6;
 
 /// The greater, or NaN if either is.
 double worse(double a, double b) { return std::isnan(b) || b > a ? b : a; }
@@ -28,11 +30,7 @@ bool bitOf(const Limbs& x, std::uint64_t bit) {
 
 std::size_t longestOf(const std::vector<Limbs>& exponents) {
   std::size_t longest = 0;
-  for (const Limbs& exponent : exponents) {
-    std::size_t bits = 64 * exponent.size();
-    while (bits > longest && !bitOf(exponent, bits - 1)) bits--;
-    longest = std::max(longest, bits);
-  }
+  for (const Limbs& exponent : exponents) longest = std::max<std::size_t>(longest, bitLengthOf(exponent));
   return longest;
 }
 
@@ -91,7 +89,8 @@ class Table {
 std::size_t windowFor(std::size_t bits, std::size_t elementBytes) {
   const auto products = [&](std::size_t width) { return (std::size_t{1} << width) + bits / width; };
   std::size_t width = 1;
-  while (width < 6 && products(width + 1) < products(width) && elementBytes << (width + 1) <= kTableBytes)
+  while (width < kWidestWindow && products(width + 1) < products(width) &&
+         elementBytes << (width + 1) <= kTableBytes)
     width++;
   return width;
 }

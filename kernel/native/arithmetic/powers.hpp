@@ -1,5 +1,4 @@
-// Powers whose exponents differ from lane to lane, on any transform. Each returns the worst round-off, and
-// writes to an element that is not its input.
+// Powers whose exponents differ from lane to lane, on any transform. Each returns the worst round-off.
 #pragma once
 
 #include "arithmetic/transform.hpp"
@@ -13,7 +12,7 @@ using Squaring = double (Transform::*)(double*, const double*, std::uint64_t);
 double squareEach(Transform& transform, Squaring square, double* out, const double* x,
                   const std::vector<std::uint64_t>& times);
 
-/// x^exponents[lane].
+/// x^exponents[lane]. `out` must not be x.
 double power(Transform& transform, double* out, const double* x, const std::vector<Limbs>& exponents);
 
 /// bases[lane]^exponents[lane], for bases from 1 to the transform's largest multiplier.

@@ -7,12 +7,11 @@
 namespace prothgrid {
 namespace {
 
-/// Replaces x by ⌊x/divisor⌋ and returns the remainder, for a divisor below 2^32.
+/// Replaces x by ⌊x/divisor⌋ and returns the remainder.
 std::uint64_t shiftOut(SignedWide& x, std::uint64_t divisor) {
   const bool negative = x < 0;
   const auto size = static_cast<Wide>(negative ? ~x : x);
-  const Wide quotient =
-      size >> 64 == 0 ? static_cast<std::uint64_t>(size) / divisor : quotientOf(size, divisor);
+  const Wide quotient = size >> 64 == 0 ? static_cast<std::uint64_t>(size) / divisor : size / divisor;
   const auto rest = static_cast<std::uint64_t>(size - quotient * divisor);
   x = static_cast<SignedWide>(negative ? ~quotient : quotient);
   return negative ? divisor - 1 - rest : rest;

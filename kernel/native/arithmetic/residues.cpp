@@ -2,12 +2,11 @@
 
 #include <algorithm>
 
+#include "arithmetic/integers.hpp"
 #include "arithmetic/radix.hpp"
 
 namespace prothgrid {
 namespace {
-
-using Wide = unsigned __int128;
 
 bool isNegative(const Limbs& x) { return !x.empty() && x.back() >> 63 != 0; }
 
@@ -43,25 +42,13 @@ void negate(Limbs& x) {
   addShifted(x, 1, 0);
 }
 
-/// ⌊(2^128 − 1)/divisor⌋ − 2^64, for a divisor whose top bit is set. Not every toolchain divides 128 bits.
-std::uint64_t reciprocalOf(std::uint64_t divisor) {
-  std::uint64_t quotient = 0;
-  Wide rest = ~divisor;
-  for (int bit = 0; bit < 64; bit++) {
-    rest = 2 * rest + 1;
-    const bool fits = rest >= divisor;
-    quotient = 2 * quotient + (fits ? 1 : 0);
-    rest -= fits ? divisor : 0;
-  }
-  return quotient;
-}
-
 /// Divides in place, and returns the remainder. The method is that of Möller and Granlund, "Improved division
 /// by invariant integers" (2011).
 std::uint64_t divideSmall(Limbs& x, std::uint64_t divisor) {
   const int shift = __builtin_clzll(divisor);
   const std::uint64_t normal = divisor << shift;
-  const std::uint64_t reciprocal = reciprocalOf(normal);
+  // ⌊(2^128 − 1)/normal⌋ − 2^64.
+  const auto reciprocal = static_cast<std::uint64_t>(~Wide{0} / normal);
   std::uint64_t remainder = 0;
   for (std::size_t i = x.size(); i-- > 0;) {
     const Wide dividend = (Wide{remainder} << 64 | x[i]) << shift;

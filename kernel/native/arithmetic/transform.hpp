@@ -1,4 +1,4 @@
-// What the lane transform and the single-number transform have in common.
+// What the lane, short and single-number transforms have in common.
 #pragma once
 
 #include <cstddef>
@@ -12,7 +12,13 @@
 
 namespace prothgrid {
 
-/// The modulus N = k·b^n + c, with 1 ≤ k < 2^63, 1 ≤ n ≤ 2^28, and c = ±1. In base 2, k is odd.
+inline constexpr std::uint64_t kLargestN = 1 << 28;
+/// JavaScript's numbers are exact up to this.
+inline constexpr std::uint64_t kLargestCount = std::uint64_t{1} << 53;
+/// Past this round-off, a word may have been rounded to the wrong integer.
+inline constexpr double kRoundOffLimit = 0.4;
+
+/// The modulus N = k·b^n + c, with 1 ≤ k < 2^63, 1 ≤ n ≤ kLargestN, and c = ±1. In base 2, k is odd.
 struct Form {
   std::uint64_t k;
   std::uint64_t n;
@@ -24,6 +30,21 @@ struct Form {
 /// is in radix b^d, the greatest power of b below 2^32. Every other number is in radix 2^64.
 using Limbs = std::vector<std::uint64_t>;
 
+/// In radix 2^64: the 64 bits from `position` up.
+inline std::uint64_t bitsAt(const Limbs& x, std::uint64_t position) {
+  const std::size_t limb = position / 64;
+  const std::uint64_t low = limb < x.size() ? x[limb] : 0;
+  const std::uint64_t high = limb + 1 < x.size() ? x[limb + 1] : 0;
+  return low >> position % 64 | high << 1 << (63 - position % 64);
+}
+
+/// In radix 2^64: the bits up to the highest that is set.
+inline std::uint64_t bitLengthOf(const Limbs& x) {
+  std::size_t limbs = x.size();
+  while (limbs > 0 && x[limbs - 1] == 0) limbs--;
+  return limbs == 0 ? 0 : 64 * std::uint64_t{limbs} - __builtin_clzll(x[limbs - 1]);
+}
+
 /// Arithmetic modulo one form in each lane.
 ///
 /// An element is `elementSize()` doubles on a 64-byte boundary, owned by the caller. Its layout is the
@@ -31,7 +52,7 @@ using Limbs = std::vector<std::uint64_t>;
 /// that made it, and serves in another made alike. An output may be the same element as an input, and holds
 /// rubbish on entry otherwise. One thread calls a transform at a time.
 ///
-/// Products return their worst round-off error. Above 0.4, or NaN, the output is worthless.
+/// Products return their worst round-off error. Above kRoundOffLimit, or NaN, the output is worthless.
 class Transform {
  public:
   virtual ~Transform() = default;

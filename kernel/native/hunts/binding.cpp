@@ -7,16 +7,10 @@
 namespace prothgrid::hunts {
 namespace {
 
+using arguments::arrayOf;
 using arguments::integer;
 using arguments::refuse;
-
-constexpr double kLargestWhole = 0x1p53;
-
-template <typename T>
-Napi::TypedArrayOf<T> arrayOf(const Napi::Value& value, napi_typedarray_type type, const char* expected) {
-  if (!value.IsTypedArray() || value.As<Napi::TypedArray>().TypedArrayType() != type) refuse(value, expected);
-  return value.As<Napi::TypedArrayOf<T>>();
-}
+using arguments::word;
 
 template <typename T>
 Napi::TypedArrayOf<T> copyOf(Napi::Env env, const std::vector<T>& values) {
@@ -25,13 +19,7 @@ Napi::TypedArrayOf<T> copyOf(Napi::Env env, const std::vector<T>& values) {
   return array;
 }
 
-uint64_t wordOf(const Napi::Value& value) {
-  const prothgrid::Limbs words = arguments::natural(value);
-  if (words.size() > 1) refuse(value, "a BigInt below 2^64");
-  return words.empty() ? 0 : words[0];
-}
-
-uint32_t nOf(const Napi::Value& value) { return integer(value, 1, arguments::kLargestN, "n"); }
+uint32_t nOf(const Napi::Value& value) { return integer(value, 1, kLargestN, "n"); }
 
 Kind kindOf(const Napi::Value& value) {
   const std::string name = value.IsString() ? value.As<Napi::String>().Utf8Value() : "";
@@ -44,13 +32,13 @@ Kind kindOf(const Napi::Value& value) {
 Line lineOf(const Napi::Value& value) {
   if (!value.IsObject()) refuse(value, "a line");
   const auto line = value.As<Napi::Object>();
-  return {kindOf(line.Get("hunt")), nOf(line.Get("n")), wordOf(line.Get("firstK")),
-          static_cast<uint64_t>(integer(line.Get("cells"), 0, kLargestWhole, "a count of cells"))};
+  return {kindOf(line.Get("hunt")), nOf(line.Get("n")), word(line.Get("firstK"), "the first k"),
+          static_cast<uint64_t>(integer(line.Get("cells"), 0, kLargestCount, "a count of cells"))};
 }
 
 /// slice(kernel, line, depth) → {starts, lows}
 Napi::Value sliceCall(const Napi::CallbackInfo& call) {
-  const Survivors survivors = sieveSlice(lineOf(call[1]), wordOf(call[2]), arguments::isa(call[0]));
+  const Survivors survivors = sieveSlice(lineOf(call[1]), word(call[2], "a depth"), arguments::isa(call[0]));
   auto result = Napi::Object::New(call.Env());
   result.Set("starts", copyOf(call.Env(), survivors.starts));
   result.Set("lows", copyOf(call.Env(), survivors.lows));
@@ -64,7 +52,8 @@ Napi::Value deepCall(const Napi::CallbackInfo& call) {
   const auto starts = arrayOf<uint32_t>(call[2], napi_uint32_array, "the starts as a Uint32Array");
   const auto lows = arrayOf<std::uint16_t>(call[3], napi_uint16_array, "the low bits as a Uint16Array");
   const SurvivorsView list{starts.Data(), starts.ElementLength(), lows.Data(), lows.ElementLength()};
-  const auto removals = sieveDeep(line, list, wordOf(call[4]), wordOf(call[5]), arguments::isa(call[0]));
+  const auto removals = sieveDeep(line, list, word(call[4], "the least p"), word(call[5], "the greatest p"),
+                                  arguments::isa(call[0]));
   auto places = Napi::Uint32Array::New(call.Env(), removals.size());
   auto factors = Napi::BigUint64Array::New(call.Env(), removals.size());
   for (size_t at = 0; at < removals.size(); at++) {
@@ -90,9 +79,7 @@ Napi::Value residuesCall(const Napi::CallbackInfo& call) {
 }
 
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
-  auto kernels = Napi::Array::New(env);
-  for (const Isa isa : availableIsas()) kernels.Set(kernels.Length(), nameOf(isa));
-  exports.Set("kernels", kernels);
+  exports.Set("kernels", arguments::kernelNames(env));
   exports.Set("slice", Napi::Function::New(env, sliceCall));
   exports.Set("deep", Napi::Function::New(env, deepCall));
   exports.Set("residues", Napi::Function::New(env, residuesCall));

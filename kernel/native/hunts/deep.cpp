@@ -9,13 +9,12 @@ namespace {
 
 void checkShape(const Line& line, const SurvivorsView& list) {
   constexpr const char* kExpected = "Expected a list of survivors of this line.";
-  expect(list.startCount == divideUp(line.cells, kBucketCells) + 1, kExpected);
-  expect(list.starts[0] == 0 && list.starts[list.startCount - 1] == list.count, kExpected);
-  expect(std::is_sorted(list.starts, list.starts + list.startCount), kExpected);
+  require(list.startCount == divideUp(line.cells, kBucketCells) + 1, kExpected);
+  require(list.starts[0] == 0 && list.starts[list.startCount - 1] == list.count, kExpected);
+  require(std::is_sorted(list.starts, list.starts + list.startCount), kExpected);
 }
 
-/// Most multiples of a prime miss the list. A filter, with one bit for each stretch of cells, turns them
-/// away.
+/// Most multiples of a prime miss the list. A filter, with one bit for every few cells, turns them away.
 class Finder final : public RootSink {
  public:
   Finder(const Line& line, const SurvivorsView& list)
@@ -27,8 +26,8 @@ class Finder final : public RootSink {
     for (uint64_t bucket = 0; bucket + 1 < list.startCount; bucket++) {
       for (size_t place = list.starts[bucket], end = list.starts[bucket + 1]; place < end; place++) {
         const uint64_t cell = bucket << kBucketBits | list.lows[place];
-        expect(cell < cells_ && (place + 1 == end || list.lows[place] < list.lows[place + 1]),
-               "Expected survivors that ascend, and lie on the line.");
+        require(cell < cells_ && (place + 1 == end || list.lows[place] < list.lows[place + 1]),
+                "Expected survivors that ascend, and lie on the line.");
         addCell(filter_.data(), cell >> shift_);
       }
     }
@@ -99,7 +98,7 @@ std::vector<Removal> sieveDeep(const Line& line, const SurvivorsView& survivors,
                                Isa isa) {
   line.check();
   checkShape(line, survivors);
-  expect(to <= kLargestPrime, "Expected primes below 2^62.");
+  require(to <= kLargestPrime, "Expected primes below 2^62.");
   if (survivors.count == 0) return {};
   Finder finder(line, survivors);
   PROTHGRID_SELECT(isa, findRoots)(line, from, to, finder);

@@ -1,9 +1,9 @@
 #include "hunts/limbs.hpp"
 
+#include "arithmetic/integers.hpp"
+
 namespace prothgrid::hunts {
 namespace {
-
-__extension__ using Wide = __int128;
 
 constexpr int kDoubleBits = 53;
 /// Below this, balanced limbs do not tell a number's sign by their highest one.
@@ -15,8 +15,8 @@ constexpr int kMostBits = 51;
 /// another.
 bool isExact(const LimbShape& shape, bool fused) {
   const int termBits = fused ? shape.bits : 2 * shape.bits - 2;
-  return termBits <= kDoubleBits && shape.count + shape.highCount + 1 <= uint64_t{1}
-                                                                             << (kDoubleBits - termBits);
+  const uint64_t terms = shape.count + shape.highCount + 1;
+  return termBits <= kDoubleBits && terms <= uint64_t{1} << (kDoubleBits - termBits);
 }
 
 size_t productsOf(const LimbShape& shape) {
@@ -24,12 +24,12 @@ size_t productsOf(const LimbShape& shape) {
 }
 
 /// Writes low + high·B^place in `count` balanced limbs.
-void write(int bits, Wide low, Wide high, size_t place, size_t count, LaneLimbs out) {
-  const Wide radix = Wide{1} << bits;
-  Wide rest = low;
+void write(int bits, SignedWide low, SignedWide high, size_t place, size_t count, LaneLimbs out) {
+  const SignedWide radix = SignedWide{1} << bits;
+  SignedWide rest = low;
   for (size_t at = 0; at < count; at++) {
     if (at == place) rest += high;
-    const Wide carry = at + 1 == count ? 0 : (rest + radix / 2) >> bits;
+    const SignedWide carry = at + 1 == count ? 0 : (rest + radix / 2) >> bits;
     out[at] = static_cast<double>(static_cast<std::int64_t>(rest - carry * radix));
     rest = carry;
   }
@@ -50,13 +50,13 @@ std::optional<LimbShape> shapeFor(uint32_t n, uint64_t largestK, bool fused) {
 }
 
 void writeNegatedHigh(const LimbShape& shape, uint64_t k, LaneLimbs out) {
-  write(shape.bits, -(Wide{k} << shape.n % shape.bits), 0, 0, shape.highCount, out);
+  write(shape.bits, -(SignedWide{k} << shape.n % shape.bits), 0, 0, shape.highCount, out);
 }
 
 void writeBase(const LimbShape& shape, uint64_t k, uint32_t base, LaneLimbs out) {
   // base·R = (quotient·k + remainder)·2^n, and k·2^n ≡ −1. The shift is at most 63 + 1 + kMostBits.
-  const Wide scaled = Wide{base} << (shape.count * shape.bits - shape.n);
-  const Wide quotient = scaled / k;
+  const SignedWide scaled = SignedWide{base} << (shape.count * shape.bits - shape.n);
+  const SignedWide quotient = scaled / k;
   write(shape.bits, -quotient, (scaled - quotient * k) << shape.n % shape.bits, shape.zeros, shape.count,
         out);
 }

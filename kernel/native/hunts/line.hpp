@@ -1,8 +1,7 @@
 // The k that a hunt looks at, for one n. shared/src/hunts/line.ts is the same in TypeScript.
 #pragma once
 
-#include <stdexcept>
-
+#include "arithmetic/require.hpp"
 #include "hunts/tuning.hpp"
 
 namespace prothgrid::hunts {
@@ -11,11 +10,9 @@ namespace prothgrid::hunts {
 enum class Kind : uint8_t { divisors, twins, germain };
 
 inline constexpr uint64_t kLargestK = (uint64_t{1} << 63) - 1;
-inline constexpr uint64_t kLargestPrime = (uint64_t{1} << 62) - 1;
-
-inline void expect(bool holds, const char* message) {
-  if (!holds) throw std::invalid_argument(message);
-}
+/// No prime of a sieve has more bits.
+inline constexpr uint32_t kPrimeBits = 62;
+inline constexpr uint64_t kLargestPrime = (uint64_t{1} << kPrimeBits) - 1;
 
 /// Cell i stands for k = firstK + step·i.
 struct Line {
@@ -28,15 +25,16 @@ struct Line {
   uint64_t step() const { return kind == Kind::divisors ? 2 : 6; }
 
   void check() const {
-    expect(n >= 1, "Expected n from 1 up.");
-    expect(firstK % step() == step() / 2, "Expected an odd first k, which for pairs is a multiple of 3.");
-    expect(firstK <= kLargestK && cells <= (kLargestK - firstK) / step() + 1, "Expected every k below 2^63.");
+    require(n >= 1, "Expected n from 1 up.");
+    require(firstK % step() == step() / 2, "Expected an odd first k, which for pairs is a multiple of 3.");
+    require(firstK <= kLargestK && cells <= (kLargestK - firstK) / step() + 1,
+            "Expected every k below 2^63.");
   }
 
   /// Whether p, which is below 2^62, is itself a member of that cell.
   bool holds(uint64_t cell, uint64_t p) const {
     const uint64_t k = firstK + step() * cell;
-    if (bitLength(k) + uint64_t{n} > 62) return false;
+    if (bitLength(k) + uint64_t{n} > kPrimeBits) return false;
     const uint64_t even = k << n;
     if (kind == Kind::divisors) return p == even + 1;
     return p == even - 1 || p == (kind == Kind::twins ? even + 1 : 2 * even - 1);

@@ -20,7 +20,8 @@ struct Distances {
   LaneWords ofMember[2];
 };
 
-/// One power serves both members: with u = 2^−n, the prime divides k·2^n ∓ 1 just where k ≡ ±u.
+/// One power serves both members: with u = 2^−n, the prime divides k·2^n ∓ 1 just where k ≡ ±u. For a
+/// Sophie Germain pair u is 2^−(n + 1), and the roots are 2u and u.
 template <typename Field>
 void measure(const Line& line, const Moduli& primes, Distances& distances) {
   const Batch<Field> batch(primes);
@@ -51,7 +52,7 @@ void reportRoots(const Line& line, const Moduli& primes, hunts::RootSink& sink) 
     for (size_t member = 0; member < (isPair ? 2 : 1); member++) {
       const uint64_t half = halfOf(distances.ofMember[member].at[lane], p);
       uint64_t cell = isPair ? thirdOf(half, p) : half;
-      if (line.n < 62 && cell < line.cells && line.holds(cell, p)) cell += p;
+      if (line.n < hunts::kPrimeBits && cell < line.cells && line.holds(cell, p)) cell += p;
       roots[count] = {cell, p};
       count += cell < line.cells;
     }
@@ -61,24 +62,7 @@ void reportRoots(const Line& line, const Moduli& primes, hunts::RootSink& sink) 
 
 template <typename Field>
 void findIn(const Line& line, uint64_t from, uint64_t to, uint32_t bound, hunts::RootSink& sink) {
-  if (from > to) return;
-  constexpr size_t kChunk = 512;
-  PrimeWindow window(from, to, bound);
-  uint64_t waiting[kChunk + PrimeWindow::kSlack];
-  Moduli primes;
-  size_t count = 0;
-  for (bool isLast = false; !isLast;) {
-    count += window.fill(waiting + count, kChunk - count);
-    isLast = count < kChunk;
-    const uint64_t* next = waiting;
-    for (; count >= (isLast ? 1 : kBatch); count -= primes.count, next += primes.count) {
-      primes.count = std::min(count, kBatch);
-      std::copy_n(next, primes.count, primes.at);
-      primes.pad();
-      reportRoots<Field>(line, primes, sink);
-    }
-    std::memmove(waiting, next, count * sizeof *next);
-  }
+  forEachBatch(from, to, bound, 2, [&](const Moduli& primes) { reportRoots<Field>(line, primes, sink); });
 }
 
 }  // namespace

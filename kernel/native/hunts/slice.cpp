@@ -103,8 +103,8 @@ class Marks final : public RootSink {
 
 Survivors sieveSlice(const Line& line, uint64_t depth, Isa isa) {
   line.check();
-  expect(line.cells <= kMostSliceCells, "Expected a slice of at most 2^28 cells.");
-  expect(depth <= kLargestPrime, "Expected primes below 2^62.");
+  require(line.cells <= kMostSliceCells, "Expected a slice of at most 2^28 cells.");
+  require(depth <= kLargestPrime, "Expected primes below 2^62.");
   Marks marks(line.cells);
   PROTHGRID_SELECT(isa, findRoots)(line, 0, depth, marks);
   return marks.finish();

@@ -143,8 +143,8 @@ class Values {
 bool squareBase(uint32_t n, uint32_t base, const uint64_t* ks, size_t count, uint64_t* residues) {
   if (count == 0) return true;
   const auto [least, largest] = std::minmax_element(ks, ks + count);
-  expect(*least >= 1 && *largest <= kLargestK, "Expected every k from 1 to 2^63 - 1.");
-  expect(base >= 2 && base <= kLargestBase, "Expected a base from 2 to 1024.");
+  require(*least >= 1 && *largest <= kLargestK, "Expected every k from 1 to 2^63 - 1.");
+  require(base >= 2 && base <= kLargestBase, "Expected a base from 2 to 1024.");
   const auto shape = shapeFor(n, *largest, kFused);
   if (!shape || (n < 32 && *least < divideUp(4 * base, uint64_t{1} << n))) return false;
   Values values(*shape);

@@ -1,6 +1,7 @@
 // Vectors, by their lanes and by their bits.
 #pragma once
 
+#include "arithmetic/transform.hpp"
 #include "lanes/tuning.hpp"
 #include "simd/vector.hpp"
 
@@ -25,9 +26,10 @@ Vec perLane(Value value) {
 /// The greatest power of two that is no greater than |x|.
 PROTHGRID_INLINE Vec binadeOf(Vec x) { return fromBits(bitsOf(x) & kExponentBits); }
 
-/// The size of a word as a round-off, which passes the limit of 0.4 where the word is too large to be
-/// trusted.
-PROTHGRID_INLINE Vec roundOffOfSize(Vec word) { return word * (0.4 / lanes::tuning::kLargestWord); }
+/// The size of a word as a round-off, which passes the limit where the word is too large to be trusted.
+PROTHGRID_INLINE Vec roundOffOfSize(Vec word) {
+  return word * (kRoundOffLimit / lanes::tuning::kLargestWord);
+}
 
 /// For a power of two.
 PROTHGRID_INLINE Vec inverseOf(Vec x) { return fromBits((std::uint64_t{2046} << 52) - bitsOf(x)); }

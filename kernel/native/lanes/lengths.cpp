@@ -13,6 +13,11 @@ namespace {
 constexpr double kNarrowestWord = 3;
 /// Wider words would overflow a double in one product.
 constexpr double kWidestWord = 26;
+constexpr std::size_t kFewestPoints = 16;
+/// Radix 8 would leave shorter lengths no room for a seam.
+constexpr std::size_t kFewestPointsForRadix8 = 64;
+/// The shortest lengths may have rows too short for a seam, so this many are tried in turn.
+constexpr std::ptrdiff_t kLengthsTried = 4;
 
 /// Tries each way to finish `partial`, and keeps the cheapest in `best`. The middle radices never rise,
 /// so that the fewest passes go beyond the L1 cache.
@@ -37,8 +42,8 @@ void factorize(Length& partial, std::size_t rest, std::size_t largest, const tun
 Length cheapestPasses(std::size_t points, const tuning::PassCosts& costs) {
   Length best{points, {}, std::numeric_limits<double>::infinity()};
   for (const std::size_t first : {4, 8}) {
-    // Radix 8 would leave the shortest lengths no room for a seam.
-    if (costs.outermost[first] == 0 || points % first != 0 || (first == 8 && points < 64)) continue;
+    if (costs.outermost[first] == 0 || points % first != 0 || (first == 8 && points < kFewestPointsForRadix8))
+      continue;
     const double seamCost = tuning::kSeamCost * static_cast<double>(first) / static_cast<double>(points);
     Length partial{points, {first}, costs.outermost[first] + seamCost};
     factorize(partial, points / first, 8, costs, best);
@@ -51,7 +56,7 @@ std::vector<Length> worthwhileLengths(const tuning::PassCosts& costs) {
   std::vector<Length> all;
   for (const std::size_t odd : tuning::kOddParts) {
     for (std::size_t points = 4 * odd; points <= tuning::kMostPoints; points *= 2) {
-      if (points >= 16) all.push_back(cheapestPasses(points, costs));
+      if (points >= kFewestPoints) all.push_back(cheapestPasses(points, costs));
     }
   }
   std::sort(all.begin(), all.end(), [](const Length& a, const Length& b) { return a.points > b.points; });
@@ -143,9 +148,8 @@ std::optional<Shape> shortestShape(const std::vector<Size>& sizes, const std::ve
   const auto count = static_cast<std::ptrdiff_t>(lengths.size());
   const std::ptrdiff_t safe = std::partition_point(lengths.begin(), lengths.end(), isShort) - lengths.begin();
   if (safe == count) return std::nullopt;
-  // The shortest lengths may have rows too short for a seam.
   const std::ptrdiff_t first = std::max<std::ptrdiff_t>(0, safe + headroom);
-  for (std::ptrdiff_t index = first; index < std::min(first + 4, count); index++) {
+  for (std::ptrdiff_t index = first; index < std::min(first + kLengthsTried, count); index++) {
     const Length& length = lengths[static_cast<std::size_t>(index)];
     if (auto shape = padded ? paddedShape(sizes, length) : weightedShape(sizes, length)) return shape;
   }

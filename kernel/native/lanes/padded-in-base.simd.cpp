@@ -81,7 +81,7 @@ class PaddedInBase final : public LaneTransform {
     Wide rest = k_[lane];
     std::size_t count = 0;
     while (toDouble(static_cast<SignedWide>(rest)) * static_cast<double>(base_) / 2 > kLargestTerm) {
-      const Wide next = quotientOf(rest + base_ / 2, base_);
+      const Wide next = (rest + base_ / 2) / base_;
       pieces_[count++].value[lane] = toDouble(static_cast<SignedWide>(rest - next * base_));
       rest = next;
     }

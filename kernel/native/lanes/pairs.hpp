@@ -1,5 +1,5 @@
-// The innermost level of a convolution, done directly: a block is split only as far as pairs modulo x² −
-// φ·i^r.
+// The innermost level of a convolution, done directly: a block is split only as far as pairs modulo
+// x² − φ·i^r.
 #pragma once
 
 #include "lanes/butterflies.hpp"

@@ -6,24 +6,14 @@
 #include "arithmetic/residues.hpp"
 
 namespace prothgrid::lanes {
-namespace {
-
-/// The 64 bits from `position` up.
-std::uint64_t bitsAt(const Limbs& value, std::uint64_t position) {
-  const auto at = [&](std::size_t limb) { return limb < value.size() ? value[limb] : 0; };
-  return static_cast<std::uint64_t>((Wide{at(position / 64 + 1)} << 64 | at(position / 64)) >> position % 64);
-}
-
-}  // namespace
 
 Positions::Positions(std::uint64_t k, std::uint64_t n, std::size_t period, std::uint32_t b)
-    : digitBits_(log2Of(b)), wordBits_(quotientOf(digitBits_ * n + log2Of(k), period)), step_(wordBits_) {
+    : digitBits_(log2Of(b)), wordBits_((digitBits_ * n + log2Of(k)) / period), step_(wordBits_) {
   if (b == 2) return;
   // Only the weights need q exactly. The words may start at the multiples of any number near it.
   const double digitsOfK =
       toDouble(static_cast<SignedWide>(log2Of(k))) / toDouble(static_cast<SignedWide>(digitBits_));
-  step_ =
-      quotientOf(kOne * n + (Fixed{static_cast<std::uint64_t>(digitsOfK * 0x1p56)} << (kPoint - 56)), period);
+  step_ = (kOne * n + (Fixed{static_cast<std::uint64_t>(digitsOfK * 0x1p56)} << (kPoint - 56))) / period;
 }
 
 WordStarts Positions::starts(std::size_t count) const {
@@ -65,7 +55,7 @@ DoubleDouble Positions::mantissa(Fixed exponent) {
 }
 
 DoubleDouble Positions::twoTo(Fixed exponent) {
-  return scaled(mantissa(exponent), static_cast<int>(static_cast<__int128>(exponent) >> kPoint));
+  return scaled(mantissa(exponent), static_cast<int>(static_cast<SignedWide>(exponent) >> kPoint));
 }
 
 void Positions::load(const Limbs& x, const Form& form, double* digits, std::size_t stride, std::size_t count,
@@ -98,7 +88,7 @@ void Positions::split(const Limbs& value, double* digits, std::size_t stride, st
 Limbs Positions::join(const double* digits, std::size_t stride, std::size_t count) const {
   Limbs value(bitOf(count) / 64 + 3);
   // What has not been written yet, from the start of `limb` up.
-  __int128 pending = 0;
+  SignedWide pending = 0;
   std::size_t limb = 0;
   const auto flush = [&] {
     value[limb++] = static_cast<std::uint64_t>(pending);
@@ -108,7 +98,7 @@ Limbs Positions::join(const double* digits, std::size_t stride, std::size_t coun
   for (std::size_t word = 0; word < count; word++, start += step_) {
     const std::uint64_t position = ceiling(start);
     if (position / 64 > limb) flush();
-    pending += static_cast<__int128>(static_cast<Wide>(toInteger(digits[word * stride])) << position % 64);
+    pending += static_cast<SignedWide>(static_cast<Wide>(toInteger(digits[word * stride])) << position % 64);
   }
   while (limb < value.size()) flush();
   return value;

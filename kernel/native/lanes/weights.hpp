@@ -35,7 +35,7 @@ PROTHGRID_INLINE Vec normalizedProduct(Vec a, Vec b) {
 PROTHGRID_INLINE Word wordAt(const Share& row, const Share& column, Words basePivot) {
   const Vec weight = normalizedProduct(row.weight, column.weight);
   return {normalizedProduct(row.unweight, column.unweight),
-          fromBits((basePivot - bitsOf(weight)) & (std::uint64_t{0x7FF} << 52)), weight};
+          fromBits((basePivot - bitsOf(weight)) & kExponentBits), weight};
 }
 
 /// Word j is in row j / columns and column j % columns.

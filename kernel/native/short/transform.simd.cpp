@@ -19,8 +19,8 @@ namespace {
   return tile;
 }
 
-/// A real block of one vector, directly: the real parts modulo x^kLanes − 1, and the others modulo x^kLanes
-/// + 1.
+/// A real block of one vector, directly: the real parts modulo x^kLanes − 1, and the others modulo
+/// x^kLanes + 1.
 [[maybe_unused]] PROTHGRID_INLINE Vec wrappedProduct(Vec a, Vec b, double sign) {
   double wrapped[2 * kLanes];
   storeVec(wrapped, b * sign);

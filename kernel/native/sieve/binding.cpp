@@ -1,36 +1,16 @@
 // The sieve as Node sees it. Every argument is checked here or by what it is passed to.
-#include <napi.h>
-
-#include <cmath>
-#include <string>
-
+#include "arithmetic/arguments.hpp"
 #include "sieve/sieve.hpp"
 
 namespace prothgrid::sieve {
 namespace {
 
-[[noreturn]] void refuse(const Napi::Value& value, const std::string& expected) {
-  throw Napi::TypeError::New(value.Env(), "Expected " + expected + ".");
-}
+using arguments::arrayOf;
+using arguments::refuse;
+using arguments::word;
 
-template <typename T>
-Napi::TypedArrayOf<T> arrayOf(const Napi::Value& value, napi_typedarray_type type, const char* expected) {
-  if (!value.IsTypedArray() || value.As<Napi::TypedArray>().TypedArrayType() != type) refuse(value, expected);
-  return value.As<Napi::TypedArrayOf<T>>();
-}
-
-uint32_t countOf(const Napi::Value& value, const std::string& name) {
-  const double number = value.IsNumber() ? value.As<Napi::Number>().DoubleValue() : -1;
-  if (!(number >= 0 && number < 0x1p32) || number != std::floor(number))
-    refuse(value, name + " as a whole number");
-  return static_cast<uint32_t>(number);
-}
-
-uint64_t boundOf(const Napi::Value& value) {
-  bool exact = false;
-  const uint64_t bound = value.IsBigInt() ? value.As<Napi::BigInt>().Uint64Value(&exact) : 0;
-  if (!exact) refuse(value, "the bounds of p as bigints from 0 to 2^62");
-  return bound;
+uint32_t countOf(const Napi::Value& value, const char* what) {
+  return static_cast<uint32_t>(arguments::integer(value, 0, UINT32_MAX, what));
 }
 
 int signOf(const Napi::Value& value) {
@@ -38,12 +18,6 @@ int signOf(const Napi::Value& value) {
   const double sign = value.IsNumber() ? value.As<Napi::Number>().DoubleValue() : 0;
   if (sign != 1 && sign != -1) refuse(value, "c = 1 or -1");
   return static_cast<int>(sign);
-}
-
-Isa isaOf(const Napi::Value& value) {
-  const auto isa = value.IsString() ? isaNamed(value.As<Napi::String>().Utf8Value()) : std::nullopt;
-  if (!isa) refuse(value, "the name of a kernel that this processor runs");
-  return *isa;
 }
 
 std::optional<Method> methodOf(const Napi::Value& value) {
@@ -65,8 +39,9 @@ Napi::Value sieveCall(const Napi::CallbackInfo& call) {
   const auto bitmap = arrayOf<uint8_t>(call[3], napi_uint8_array, "the survivors as a Uint8Array");
   if (bitmap.ElementLength() != divideUp(region.cells(), 8))
     refuse(bitmap, "one bit for each cell of the region");
-  const Options options{isaOf(call[6]), countOf(call[7], "threads"), methodOf(call[8])};
-  const Removals removals(region, bitmap.Data(), boundOf(call[4]), boundOf(call[5]), options);
+  const Options options{arguments::isa(call[6]), countOf(call[7], "threads"), methodOf(call[8])};
+  const Removals removals(region, bitmap.Data(), word(call[4], "the least p"),
+                          word(call[5], "the greatest p"), options);
 
   auto cells = Napi::Uint32Array::New(call.Env(), removals.size());
   auto primes = Napi::BigUint64Array::New(call.Env(), removals.size());
@@ -78,9 +53,7 @@ Napi::Value sieveCall(const Napi::CallbackInfo& call) {
 }
 
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
-  auto kernels = Napi::Array::New(env);
-  for (const Isa isa : availableIsas()) kernels.Set(kernels.Length(), nameOf(isa));
-  exports.Set("kernels", kernels);
+  exports.Set("kernels", arguments::kernelNames(env));
   exports.Set("sieve", Napi::Function::New(env, sieveCall));
   return exports;
 }

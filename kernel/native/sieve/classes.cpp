@@ -16,7 +16,7 @@ constexpr uint64_t kSampledColumns = 32;
 /// The cost of the baby and giant steps for one p; for a fraction of a sequence, that fraction of one.
 double stepCycles(const Stage& stage, double sequences, uint64_t length) {
   if (sequences < 1) return sequences * stepCycles(stage, 1, length);
-  const double key = 1.6 * stage.productCycles();
+  const double key = kFractionStepProducts * stage.productCycles();
   const uint64_t babySteps = babyStepsFor(sequences, length);
   const double giantSteps = divideUp(length, babySteps);
   return 80 + 40 * stage.productCycles() + babySteps * (key + kBabyCycles) +

@@ -1,6 +1,7 @@
 // Arithmetic modulo a different odd p < 2^50 in each lane, in doubles. It needs fused products.
 #pragma once
 
+#include "sieve/tuning.hpp"
 #include "sieve/words.hpp"
 
 namespace prothgrid::PROTHGRID_ISA {
@@ -13,7 +14,7 @@ class FloatField {
   using Word = Words;
   static constexpr size_t kWidth = kLanes;
   static constexpr int kPoint = 51;
-  static constexpr int kPrecision = 48;
+  static constexpr int kPrecision = kFloatPrecision;
 
   FloatField() = default;
   PROTHGRID_INLINE explicit FloatField(Words p) : p_(exactly(p)), inverse_(1.0 / p_) {}

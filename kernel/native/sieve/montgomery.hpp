@@ -1,7 +1,7 @@
 // Arithmetic modulo one odd number below 2^62. It is a field of one lane in the sense of batch.hpp.
 #pragma once
 
-#include "sieve/bits.hpp"
+#include "sieve/tuning.hpp"
 
 namespace prothgrid::sieve {
 
@@ -22,7 +22,7 @@ class MontgomeryField {
   using Word = uint64_t;
   static constexpr size_t kWidth = 1;
   static constexpr int kPoint = 64;
-  static constexpr int kPrecision = 63;
+  static constexpr int kPrecision = kWordPrecision;
 
   MontgomeryField() = default;
   explicit MontgomeryField(uint64_t p) : p_(p), inverse_(wordInverse(p)), one_((0 - p) % p) {

@@ -12,8 +12,8 @@ constexpr double kNever = std::numeric_limits<double>::infinity();
 
 /// The bits of a RowsPlan's filter. Long runs would take long to enter, and are few to search.
 uint64_t filterBits(const Region& region) {
-  const bool isSparse = region.width() <= 16 * region.runs().size();
-  return isSparse ? uint64_t{32} << std::min(bitLength(region.width()), 22) : 1;
+  const bool isSparse = region.width() <= kSparseRunLength * region.runs().size();
+  return isSparse ? kFilterBitsForEachK << std::min(bitLength(region.width()), kMaxFilterWidthBits) : 1;
 }
 
 /// The products that give b^(−n). Doubling is free, and other bases take an exponent as long as p.
@@ -42,7 +42,8 @@ Plan withFilter(Plan plan, const Region& region) {
 Plan planRows(const Stage& stage) {
   const Region& region = stage.region;
   const double p = stage.typicalPrime();
-  const double spanCycles = (5 + (region.isBinary() ? 1.3 : 2.2) * region.height()) * stage.productCycles();
+  const double spanCycles =
+      (5 + (region.isBinary() ? kBinaryRowProducts : kRowProducts) * region.height()) * stage.productCycles();
   const uint64_t step = region.isBinary() ? 2 : 1;
   // A gap is bridged if the multiples of p that fall into it cost less than another span.
   const double search = searchCycles(region);
@@ -68,12 +69,13 @@ Plan planRows(const Stage& stage) {
 Plan planDigits(const Stage& stage) {
   const Region& region = stage.region;
   const int zeros = bitLength((stage.from - 1) / region.runs().back().last) - 1;
-  const int precision = stage.floatLanes > 0 ? 48 : 63;
+  const int precision = stage.floatLanes > 0 ? kFloatPrecision : kWordPrecision;
   Plan best{DigitsPlan{}, kNever};
-  for (int bits = 2; 2 * bits <= zeros && bits <= 24; bits++) {
+  for (int bits = 2; 2 * bits <= zeros && bits <= kMaxFieldBits; bits++) {
     const double steps = divideUp(region.height() + bits, precision / bits * bits);
-    const double cycles = (bitLength(region.nTo()) + 12 + 1.6 * steps) * stage.productCycles() +
-                          std::ldexp(kDetourCycles * region.height() / bits, -bits);
+    const double cycles =
+        (bitLength(region.nTo()) + 12 + kFractionStepProducts * steps) * stage.productCycles() +
+        std::ldexp(kDetourCycles * region.height() / bits, -bits);
     if (cycles < best.cycles) best = {DigitsPlan{bits}, cycles};
   }
   return best;
@@ -86,8 +88,9 @@ Plan planLeaps(const Stage& stage) {
   for (int rows = 1; greatest < stage.from; rows++, greatest *= region.base()) {
     const double steps = divideUp(region.height(), rows);
     const double alarm = 2 * kDetourCycles + kDivisionCycles;
-    const double cycles = (inversePowerProducts(stage) + 12 + 1.8 * steps) * stage.productCycles() +
-                          alarm * steps * greatest / stage.typicalPrime();
+    const double cycles =
+        (inversePowerProducts(stage) + 12 + kResidueStepProducts * steps) * stage.productCycles() +
+        alarm * steps * greatest / stage.typicalPrime();
     if (cycles < best.cycles) best = {LeapsPlan{rows, greatest}, cycles};
     if (greatest > stage.from / region.base()) break;
   }

@@ -172,4 +172,31 @@ class PrimeWindow {
 
 inline constexpr PrimeWindow::Tables PrimeWindow::kTables;
 
+/// Calls take(moduli) for a window's numbers, a batch at a time and ascending. It leaves out the primes of
+/// `base`, which divide no k·base^n ± 1 and have no inverse of the base.
+template <typename Take>
+void forEachBatch(uint64_t from, uint64_t to, uint32_t bound, uint64_t base, Take take) {
+  constexpr size_t kChunk = 512;
+  PrimeWindow window(from, to, bound);
+  uint64_t waiting[kChunk + PrimeWindow::kSlack];
+  Moduli primes;
+  size_t count = 0;
+  while (const size_t added = window.fill(waiting + count, kChunk - count)) {
+    count += added;
+    if (from <= base) {
+      count = std::remove_if(waiting, waiting + count, [&](uint64_t p) { return base % p == 0; }) - waiting;
+    }
+    const uint64_t* next = waiting;
+    for (primes.count = kBatch; count >= kBatch; count -= kBatch, next += kBatch) {
+      std::memcpy(primes.at, next, sizeof primes.at);
+      take(primes);
+    }
+    std::memmove(waiting, next, count * sizeof *next);
+  }
+  if (count == 0) return;
+  std::copy_n(waiting, primes.count = count, primes.at);
+  primes.pad();
+  take(primes);
+}
+
 }  // namespace prothgrid::PROTHGRID_ISA

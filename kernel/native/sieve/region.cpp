@@ -1,17 +1,9 @@
 #include "sieve/region.hpp"
 
-#include <stdexcept>
-
+#include "arithmetic/require.hpp"
 #include "sieve/montgomery.hpp"
 
 namespace prothgrid::sieve {
-namespace {
-
-void require(bool holds, const char* message) {
-  if (!holds) throw std::invalid_argument(message);
-}
-
-}  // namespace
 
 Region::Region(const uint64_t* bounds, size_t boundCount, uint64_t nFrom, uint64_t nTo, uint64_t base,
                int sign)

@@ -62,12 +62,13 @@ class FermatFilter final : public BatchMethod {
   Moduli passed_;
 };
 
-/// By Mertens' theorem the primes are 1.78 · ln(bound) / ln(p) of the candidates.
+/// By Mertens' theorem the primes are e^γ · ln(bound) / ln(p) of the candidates.
 bool filterPays(const Stage& stage, const Plan& plan, const Piece& piece) {
+  constexpr double kExpOfGamma = 1.78;
   const double bits = std::log2(static_cast<double>(piece.to));
-  const double compositeShare = 1 - 1.78 * std::log2(piece.bound) / bits;
+  const double compositeShare = 1 - kExpOfGamma * std::log2(piece.bound) / bits;
   return piece.to / piece.bound >= piece.bound &&
-         compositeShare * plan.cycles > 1.3 * bits * stage.productCycles();
+         compositeShare * plan.cycles > kFermatBitProducts * bits * stage.productCycles();
 }
 
 template <typename Field>
@@ -76,29 +77,8 @@ void searchIn(const Stage& stage, const Plan& plan, const Piece& piece, Sink& si
   if (filterPays(stage, plan, piece)) {
     method = std::make_unique<FermatFilter<Field>>(stage.region, sink, std::move(method));
   }
-  constexpr size_t kChunk = 512;
-  PrimeWindow window(piece.from, piece.to, piece.bound);
-  uint64_t waiting[kChunk + PrimeWindow::kSlack];
-  Moduli primes;
-  size_t count = 0;
-  while (const size_t added = window.fill(waiting + count, kChunk - count)) {
-    count += added;
-    // A prime of the base divides no number, and has no inverse of it.
-    if (const uint64_t base = stage.region.base(); piece.from <= base) {
-      count = std::remove_if(waiting, waiting + count, [&](uint64_t p) { return base % p == 0; }) - waiting;
-    }
-    const uint64_t* next = waiting;
-    for (primes.count = kBatch; count >= kBatch; count -= kBatch, next += kBatch) {
-      std::memcpy(primes.at, next, sizeof primes.at);
-      method->take(primes);
-    }
-    std::memmove(waiting, next, count * sizeof *next);
-  }
-  if (count > 0) {
-    std::copy_n(waiting, primes.count = count, primes.at);
-    primes.pad();
-    method->take(primes);
-  }
+  forEachBatch(piece.from, piece.to, piece.bound, stage.region.base(),
+               [&](const Moduli& primes) { method->take(primes); });
   method->finish();
 }
 

@@ -2,8 +2,8 @@
 
 #include <atomic>
 #include <future>
-#include <stdexcept>
 
+#include "arithmetic/require.hpp"
 #include "sieve/search.hpp"
 #include "sieve/tuning.hpp"
 
@@ -17,6 +17,11 @@ constexpr uint64_t kCellsPerHit = 64;
 constexpr std::uint16_t kEntryOfTwo = 1;
 /// Starting a thread and a window of primes takes about a tenth of this.
 constexpr double kLeastPieceCycles = 4e6;
+/// A few pieces for each thread even out their speeds.
+constexpr unsigned kPiecesForEachThread = 4;
+
+/// Roughly ln p, the mean gap between the primes near p.
+double primeGapAt(uint64_t p) { return 0.7 * bitLength(p); }
 
 /// Stages end below 2^4, 2^8 and each power of 4 from there on, so none spans kArrayLimit or kFloatLimit.
 uint64_t stageEnd(uint64_t from) {
@@ -68,10 +73,8 @@ std::vector<Hit> hitsOfAll([[maybe_unused]] uint64_t threads, const Work& work) 
 Removals::Removals(const Region& region, const uint8_t* survivors, uint64_t from, uint64_t to,
                    const Options& options)
     : cells_(region.cells()) {
-  if (to > kMaxPrime) throw std::invalid_argument("Expected primes up to 2^62.");
-  if (options.threads < 1 || options.threads > kMaxThreads) {
-    throw std::invalid_argument("Expected from 1 to 1024 threads.");
-  }
+  require(to <= kMaxPrime, "Expected primes up to 2^62.");
+  require(options.threads >= 1 && options.threads <= kMaxThreads, "Expected from 1 to 1024 threads.");
   to = std::min(to, kMaxPrime - 1);
   const uint64_t initial = countCells(survivors, cells_);
   std::vector<uint8_t> copy;
@@ -95,7 +98,7 @@ Removals::Removals(const Region& region, const uint8_t* survivors, uint64_t from
     const uint64_t end = std::min(to, stageEnd(from));
     const Stage stage{region, copy.empty() ? survivors : copy.data(),           initial - size(), from,
                       end,    PROTHGRID_SELECT(options.isa, floatLanesFor)(end)};
-    const double hitShare = (end - from + 1) / (stage.typicalPrime() * 0.7 * bitLength(end));
+    const double hitShare = (end - from + 1) / (stage.typicalPrime() * primeGapAt(end));
     // NOLINTNEXTLINE(bugprone-integer-division)
     const bool inArray = end < kArrayLimit && stage.survivorCount * hitShare > cells_ / kCellsPerHit;
     runStage(stage, options, inArray ? array() : nullptr);
@@ -114,9 +117,9 @@ void Removals::runStage(const Stage& stage, const Options& options, std::uint16_
   const Plan plan = planStage(stage, options.method);
   const uint32_t bound = plan.cycles < kCheapMethodCycles ? kShallowBound : kDeepBound;
   const uint64_t span = stage.to - stage.from + 1;
-  const double cycles = (plan.cycles + kCheapMethodCycles) * span / (0.7 * bitLength(stage.to));
-  // A few pieces for each thread even out their speeds. The array has one writer.
-  const double most = least != nullptr || options.threads == 1 ? 1 : 4 * options.threads;
+  const double cycles = (plan.cycles + kCheapMethodCycles) * span / primeGapAt(stage.to);
+  // The array has one writer.
+  const double most = least != nullptr || options.threads == 1 ? 1 : kPiecesForEachThread * options.threads;
   const uint64_t pieceSpan =
       divideUp(span, static_cast<uint64_t>(std::clamp(cycles / kLeastPieceCycles, 1.0, most)));
   const uint64_t pieces = divideUp(span, pieceSpan);

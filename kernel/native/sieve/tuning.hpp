@@ -8,12 +8,24 @@ namespace prothgrid::sieve {
 
 /// Products in doubles are exact for p below this; see float_field.hpp.
 inline constexpr uint64_t kFloatLimit = uint64_t{1} << 50;
+/// The bits of x/p that one product gives, in doubles and in words.
+inline constexpr int kFloatPrecision = 48;
+inline constexpr int kWordPrecision = 63;
 /// A product takes 15 cycles from end to end and under 2 to issue, so this many are kept in flight.
 inline constexpr size_t kVectorsInBatch = 8;
 
 /// One modular product: in a vector of doubles, and in a 64-bit word.
 inline constexpr double kVectorProductCycles = 2.2;
 inline constexpr double kWordProductCycles = 2.0;
+/// One step of a walk, in products: its own, and what is read off it. That is a fraction for the methods of
+/// logarithms and digits, and a residue for that of leaps.
+inline constexpr double kFractionStepProducts = 1.6;
+inline constexpr double kResidueStepProducts = 1.8;
+/// One row of a span of k, in products: by doubling, and in another base.
+inline constexpr double kBinaryRowProducts = 1.3;
+inline constexpr double kRowProducts = 2.2;
+/// Fermat's test, in products for each bit of p.
+inline constexpr double kFermatBitProducts = 1.3;
 /// Entering a baby step in the filter, with its share of clearing, and looking up a giant step.
 inline constexpr double kBabyCycles = 1.3;
 inline constexpr double kGiantCycles = 1.2;
@@ -28,6 +40,14 @@ inline constexpr double kDivisionCycles = 10;
 inline constexpr double kConfirmCycles = 300;
 /// One index that Sze's rule gives.
 inline constexpr double kRuleCycles = 4;
+
+/// Runs of k are sparse, and get a filter, where they hold no more than this many on average.
+inline constexpr uint64_t kSparseRunLength = 16;
+/// The filter has at least so many bits for each k, until there are 2^kMaxFilterWidthBits of those.
+inline constexpr uint64_t kFilterBitsForEachK = 32;
+inline constexpr int kMaxFilterWidthBits = 22;
+/// The widest field that the method of digits looks for.
+inline constexpr int kMaxFieldBits = 24;
 
 /// Past this the keys of a batch take tens of megabytes, and the filter leaves the L2 cache.
 inline constexpr uint64_t kMaxBabySteps = 16384;

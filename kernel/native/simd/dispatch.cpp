@@ -8,6 +8,10 @@ namespace prothgrid {
 namespace {
 
 #if defined(__x86_64__)
+/// Bits of XCR0: the registers that the system saves. AVX-512 adds its masks and two more sets.
+[[maybe_unused]] constexpr unsigned kAvxState = 0x06;
+[[maybe_unused]] constexpr unsigned kAvx512State = kAvxState | 0xE0;
+
 /// Whether the processor has the features of CPUID leaf 7, and the system saves the registers they need.
 [[maybe_unused]] bool processorHas(unsigned features, unsigned savedState) {
   constexpr unsigned kBasics = bit_OSXSAVE | bit_AVX | bit_FMA;
@@ -25,9 +29,9 @@ namespace {
 
 std::vector<Isa> detect() {
   std::vector<Isa> isas;
-  PROTHGRID_IF_AVX512(if (processorHas(bit_AVX512F | bit_AVX512DQ | bit_AVX512VL, 0xE6))
+  PROTHGRID_IF_AVX512(if (processorHas(bit_AVX512F | bit_AVX512DQ | bit_AVX512VL, kAvx512State))
                           isas.push_back(Isa::avx512);)
-  PROTHGRID_IF_AVX2(if (processorHas(0, 0x06)) isas.push_back(Isa::avx2);)
+  PROTHGRID_IF_AVX2(if (processorHas(0, kAvxState)) isas.push_back(Isa::avx2);)
   PROTHGRID_IF_PORTABLE(isas.push_back(Isa::portable);)
   PROTHGRID_IF_PORTABLE8(isas.push_back(Isa::portable8);)
   return isas;

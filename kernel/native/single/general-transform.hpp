@@ -26,7 +26,7 @@ class GeneralTransform final : public GridTransform {
         keptInverse_(keptOn(cyclic_, elementOf(given.inverse))),
         sum_(negacyclic_.newArray()),
         multiple_(cyclic_.newArray()) {
-    const auto bits = static_cast<std::int64_t>(GeneralModulus::bitsOf(given.modulus));
+    const auto bits = static_cast<std::int64_t>(bitLengthOf(given.modulus));
     negacyclic_.map().forEach([&](const WordMap::Word& word) {
       const std::int64_t height = static_cast<std::int64_t>(word.position) - bits;
       if (height < -kLeadingBits) return;

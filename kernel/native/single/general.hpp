@@ -23,17 +23,11 @@ struct GeneralModulus {
 
   Form form() const { return {1, n, 1}; }
 
-  static std::uint64_t bitsOf(const Limbs& x) {
-    std::uint64_t bits = 64 * std::uint64_t{x.size()};
-    while (bits > 0 && (x[(bits - 1) / 64] >> (bits - 1) % 64 & 1) == 0) bits--;
-    return bits;
-  }
-
   /// Whether the sizes are in range. Constants that are merely wrong give wrong results.
   bool fits() const {
-    const std::uint64_t bits = bitsOf(modulus);
-    return bits > 0 && bits + kLeastSpareBits <= n && n <= bits + kMostSpareBits && bitsOf(inverse) <= n &&
-           bitsOf(one) <= bits;
+    const std::uint64_t bits = bitLengthOf(modulus);
+    return bits > 0 && bits + kLeastSpareBits <= n && n <= bits + kMostSpareBits &&
+           bitLengthOf(inverse) <= n && bitLengthOf(one) <= bits;
   }
 };
 

@@ -13,6 +13,12 @@ namespace {
 
 constexpr double kNever = std::numeric_limits<double>::infinity();
 
+/// The bits of a word of a product that can still be rounded.
+constexpr double kRoundedBits = 51;
+/// The bits that a `Wide` may be filled to, and those of them that are kept for the carry out of the top.
+constexpr double kWideBits = 126;
+constexpr double kTopCarryBits = 56;
+
 /// A count that is a product of radices, with the cheapest way to take it apart.
 struct Factoring {
   std::size_t count;
@@ -54,7 +60,7 @@ std::vector<Factoring> tabulate(const Machine& machine) {
 const std::vector<Factoring>& factorings(const Machine& machine) {
   static const std::vector<Factoring> roomy = tabulate({8, 32, true});
   static const std::vector<Factoring> cramped = tabulate({4, 16, true});
-  return machine.registers >= 32 ? roomy : cramped;
+  return machine.isRoomy() ? roomy : cramped;
 }
 
 /// Small radices come first, so that the late steps have many butterflies for each set of twiddles.
@@ -98,7 +104,7 @@ double bitsOfK(const Form& form) { return std::log2(static_cast<double>(form.k))
 double topBitsOf(const Plan& plan) { return plan.topDigits() * digitBitsOf(plan.form); }
 
 bool wordsAreTooSmall(const Plan& plan) {
-  if (plan.isBinary()) return plan.wordBits() < 2;
+  if (plan.isBinary()) return plan.wordBits() < kLeastWordBits;
   return plan.wordBits() < kLeastRadixWordBits || plan.wordDigits() < kLeastWordDigits;
 }
 
@@ -121,11 +127,15 @@ bool isWasteful(const Plan& plan) {
 /// Whether `Wrap` has room in 128 bits for a carry times b^topDigits / k, and for k · b^topDigits.
 bool wrapFits(const Plan& plan) {
   const double top = topBitsOf(plan);
-  return plan.isBinary() || (2 * top - bitsOfK(plan.form) <= 70 && top + bitsOfK(plan.form) <= 126);
+  return plan.isBinary() ||
+         (2 * top - bitsOfK(plan.form) <= kWideBits - kTopCarryBits && top + bitsOfK(plan.form) <= kWideBits);
 }
 
 /// Lengths that divide n give every word the same weight, and so may serve where longer ones do not.
-bool hasLuckyLengths(const Form& form) { return form.b != 2 && form.k == 1 && form.n % 16 == 0; }
+bool hasLuckyLengths(const Form& form) {
+  constexpr std::uint64_t kDivisorOfEveryLength = 16;
+  return form.b != 2 && form.k == 1 && form.n % kDivisorOfEveryLength == 0;
+}
 
 /// The cheapest plans so far, cheapest first.
 class Ranking {
@@ -167,12 +177,13 @@ struct Need {
 
 /// The fewest vectors that meet a need. Only their number counts towards round-off, and not their shape.
 std::size_t leastVectors(Plan probe, const Need& need) {
+  constexpr std::size_t kMostVectors = std::size_t{1} << 26;
   probe.rows = probe.columns = 1;
   // The true spread rises and falls with the length.
   const double spread = probe.isBinary()              ? 0
                         : hasLuckyLengths(probe.form) ? kLeastSpreadBits
                                                       : usualSpreadBits(probe.form);
-  for (std::size_t step = std::size_t{1} << 25; step > 0; step /= 2) {
+  for (std::size_t step = kMostVectors / 2; step > 0; step /= 2) {
     probe.columns += step;
     const double spare = probe.spareBits() + spreadBits(probe) - spread;
     if (wordsAreTooSmall(probe) || (!wordsAreTooLarge(probe) && spare >= need.spareBits))
@@ -184,8 +195,7 @@ std::size_t leastVectors(Plan probe, const Need& need) {
 /// Tries each count of rows and each tail, with the first few counts of columns that are enough.
 void rankShapes(Plan plan, const Need& need, Ranking& ranking) {
   constexpr std::size_t kMostRows = 4096;
-  // A longer row may have cheaper radices, or be the first to hold a carry.
-  const int mostTries = hasLuckyLengths(plan.form) ? 60 : 6;
+  const int mostTries = hasLuckyLengths(plan.form) ? kLuckyRowLengthsTried : kRowLengthsTried;
   if (!wrapFits(plan)) return;
   const std::vector<Factoring>& table = factorings(plan.machine);
   const Costs& costs = costsOf(plan.machine);
@@ -272,7 +282,7 @@ std::size_t Plan::carryWords(unsigned multiplierBits) const {
   const double top = topBitsOf(*this);
   if (isBinary()) {
     const double largest = 2 * bits + std::log2(static_cast<double>(words())) + 2 + (padded ? 0 : top);
-    const double carry = std::min(largest, 51.0) - (bits - 1) + (padded ? top : 0) + multiplierBits;
+    const double carry = std::min(largest, kRoundedBits) - (bits - 1) + (padded ? top : 0) + multiplierBits;
     return static_cast<std::size_t>(std::ceil((carry + 4) / bits));
   }
   // What the last word keeps must be small beside a word of the mean weight. It must also fit a float, even

@@ -11,15 +11,16 @@ struct Machine {
   std::size_t registers;
   bool fused;
 
+  constexpr bool isRoomy() const { return registers >= 32; }
   /// The radix of the step that is fused with the carries.
-  constexpr std::size_t edgeRadix() const { return registers >= 32 ? 8 : 4; }
+  constexpr std::size_t edgeRadix() const { return isRoomy() ? 8 : 4; }
   /// The bytes of one complex vector.
   constexpr std::size_t pointBytes() const { return 2 * lanes * sizeof(double); }
   /// Columns that the column pass takes together: two cache lines of each row.
   constexpr std::size_t chunk() const { return 128 / pointBytes(); }
   /// How many tails of a leaf stay in registers. More were timed, and gained nothing.
   constexpr std::size_t heldTails(std::size_t tail) const {
-    if (registers < 32) return tail <= 5 ? 1 : 0;
+    if (!isRoomy()) return tail <= 5 ? 1 : 0;
     return tail <= 4 ? 6 - tail : 1;
   }
   /// How often a table repeats a constant, so that an instruction can take it from memory for all lanes.
@@ -32,9 +33,6 @@ inline constexpr std::size_t kShortestTail = 2;
 inline constexpr std::size_t kLongestTail = 7;
 /// For Montgomery's reduction, where most tails are multiplied and not squared.
 inline constexpr std::size_t kLongestGeneralTail = 5;
-
-/// Past this a word may have been rounded to the wrong integer.
-inline constexpr double kRoundOffLimit = 0.4;
 
 /// A word may be off by a few of its own last places. Where digits mirror each other, one word of a product
 /// is far larger than the rest, and no other shows that it is off by a whole unit. The least such word in
@@ -63,7 +61,7 @@ inline constexpr Costs kCrampedCosts{
     {0, 0, 3.9, 5.2, 4.6, 10.0, 7.1, 0, 7.7, 0, 0, 0, 9.2}, {0, 0, 11.3, 11.5, 12.1, 12.3, 14.1, 14.5}, 16};
 
 constexpr const Costs& costsOf(const Machine& machine) {
-  return machine.registers >= 32 ? kRoomyCosts : kCrampedCosts;
+  return machine.isRoomy() ? kRoomyCosts : kCrampedCosts;
 }
 
 /// The rest of the model is estimated, and was checked against whole squarings of competing shapes, timed in
@@ -107,6 +105,12 @@ inline constexpr double kHarmlessPeakBits = 0.08;
 /// again.
 inline constexpr double kBitsForSumOfProducts = 0.15;
 
+/// Counts of columns that are tried for each count of rows and each tail. A longer row may have cheaper
+/// radices, or be the first to hold a carry. Many more are tried where a length that divides n would need no
+/// weights.
+inline constexpr int kRowLengthsTried = 6;
+inline constexpr int kLuckyRowLengthsTried = 60;
+
 /// With a larger k, padding always gives the shorter transform.
 inline constexpr unsigned kMostWeightedBitsOfK = 24;
 
@@ -127,6 +131,8 @@ inline constexpr std::size_t kPointsForEachThread = 8192;
 
 /// A float holds a word exactly, with two bits to spare for the top one.
 inline constexpr double kMostWordBits = 22;
+/// A smaller word takes up no carry.
+inline constexpr double kLeastWordBits = 2;
 
 /// The bits of a constant that one stage of the carry multiplies by. Three such products fit in 51 bits.
 inline constexpr unsigned kPieceBits = 27;

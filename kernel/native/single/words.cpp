@@ -39,14 +39,6 @@ std::uint64_t spanOf(const Plan& plan, Wide logOfBase, Wide logOfK) {
   return static_cast<std::uint64_t>(kDigit * plan.form.n + ofK);
 }
 
-/// The 64 bits of a value from a position up.
-std::uint64_t bitsAt(const Limbs& value, std::uint64_t position) {
-  const std::size_t limb = position / 64;
-  const std::uint64_t low = limb < value.size() ? value[limb] : 0;
-  const std::uint64_t high = limb + 1 < value.size() ? value[limb + 1] : 0;
-  return low >> position % 64 | high << 1 << (63 - position % 64);
-}
-
 void splitBits(const Plan& plan, const WordMap& map, const Limbs& value, float* element) {
   const std::uint64_t end = plan.form.n + plan.topDigits();
   std::uint64_t carry = 0;

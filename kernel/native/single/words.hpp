@@ -19,7 +19,7 @@ namespace prothgrid::single {
 /// a carry rounds to differs from word to word.
 class WordMap {
  public:
-  /// ⌈qj⌉ for one part j of an index, and by how much it was rounded up, in units of 1 / `unit()`.
+  /// ⌈qj⌉ for one part j of an index, and by how much it was rounded up, in units of 1 / `unit_`.
   struct Mark {
     std::uint64_t position;
     std::uint64_t slack;
@@ -37,7 +37,6 @@ class WordMap {
 
   explicit WordMap(const Plan& plan);
 
-  std::uint64_t unit() const { return unit_; }
   Mark mark(std::size_t index) const;
   /// b^(position − q · index)
   DoubleDouble weight(std::size_t index, std::uint64_t position) const;
@@ -97,8 +96,8 @@ inline std::size_t slotOf(const Plan& plan, const WordMap::Word& word) {
   return (point * plan.halves() + half) * plan.machine.lanes + word.lane;
 }
 
-/// An element holds each word of residue / k as a float. In base 2 the
-/// words are divided by 2^excess already. In other bases that is not exact, and waits for the transform.
+/// An element holds each word of residue / k as a float. In base 2 the words are divided by 2^excess
+/// already. In other bases that is not exact, and waits for the transform.
 void writeElement(const Plan& plan, const WordMap& map, const Limbs& residue, float* element);
 Limbs residueOf(const Plan& plan, const WordMap& map, const float* element);
 

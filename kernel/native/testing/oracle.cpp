@@ -170,7 +170,7 @@ class Checker {
     const Values actual = transform_.store(x.data());
     for (std::size_t i = 0; i < forms_.size(); i++) {
       const Form& form = forms_[i];
-      check(roundOff <= 0.4 && trimmed(actual.at(i)) == inRadixOf(form, expected[i]),
+      check(roundOff <= kRoundOffLimit && trimmed(actual.at(i)) == inRadixOf(form, expected[i]),
             operation + " modulo " + std::to_string(form.k) + "*" + std::to_string(form.b) + "^" +
                 std::to_string(form.n) + (form.c > 0 ? "+1" : "-1") + " is wrong, with round-off " +
                 std::to_string(roundOff));

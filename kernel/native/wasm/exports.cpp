@@ -1,4 +1,5 @@
-// What the WebAssembly kernel offers: the same as the addons. src/wasm/ calls it, and hunts.cpp has the rest.
+// What the WebAssembly kernel offers: all that the addons do but threads and the short transform. src/wasm/
+// calls it, and hunts.cpp has the hunts.
 //
 // The host owns every element, and copies it in and out of each call. That costs far less than one product,
 // and leaves nothing here for a garbage collector to find.
@@ -23,7 +24,7 @@ std::vector<Form> formsOf(const char* text, bool single) {
   std::vector<Form> forms;
   for (std::size_t at = 0; at < numbers.size(); at += 4) {
     forms.push_back({wordOf(numbers[at], 1, UINT64_MAX / 2, kExpected),
-                     wordOf(numbers[at + 1], 1, 1 << 28, kExpected),
+                     wordOf(numbers[at + 1], 1, kLargestN, kExpected),
                      static_cast<int>(wordOf(numbers[at + 2], 0, 2, kExpected)) - 1,
                      static_cast<std::uint32_t>(wordOf(numbers[at + 3], 2, UINT32_MAX, kExpected))});
     require((forms.back().b != 2 || forms.back().k % 2 == 1) && forms.back().c != 0, kExpected);
@@ -103,7 +104,7 @@ PROTHGRID_EXPORT(open) Opened* open(bool single, const char* text, int headroom,
 }
 
 PROTHGRID_EXPORT(generalLength) std::size_t generalLength(std::uint32_t n, int headroom) {
-  require(n >= 1 && n <= 1 << 28, "Expected n from 1 to 2^28.");
+  require(n >= 1 && n <= kLargestN, "Expected n from 1 to 2^28.");
   return portable::generalLength(n, headroom);
 }
 
@@ -127,7 +128,7 @@ PROTHGRID_EXPORT(load) double load(Opened* opened, const char* text) {
 }
 
 PROTHGRID_EXPORT(store) void store(Opened* opened, const double* x) {
-  for (const Limbs& value : opened->transform->store(x)) reply(value.data(), value.size() * sizeof value[0]);
+  for (const Limbs& value : opened->transform->store(x)) replyWithAll(value);
 }
 
 PROTHGRID_EXPORT(add) double add(Opened* opened, const double* a, const double* b) {
@@ -146,7 +147,7 @@ PROTHGRID_EXPORT(multiply) double multiply(Opened* opened, const double* a, cons
 
 PROTHGRID_EXPORT(square) double square(Opened* opened, const double* x, const char* text, bool sampled) {
   const auto times =
-      opened->eachLane<std::uint64_t>(text, 0, std::uint64_t{1} << 53, "Expected a count of squarings.");
+      opened->eachLane<std::uint64_t>(text, 0, kLargestCount, "Expected a count of squarings.");
   const Squaring method = sampled ? &Transform::squareSampled : &Transform::square;
   return opened->done(squareEach(*opened->transform, method, opened->out.data(), x, times));
 }
@@ -168,7 +169,7 @@ double advanceBy(Opened* opened, const double* x, const char* text, const char* 
   constexpr const char* kExpected = "Expected a count of squarings, and a base from 1 to 2^32 - 1.";
   const std::vector<Limbs> numbers = naturalsOf(text);
   require(numbers.size() == 2, kExpected);
-  const std::uint64_t times = wordOf(numbers[0], 0, std::uint64_t{1} << 53, kExpected);
+  const std::uint64_t times = wordOf(numbers[0], 0, kLargestCount, kExpected);
   const auto base = static_cast<std::uint32_t>(wordOf(numbers[1], 1, UINT32_MAX, kExpected));
   return opened->done(
       advance(*opened->transform, sampled, opened->out.data(), x, times, base, opened->eachLane(exponents)));
@@ -186,8 +187,8 @@ void removals(const std::uint64_t* bounds, std::size_t boundCount, std::uint32_t
   std::vector<std::uint32_t> cells(found.size());
   std::vector<std::uint64_t> primes(found.size());
   found.copyTo(cells.data(), primes.data());
-  reply(cells.data(), cells.size() * sizeof cells[0]);
-  reply(primes.data(), primes.size() * sizeof primes[0]);
+  replyWithAll(cells);
+  replyWithAll(primes);
 }
 
 }  // namespace prothgrid::wasm

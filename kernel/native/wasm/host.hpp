@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <vector>
 
 // The linter reads these files as native code.
 #if defined(__wasm__)
@@ -16,6 +17,11 @@ namespace prothgrid::wasm {
 
 /// Hands over one result of the call under way. The host copies it at once.
 PROTHGRID_IMPORT(reply) void reply(const void* bytes, std::size_t count);
+
+template <typename T>
+void replyWithAll(const std::vector<T>& values) {
+  reply(values.data(), values.size() * sizeof(T));
+}
 
 /// Throws in JavaScript. Nothing is unwound here, so the host never calls this instance again.
 [[noreturn]] PROTHGRID_IMPORT(fail) void fail(const char* message, std::size_t length, bool wrongArgument);

@@ -9,17 +9,19 @@ namespace {
 
 using hunts::Kind;
 
-template <typename T>
-void replyWithAll(const std::vector<T>& values) {
-  reply(values.data(), values.size() * sizeof(T));
+/// `kind` is a place in `Kind`.
+hunts::Line lineOf(int kind, std::uint32_t n, std::uint64_t firstK, std::uint64_t cells) {
+  require(kind >= 0 && kind <= static_cast<int>(Kind::germain),
+          "Expected a hunt: divisors, twins or germain.");
+  return {static_cast<Kind>(kind), n, firstK, cells};
 }
 
 }  // namespace
 
-/// Replies with the starts, and then with the low bits. `kind` is a place in `Kind`.
+/// Replies with the starts, and then with the low bits.
 PROTHGRID_EXPORT(slice)
 void slice(int kind, std::uint32_t n, std::uint64_t firstK, std::uint64_t cells, std::uint64_t depth) {
-  const auto survivors = hunts::sieveSlice({static_cast<Kind>(kind), n, firstK, cells}, depth, Isa::portable);
+  const auto survivors = hunts::sieveSlice(lineOf(kind, n, firstK, cells), depth, Isa::portable);
   replyWithAll(survivors.starts);
   replyWithAll(survivors.lows);
 }
@@ -31,7 +33,7 @@ void deep(int kind, std::uint32_t n, std::uint64_t firstK, std::uint64_t cells, 
           std::uint64_t to) {
   std::vector<std::uint32_t> places;
   std::vector<std::uint64_t> factors;
-  for (const auto& removal : hunts::sieveDeep({static_cast<Kind>(kind), n, firstK, cells},
+  for (const auto& removal : hunts::sieveDeep(lineOf(kind, n, firstK, cells),
                                               {starts, startCount, lows, count}, from, to, Isa::portable)) {
     places.push_back(removal.place);
     factors.push_back(removal.factor);

@@ -1,16 +1,12 @@
 // Whole numbers come from JavaScript in hexadecimal, which is how a BigInt converts in linear time.
 #pragma once
 
-#include <stdexcept>
 #include <string_view>
 
+#include "arithmetic/require.hpp"
 #include "arithmetic/transform.hpp"
 
 namespace prothgrid::wasm {
-
-inline void require(bool holds, const char* message) {
-  if (!holds) throw std::invalid_argument(message);
-}
 
 inline Limbs naturalOf(std::string_view digits) {
   Limbs limbs((digits.size() + 15) / 16);

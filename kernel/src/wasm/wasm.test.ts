@@ -13,6 +13,7 @@ import { TransformRing } from '../arithmetic/transform-ring.js';
 import { host } from '../host/index.js';
 import { addressOf } from './engine.js';
 import { Instance } from './instance.js';
+import { callInPassing } from './passing.js';
 import { sieveInWasm } from './sieve.js';
 
 const FORM = { k: 1201n, n: 20_000, c: 1 } as const;
@@ -103,4 +104,9 @@ it('sieves again after a request that it refused', () => {
     cells: Uint32Array.of(2, 3),
     primes: BigUint64Array.of(5n, 7n),
   });
+});
+
+it.each([-1, 3, 256])('refuses to sieve a hunt of the unknown kind %i, as the addon does', (kind) => {
+  const slice = () => callInPassing(host.module('wasm'), 'slice', [kind, 1, 3n, 10n, 100n]);
+  expect(slice).toThrow('Expected a hunt');
 });

@@ -3,6 +3,7 @@ import {
   huntKernels,
   type HuntOptions,
   MAX_SLICE_CELLS,
+  type Removals,
   sieveDeep,
   sieveSlice,
 } from '@prothgrid/kernel/hunts';
@@ -20,6 +21,7 @@ import {
   withoutPlaces,
 } from '@prothgrid/shared/hunts';
 import { isProperFactor } from '@prothgrid/shared/numbers';
+import { HardwareError } from '@prothgrid/shared/proth';
 import type { Factors, HuntedBlock } from '../pool/api.js';
 import { type Context, obey, progressOf } from './context.js';
 
@@ -27,6 +29,15 @@ import { type Context, obey, progressOf } from './context.js';
 const SLICE_DEPTH = 2n ** 26n;
 /** A step of the deep sieve adds a quarter to its depth, or takes about half a second: so it holds few factors at a time. */
 const LONGEST_STEP = 2n ** 30n;
+
+/** Gerbicz's check would cost more than such short squarings. A machine that errs often enough to lose a hit shows in this many. */
+const SHARE_OF_BLOCKS_REPEATED = 1 / 128;
+
+function faultOfMachine(what: string): HardwareError {
+  return new HardwareError(
+    `This machine computes wrong results: ${what}. Check its memory, cooling and overclocking.`,
+  );
+}
 
 /** The hunts have an addon of their own, which may be missing where that of the arithmetic loads. */
 function optionsOf({ arithmetic: { name } }: Context): HuntOptions {
@@ -39,7 +50,19 @@ export function huntBlock(
   context: Context,
 ): HuntedBlock {
   const { survivors, checksum, divisors } = huntDivisors(block, optionsOf(context));
+  if (
+    Math.random() < SHARE_OF_BLOCKS_REPEATED &&
+    huntDivisors(block, optionsOf(context)).checksum !== checksum
+  )
+    throw faultOfMachine('a block of divisors came out otherwise when it was done again');
   return { survivors, checksum, hits: divisors.map(({ k }) => k) };
+}
+
+function factorsOf(survivors: Survivors, { places, factors }: Removals): Factors {
+  const cells = new Uint32Array(places.length);
+  for (const [at, place] of places.entries())
+    forEachSurvivor(survivors, (cell) => (cells[at] = cell), place, place + 1);
+  return { cells, primes: factors };
 }
 
 export function sievePairsPiece(
@@ -47,28 +70,41 @@ export function sievePairsPiece(
   context: Context,
 ): { factors: Factors; milliseconds: number } {
   const started = performance.now();
-  const { places, factors } = sieveDeep(line, survivors, from, to, optionsOf(context));
-  const cells = new Uint32Array(places.length);
-  for (const [at, place] of places.entries())
-    forEachSurvivor(survivors, (cell) => (cells[at] = cell), place, place + 1);
-  return { factors: { cells, primes: factors }, milliseconds: performance.now() - started };
+  const factors = factorsOf(survivors, sieveDeep(line, survivors, from, to, optionsOf(context)));
+  return { factors, milliseconds: performance.now() - started };
 }
 
-/** Sieves a line slice by slice, joins the survivors, and sieves them on to `depth`. */
+/** A slice keeps no factors that could be confirmed, so it is sieved twice. */
+function sieveSliceTwice(slice: Line, depth: bigint, context: Context): Survivors {
+  const once = (): Survivors => {
+    obey(context);
+    return sieveSlice(slice, depth, optionsOf(context));
+  };
+  const [first, second] = [once(), once()];
+  const agree = (part: keyof Survivors): boolean =>
+    first[part].length === second[part].length &&
+    first[part].every((value, at) => value === second[part][at]);
+  if (!agree('starts') || !agree('lows'))
+    throw faultOfMachine('a sieve came out otherwise when it was done again');
+  return first;
+}
+
+/** Sieves a line slice by slice, joins the survivors, and sieves them on to `depth`. No removal rests on one computation. */
 export function prepareList({ line, depth }: { line: Line; depth: bigint }, context: Context): PackedList {
-  const options = optionsOf(context);
   let reached = depth < SLICE_DEPTH ? depth : SLICE_DEPTH;
   let list = joinSurvivors(
-    Array.from({ length: Math.ceil(line.cells / MAX_SLICE_CELLS) }, (_, at) => {
-      obey(context);
-      return sieveSlice(partOf(line, at * MAX_SLICE_CELLS, MAX_SLICE_CELLS), reached, options);
-    }),
+    Array.from({ length: Math.ceil(line.cells / MAX_SLICE_CELLS) }, (_, at) =>
+      sieveSliceTwice(partOf(line, at * MAX_SLICE_CELLS, MAX_SLICE_CELLS), reached, context),
+    ),
   );
   while (reached < depth) {
     progressOf(context)(Number(reached) / Number(depth));
     const next = reached + (reached < 4n * LONGEST_STEP ? reached / 4n : LONGEST_STEP);
     const to = next < depth ? next : depth;
-    list = withoutPlaces(list, sieveDeep(line, list, reached + 1n, to, options).places, list.lows);
+    const removals = sieveDeep(line, list, reached + 1n, to, optionsOf(context));
+    const fault = findFalsePairFactor({ line, factors: factorsOf(list, removals) });
+    if (fault !== undefined) throw faultOfMachine(fault);
+    list = withoutPlaces(list, removals.places, list.lows);
     reached = to;
   }
   return { count: list.lows.length, packed: packSurvivors(list) };

@@ -4,6 +4,10 @@
 #include "hunts/slice.hpp"
 #include "hunts/squarings.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace prothgrid::hunts {
 namespace {
 
@@ -36,9 +40,23 @@ Line lineOf(const Napi::Value& value) {
           static_cast<uint64_t>(integer(line.Get("cells"), 0, kLargestCount, "a count of cells"))};
 }
 
+/// Once glibc has freed a block of megabytes, it serves the next from its heaps, which it seldom gives back:
+/// the copies of long lists would then add up to hundreds of megabytes. This holds for the whole process.
+void expectLargeBlocks([[maybe_unused]] const Line& line) {
+#ifdef __GLIBC__
+  constexpr uint64_t kLongLine = uint64_t{1} << 27;
+  constexpr int kLargeBlockBytes = 1 << 18;
+  if (line.cells < kLongLine) return;
+  mallopt(M_MMAP_THRESHOLD, kLargeBlockBytes);
+  mallopt(M_TRIM_THRESHOLD, 4 * kLargeBlockBytes);
+#endif
+}
+
 /// slice(kernel, line, depth) → {starts, lows}
 Napi::Value sliceCall(const Napi::CallbackInfo& call) {
-  const Survivors survivors = sieveSlice(lineOf(call[1]), word(call[2], "a depth"), arguments::isa(call[0]));
+  const Line line = lineOf(call[1]);
+  expectLargeBlocks(line);
+  const Survivors survivors = sieveSlice(line, word(call[2], "a depth"), arguments::isa(call[0]));
   auto result = Napi::Object::New(call.Env());
   result.Set("starts", copyOf(call.Env(), survivors.starts));
   result.Set("lows", copyOf(call.Env(), survivors.lows));
@@ -49,6 +67,7 @@ Napi::Value sliceCall(const Napi::CallbackInfo& call) {
 Napi::Value deepCall(const Napi::CallbackInfo& call) {
   // The line first: reading it may run a getter, which could take an array's memory away.
   const Line line = lineOf(call[1]);
+  expectLargeBlocks(line);
   const auto starts = arrayOf<uint32_t>(call[2], napi_uint32_array, "the starts as a Uint32Array");
   const auto lows = arrayOf<std::uint16_t>(call[3], napi_uint16_array, "the low bits as a Uint16Array");
   const SurvivorsView list{starts.Data(), starts.ElementLength(), lows.Data(), lows.ElementLength()};

@@ -1,7 +1,8 @@
 import { present } from '@prothgrid/shared/errors';
-import { MAX_K, MAX_N } from '@prothgrid/shared/numbers';
+import { MAX_K } from '@prothgrid/shared/numbers';
 import type { Arithmetic } from '@prothgrid/shared/ring';
 import { loadArithmetic } from '../arithmetic/index.js';
+import { checkN } from './check-n.js';
 import { chooseForHunt, type HuntOptions } from './kernels.js';
 
 const MAX_FERMAT_BASE = 1024;
@@ -38,8 +39,7 @@ export function fermatResidues(
   ks: BigUint64Array,
   options: HuntOptions = {},
 ): BigUint64Array {
-  if (!Number.isInteger(n) || n < 1 || n > MAX_N)
-    throw new RangeError(`Expected n from 1 to 10^8, but got ${n}.`);
+  checkN(n);
   if (!Number.isInteger(base) || base < 2 || base > MAX_FERMAT_BASE)
     throw new RangeError(`Expected a base from 2 to ${MAX_FERMAT_BASE}, but got ${base}.`);
   if (ks.some((k) => k > MAX_K || (k & 1n) === 0n)) throw new RangeError('Expected odd k below 2^63.');

@@ -1,7 +1,8 @@
 // The two sieves of a hunt. Each looks at all the members of a k at once.
 import { BUCKET_CELLS, kAt, type Line, stepOf, type Survivors, survivorsOf } from '@prothgrid/shared/hunts';
-import { MAX_K, MAX_N } from '@prothgrid/shared/numbers';
+import { MAX_K } from '@prothgrid/shared/numbers';
 import { MAX_SIEVE_PRIME } from '@prothgrid/shared/sieving';
+import { checkN } from './check-n.js';
 import { chooseForHunt, type HuntOptions } from './kernels.js';
 import type { Removals } from './native.js';
 import { sieveDeepPlainly, sieveSlicePlainly } from './plain-sieves.js';
@@ -18,8 +19,7 @@ function check(line: Line, mostCells: number, ...primes: bigint[]): void {
     throw new RangeError(`Expected from 0 to ${mostCells} cells, but got ${cells}.`);
   if (firstK % step !== step / 2n || (cells > 0 && kAt(line, cells - 1) > MAX_K))
     throw new RangeError('Expected odd k from 1 to 2^63 − 1, which for pairs are multiples of 3.');
-  if (!Number.isInteger(n) || n < 1 || n > MAX_N)
-    throw new RangeError(`Expected n from 1 to 10^8, but got ${n}.`);
+  checkN(n);
   if (primes.some((p) => p < 0n || p >= MAX_SIEVE_PRIME)) throw new RangeError('Expected primes below 2^62.');
 }
 

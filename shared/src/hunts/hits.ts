@@ -1,7 +1,7 @@
 // What makes a k a hit. Every member is proved prime here, whatever brought it to notice.
 import { decideCandidate, type Decision } from '../methods/index.js';
 import { valueOf } from '../numbers/index.js';
-import type { FermatNumber } from '../questions/index.js';
+import { type FermatNumber, squaringsToOpposite } from '../questions/fermat-divisors.js';
 import type { Arithmetic } from '../ring/index.js';
 import { type Hunt, membersOf } from './line.js';
 
@@ -32,11 +32,6 @@ export function fermatMultipleOf(
   arithmetic: Arithmetic,
 ): FermatNumber | undefined {
   const ring = arithmetic.ring(valueOf({ k, n }));
-  const minusOne = ring.load(-1n);
-  let power = ring.load(BigInt(base));
-  for (let m = 0; m < n; m++) {
-    if (ring.equals(power, minusOne)) return { a: base, b: 1, m };
-    power = ring.square(power, 1, power);
-  }
-  return undefined;
+  const m = squaringsToOpposite(ring, ring.load(BigInt(base)), ring.load(1n), n);
+  return m === undefined ? undefined : { a: base, b: 1, m };
 }

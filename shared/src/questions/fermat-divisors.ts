@@ -90,7 +90,7 @@ function squarePrimeBases<E>(
 }
 
 /** The least j < limit with x^(2^j) + y^(2^j) = 0. */
-function squaringsToOpposite<E>(ring: Ring<E>, x: E, y: E, limit: number): number | undefined {
+export function squaringsToOpposite<E>(ring: Ring<E>, x: E, y: E, limit: number): number | undefined {
   const zero = ring.load(0n);
   for (let j = 0; j < limit && !ring.equals(x, y); j++) {
     if (ring.equals(ring.add(x, y), zero)) return j;

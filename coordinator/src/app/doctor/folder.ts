@@ -1,6 +1,6 @@
 import { existsSync, mkdtempSync, rmdirSync, statfsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { lockFolder } from '@prothgrid/engine/files';
+import { FolderInUseError, lockFolder } from '@prothgrid/engine/files';
 import { codeOf, InputError, messageOf } from '@prothgrid/shared/errors';
 import { formatBytes } from '@prothgrid/shared/units';
 import type { Report } from './finding.js';
@@ -15,7 +15,7 @@ export async function isInUse(folder: string): Promise<boolean> {
     await (await lockFolder(folder)).release();
     return false;
   } catch (error) {
-    if (error instanceof InputError && error.message.includes(' is in use ')) return true;
+    if (error instanceof FolderInUseError) return true;
     throw error;
   }
 }

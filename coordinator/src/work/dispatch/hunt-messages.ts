@@ -1,6 +1,7 @@
 import { present } from '@prothgrid/shared/errors';
 import type { DivisorsJob, PairsJob } from '@prothgrid/shared/protocol';
 import type { Grid } from '../../core/context.js';
+import { collectEarly } from '../../core/memory.js';
 import type { OpenJob } from '../../ledger/jobs/offers.js';
 import { lineOfList } from '../../ledger/rows/stretch.js';
 
@@ -33,6 +34,7 @@ export async function readStretchContents(
           { kind: 'divisors', area, blockCells: present(row.blockCells), depth: `${depth}`, bases },
         ];
       }
+      collectEarly();
       const { n, firstK, cells } = lineOfList(search, row);
       const line = { hunt: present(hunt), n, firstK: `${firstK}`, cells };
       return [id, { kind: 'pairs', line, survivors: Buffer.from(present(list)).toString('base64') }];

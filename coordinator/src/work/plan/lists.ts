@@ -1,5 +1,6 @@
 import { present } from '@prothgrid/shared/errors';
 import type { Grid } from '../../core/context.js';
+import { collectEarly } from '../../core/memory.js';
 import { claimList, openList, renewListClaim } from '../../ledger/hunts/lists.js';
 import { lineOfList } from '../../ledger/rows/stretch.js';
 import { ownDepthOfList, targetOfList } from '../../policy/hunt-plan.js';
@@ -14,6 +15,7 @@ export async function openNextList(
 ): Promise<void> {
   const list = await claimList(grid, searchId);
   if (list === undefined) return;
+  collectEarly();
   const started = performance.now();
   const { search } = list;
   const hunt = present(search.hunt);

@@ -2,6 +2,7 @@ import { present } from '@prothgrid/shared/errors';
 import { batched } from '../../core/batcher.js';
 import type { Grid } from '../../core/context.js';
 import { groupBy } from '../../core/lists.js';
+import { collectEarly } from '../../core/memory.js';
 import { settlePairFactors } from '../../ledger/hunts/lists.js';
 import { type PassedHunt, settleHunt } from '../../ledger/hunts/settle.js';
 import { type PassedFactors, settleFactors } from '../../ledger/results/settle-factors.js';
@@ -13,6 +14,7 @@ const RESULTS_IN_A_BATCH = 128;
 
 async function settleHunts(grid: Grid, passed: readonly Passed[]): Promise<void> {
   const factors = passed.filter((one) => 'factors' in one);
+  if (factors.length > 0) collectEarly();
   for (const [id, results] of groupBy(factors, ({ result }) => present(result.job.stretchId)))
     await settlePairFactors(grid, id, results);
   const finished = passed.filter((one) => 'hits' in one);

@@ -3,9 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-
-const SOURCE = fileURLToPath(new URL('../kernel/native/baseline/divisors.c', import.meta.url));
+import { compileBaseline } from '@prothgrid/kernel/baseline';
 
 /** Near 1527888802614951·2^120 + 1, which divides F_118. */
 export const FIRST_K = 1_527_888_800_000_001n;
@@ -17,7 +15,7 @@ export function squareWithGmp(n: number, ks: BigUint64Array): { seconds: number;
   const folder = mkdtempSync(join(tmpdir(), 'prothgrid-bench-'));
   try {
     const program = join(folder, 'divisors');
-    execFileSync('cc', ['-O2', SOURCE, '-lgmp', '-o', program]);
+    if (!compileBaseline('divisors', program)) throw new Error('This needs a C compiler and libgmp.');
     const [seconds, sum = ''] = execFileSync(program, [String(n)], { input: ks, encoding: 'utf8' }).split(
       ' ',
     );

@@ -8,12 +8,12 @@ import type { Modulus } from '@prothgrid/shared/ring';
 /** Microseconds for one squaring with GMP, measured for about `seconds`; nothing where GMP cannot be had. */
 export type GmpTimer = (form: Modulus, seconds: number) => number | undefined;
 
-const SOURCE = fileURLToPath(new URL('../../native/baseline/gmp.c', import.meta.url));
-
-function compile(program: string): boolean {
+/** Compiles one of the programs in native/baseline. False if there is no libgmp or no compiler. */
+export function compileBaseline(name: 'gmp' | 'divisors', program: string): boolean {
+  const source = fileURLToPath(new URL(`../../native/baseline/${name}.c`, import.meta.url));
   const compilers = [process.env['CC'], 'cc', 'gcc', 'clang'].filter((name): name is string => Boolean(name));
   return compilers.some(
-    (compiler) => spawnSync(compiler, ['-O2', SOURCE, '-lgmp', '-o', program]).status === 0,
+    (compiler) => spawnSync(compiler, ['-O2', source, '-lgmp', '-o', program]).status === 0,
   );
 }
 
@@ -28,7 +28,7 @@ export async function withGmp<T>(work: (timer: GmpTimer) => T | Promise<T>): Pro
   const build = (): NonNullable<typeof built> => {
     const folder = mkdtempSync(join(tmpdir(), 'prothgrid-gmp-'));
     const program = join(folder, process.platform === 'win32' ? 'gmp.exe' : 'gmp');
-    return { folder, program: compile(program) ? program : undefined };
+    return { folder, program: compileBaseline('gmp', program) ? program : undefined };
   };
   try {
     return await work((form, seconds) => {

@@ -1,6 +1,6 @@
 // One block of a hunt for Fermat divisors: sieve, square, and keep only the hits.
 import { present } from '@prothgrid/shared/errors';
-import { fermatMultipleOf, ksOf, type Line, proveMembers } from '@prothgrid/shared/hunts';
+import { fermatMultipleOf, ksOf, type Line, proveMembers, sumOfWords } from '@prothgrid/shared/hunts';
 import type { Decision } from '@prothgrid/shared/methods';
 import type { FermatNumber } from '@prothgrid/shared/questions';
 import { loadArithmetic } from '../arithmetic/index.js';
@@ -46,7 +46,7 @@ export function huntDivisors({ line, depth, bases }: DivisorBlock, options: Hunt
     const ks = ksOf(line, survivors, first, Math.min(count, first + SQUARED_AT_ONCE));
     for (const base of bases) {
       const residues = fermatResidues(line.n, base, ks, options);
-      for (const residue of residues) checksum = BigInt.asUintN(64, checksum + residue);
+      checksum = BigInt.asUintN(64, checksum + sumOfWords(residues));
       for (let at = residues.indexOf(1n); at >= 0; at = residues.indexOf(1n, at + 1))
         suspects.add(present(ks[at]));
     }

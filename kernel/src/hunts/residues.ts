@@ -1,5 +1,5 @@
 import { present } from '@prothgrid/shared/errors';
-import { MAX_K } from '@prothgrid/shared/numbers';
+import { areOddAndBelow2To63 } from '@prothgrid/shared/hunts';
 import type { Arithmetic } from '@prothgrid/shared/ring';
 import { loadArithmetic } from '../arithmetic/index.js';
 import { checkN } from './check-n.js';
@@ -42,7 +42,7 @@ export function fermatResidues(
   checkN(n);
   if (!Number.isInteger(base) || base < 2 || base > MAX_FERMAT_BASE)
     throw new RangeError(`Expected a base from 2 to ${MAX_FERMAT_BASE}, but got ${base}.`);
-  if (ks.some((k) => k > MAX_K || (k & 1n) === 0n)) throw new RangeError('Expected odd k below 2^63.');
+  if (!areOddAndBelow2To63(ks)) throw new RangeError('Expected odd k below 2^63.');
   const { kernel, native } = chooseForHunt(options);
   return native?.residues(kernel, n, base, ks) ?? residuesInRings(n, base, ks, loadArithmetic(kernel));
 }

@@ -16,6 +16,7 @@ import {
   placeOf,
   removeCells,
   proveMembers,
+  sumOfWords,
   survivorsOf,
   unpackSurvivors,
   valuesOf,
@@ -113,6 +114,16 @@ describe('a list of survivors', () => {
     expect(removeCells(packCells([4]), 9, [4])).toMatchObject({ packed: Uint8Array.of(1), count: 0 });
     expect(() => removeCells(Uint8Array.of(2, 0), 9, [])).toThrow('version 1');
   });
+
+  it.each([3n, 2n ** 32n - 7n, 2n ** 63n - 2n ** 32n - 5n])(
+    'gives its k, and their sum, across halves from %d',
+    (firstK) => {
+      const line = { hunt: 'twins', n: 7, firstK, cells: CELLS } as const;
+      const ks = cells.map((cell) => firstK + 6n * BigInt(cell));
+      expect([...ksOf(line, list)]).toEqual(ks);
+      expect(sumOfWords(ksOf(line, list).subarray(1))).toBe(ks.slice(1).reduce((a, b) => a + b));
+    },
+  );
 
   it('is the join of its slices', () => {
     const slice = (from, to) =>

@@ -1,6 +1,7 @@
 // A sparse set of a line's cells, at two bytes each. The cells are cut into buckets of 2^16, so the lists of
 // neighbouring slices join with no change to their entries.
 import { present } from '../errors/index.js';
+import { HALF, halvesOf } from './halves.js';
 import { type Line, stepOf } from './line.js';
 
 export const BUCKET_CELLS = 2 ** 16;
@@ -63,13 +64,15 @@ export function ksOf(
   end = survivors.lows.length,
 ): BigUint64Array {
   const ks = new BigUint64Array(end - first);
-  const step = stepOf(line.hunt);
-  forEachSurvivor(
-    survivors,
-    (cell, place) => (ks[place - first] = line.firstK + step * BigInt(cell)),
-    first,
-    end,
-  );
+  const halves = halvesOf(ks);
+  const step = Number(stepOf(line.hunt));
+  const [low, high] = [Number(line.firstK % BigInt(HALF)), Number(line.firstK / BigInt(HALF))];
+  const write = (cell: number, place: number): void => {
+    const sum = low + step * cell;
+    halves[2 * (place - first)] = sum;
+    halves[2 * (place - first) + 1] = high + Math.floor(sum / HALF);
+  };
+  forEachSurvivor(survivors, write, first, end);
   return ks;
 }
 

@@ -1,7 +1,6 @@
 import {
   caveatsOf,
   type Coverage,
-  formatDivisibility,
   type Prime,
   type PrimeFilter,
   type PrimeFormat,
@@ -18,6 +17,7 @@ import {
   writtenIn,
 } from '@prothgrid/shared/numbers';
 import { countKs } from '@prothgrid/shared/regions';
+import { formatDivisibility } from '@prothgrid/shared/units';
 import type { Grid } from '../core/context.js';
 import { listCoverage } from './coverage.js';
 import { type FormChoice } from './form-choice.js';

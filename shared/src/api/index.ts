@@ -1,4 +1,3 @@
-export { formatDivisibility } from '../units/index.js';
 export * from './address.js';
 export * from './downloads.js';
 export {

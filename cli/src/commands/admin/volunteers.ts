@@ -82,7 +82,7 @@ export function registerVolunteers(parent: Command): void {
   for (const [name, description] of SANCTIONS) {
     ofVolunteer(name, description).action(async (id: number, flags: ServerFlags) => {
       const volunteer = await (await Client.connect(flags)).call(name, { params: { id } });
-      const again = `${plural(volunteer.rechecking, 'result')} will be done again, and any unproved work of its in hunts.`;
+      const again = `${plural(volunteer.rechecking, 'result')} will be done again, and so will its unproved work in hunts.`;
       return show(volunteer, flags, `${nameOf(volunteer)} is ${volunteer.state}. ${again}`);
     });
   }

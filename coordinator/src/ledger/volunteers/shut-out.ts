@@ -55,7 +55,7 @@ export async function shutOut(
     await forgiveJobs(t, volunteerId);
     const deed = `${nameOf(volunteer)} is ${state}`;
     const redone = await redoStretches(t, { volunteerId, ground: { not: 'checked' } });
-    const hunts = redone === 0 ? '' : `In hunts, ${plural(redone, 'job')} of its will be done again.`;
+    const hunts = redone === 0 ? '' : `Its ${plural(redone, 'job')} in hunts will be done again.`;
     const text = [`${deed}.`, detail, hunts].filter(Boolean).join(' ');
     await audit(tx, { actor, action: `volunteer.${state}`, volunteerId, detail: text });
     t.lines.push(['warn', text]);

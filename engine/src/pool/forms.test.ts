@@ -44,7 +44,8 @@ function checkAll(
 it.each(availableKernels())(
   'gives the published residues and primes on the %s kernel',
   async (kernel) => {
-    const mostBits = LONG ? Infinity : kernel === 'bigint' ? 2010 : 2500;
+    // BigInt takes no other path for a larger number, and would need minutes.
+    const mostBits = kernel === 'bigint' ? (LONG ? 50_000 : 2010) : LONG ? Infinity : 2500;
     const rows = truthTable('other-forms.txt').filter(
       ([text]) => bitsOf(parseAnyCandidate(text!)) < mostBits,
     );

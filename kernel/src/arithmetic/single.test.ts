@@ -18,13 +18,16 @@ const MOST_BIGINT_N = 150_000;
 const DENOMINATOR = 0x9e3779b97f4a7c15f39cc0605cedc839n;
 
 const SHORT_SPAN = { name: 'short', from: LEAST_N, to: MOST_BIGINT_N };
-const SPANS = LONG
-  ? [
-      SHORT_SPAN,
-      { name: 'long', from: MOST_BIGINT_N, to: 2 ** 23 },
-      { name: 'huge', from: 2 ** 23, to: MOST_N },
-    ]
-  : [SHORT_SPAN];
+const LONG_SPAN = { name: 'long', from: MOST_BIGINT_N, to: 2 ** 23 };
+const HUGE_SPAN = { name: 'huge', from: 2 ** 23, to: MOST_N };
+
+/** These builds are slow, and have the source of `portable`. So they take the huge lengths with one k only, in both signs. */
+const isSpared = ({ name }: Kernel, k: bigint): boolean => /^(wasm|portable8)/.test(name) && k !== 1201n;
+
+function spansOf(kernel: Kernel, k: bigint): (typeof SHORT_SPAN)[] {
+  if (!LONG) return [SHORT_SPAN];
+  return isSpared(kernel, k) ? [SHORT_SPAN, LONG_SPAN] : [SHORT_SPAN, LONG_SPAN, HUGE_SPAN];
+}
 
 const FAMILIES = [
   { k: 3n, c: 1 },
@@ -104,7 +107,7 @@ it.skipIf(kernels.length === 0)('serves the largest n, with more than 16 bits in
 
 describe.each(kernels)('one number on $name', (kernel) => {
   describe.each(FAMILIES)('k = $k, c = $c', (family) => {
-    it.each(SPANS)(
+    it.each(spansOf(kernel, family.k))(
       'agrees with BigInt at the largest n of every length, $name',
       { timeout: 900_000 },
       (span) => {

@@ -76,7 +76,9 @@ export async function readHuntOutlook({ db }: Grid, search: Search, speed: numbe
     part.sieveSeconds + (search.sieveOnly ? 0 : part.testSeconds);
   const whole = forecastRange(subject, rangeOf(search));
   const left = sumOf(parts, secondsOf);
-  const spent = search.sieved + search.tested === 0 ? 0 : Math.max(0, secondsOf(whole) - left);
+  // The difference of two long forecasts is mostly their error, so it counts only as far as work has been cut.
+  const spent =
+    search.sieved + search.tested === 0 ? 0 : Math.min(search.worked, Math.max(0, secondsOf(whole) - left));
   return {
     timeProgress: left === 0 ? 1 : spent / (spent + left),
     processorSecondsLeft: left,

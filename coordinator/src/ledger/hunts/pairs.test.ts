@@ -143,6 +143,13 @@ describe('a list', () => {
     });
   });
 
+  it('counts no more work as done than it has had, though fewer pairs survive than was forecast', async () => {
+    const id = await sieving('twins', { k: '1..3e6', n: '1290000' }, 10n ** 9n, {}, 100n);
+    const { timeProgress, processorSecondsLeft } = await describeSearch(desk().grid, id);
+    expect(processorSecondsLeft).toBeGreaterThan(1e5);
+    expect(timeProgress).toBeLessThan(1e-5);
+  });
+
   it('is made by one coordinator at a time, and given up with its hunt', async () => {
     const { grid } = desk();
     const id = await addHunt(desk(), 'twins', { k: '1..1e13', n: '1290000' });

@@ -64,7 +64,9 @@ function serveFromWindows(
     isWanted = false;
     return running.kill().then(() => served);
   };
-  onTestFinished(async () => void (await stop()));
+  onTestFinished(async () => {
+    await stop();
+  });
   return { kill: () => running.kill(), stop };
 }
 

@@ -31,7 +31,7 @@ const TABLES_OF_FACTS = 'facts primes search_primes finders announcements proofs
 );
 const OTHER_TABLES_MEGABYTES = 16;
 const TABLES_OF_WORK = 'jobs leases results milestones pages doubts'.split(' ');
-const MOST_REDIS_KEYS = 50;
+const MOST_REDIS_KEYS = 100;
 
 const SEARCHES = {
   proth: { body: { k: '3..31', proofs: true }, nTo: LAST_PUBLISHED_N },

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { addonFault } from '@prothgrid/kernel/addon';
 import { COMMAND_FLAGS, LONG } from './effort.js';
 
 const BIN = fileURLToPath(new URL('../../cli/bin/prothgrid.js', import.meta.url));
@@ -90,6 +91,12 @@ function isolated(env: Env): Env {
   return { ...Object.fromEntries(inherited), HOME: home, XDG_DATA_HOME: home, LOCALAPPDATA: home, ...env };
 }
 
+/** On a machine with no compiler, every command that computes begins with this warning. It is no part of any answer. */
+function withoutKernelWarning(stderr: string): string {
+  const isExpected = addonFault('arithmetic') !== undefined;
+  return isExpected ? stderr.replace(/^Warning: The native kernel does not load .*\n/, '') : stderr;
+}
+
 export class Process {
   readonly child: ChildProcessWithoutNullStreams;
   readonly ended: Promise<Ended>;
@@ -108,7 +115,7 @@ export class Process {
     this.ended = new Promise((resolve) => {
       this.child.on('close', (status) => {
         running.delete(this);
-        resolve({ status, stdout: this.stdout, stderr: this.stderr });
+        resolve({ status, stdout: this.stdout, stderr: withoutKernelWarning(this.stderr) });
       });
     });
   }

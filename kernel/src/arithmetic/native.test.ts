@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { addonFault } from '../addon/index.js';
 import { addonKernels } from './testing/kernels.js';
 
 const FORM = { k: 3n, n: 20_000, c: 1 } as const;
@@ -10,6 +11,10 @@ function detached(bytes: number): ArrayBuffer {
 }
 
 const cases = addonKernels().flatMap((kernel) => [false, true].map((single) => ({ ...kernel, single })));
+
+it('offers kernels exactly if the addon loads', () => {
+  expect(cases.length > 0).toBe(addonFault('arithmetic') === undefined);
+});
 
 describe.each(cases)('the addon on $name, single: $single', ({ native, name, single }) => {
   it('throws for a wrong argument in any place', () => {

@@ -31,6 +31,13 @@ function agrees(ring: LaneRing, form: Modulus, a: bigint, b = randomResidue(form
   return resultsOf(ring, a, b).every((value, at) => value === expected[at]);
 }
 
+it('serves just the kernels with four lanes or more', () => {
+  for (const kernel of nativeKernels()) {
+    const plan = planOf(shortRecipeFor(kernel, { k: 1201n, n: 5000, c: 1 }));
+    expect(plan !== undefined, kernel.name).toBe(kernel.lanes >= 4);
+  }
+});
+
 describe.each(nativeKernels().filter(({ lanes }) => lanes >= 4))('the short transform on $name', (kernel) => {
   it.each(FAMILIES)(
     'agrees with BigInt at both ends of each length, with no second try, for k = %s, c = %i',

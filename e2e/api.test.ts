@@ -95,7 +95,7 @@ describe('the commands of an operator', () => {
 
       writeFileSync(
         join(folder, 'results.txt'),
-        '3*2^189+1 is not prime.  Proth RES64: 0123456789ABCDEF\n3*2^11-1 is prime!\n',
+        '3*2^189+1 is not prime.  Proth RES64: 0123456789ABCDEF\n2^12+3 is prime!\n',
       );
       const imported = await succeed('search import results.txt --json');
       expect(imported.stderr).toContain('line 2');

@@ -148,6 +148,16 @@ it.each(TRIED)('%s holds Node and a kernel, and programs for no other system', (
     });
 });
 
+it.each(['arithmetic', 'sieve', 'hunts'])('exits cleanly after only a thread has loaded %s', (name) => {
+  const addon = join(
+    unpack(archiveOf('linux-x64')),
+    `app/node_modules/@prothgrid/kernel/prebuilds/linux-x64/${name}.node`,
+  );
+  const load = `process.dlopen({ exports: {} }, ${JSON.stringify(addon)})`;
+  const script = `new (require('node:worker_threads').Worker)(${JSON.stringify(load)}, { eval: true })`;
+  expect(spawnSync(process.execPath, ['--eval', script])).toMatchObject({ status: 0, signal: null });
+});
+
 it('packs the kernel of every system into the npm package, where musl finds all but Node in its own', () => {
   const kernels = join(unpack(archiveOf('npm')), 'node_modules/@prothgrid/kernel/prebuilds/cross');
   for (const name of ['arithmetic.node', 'sieve.node', 'hunts.node']) {

@@ -105,6 +105,12 @@ function importLibrary({ arch, zig }, folder) {
   return library;
 }
 
+/**
+ * Node unloads an addon when the last thread that has loaded it ends. One that zig links leaves its destructors
+ * registered even so, and the process would crash on them at its exit.
+ */
+const NEVER_UNLOADED = '-Wl,-z,nodelete';
+
 export function linkFlags(compiler, { addon, sanitize, folder }) {
   const { arch, triple, zig } = compiler;
   const platform = platformOf(compiler);
@@ -118,7 +124,7 @@ export function linkFlags(compiler, { addon, sanitize, folder }) {
   }
   flags.push('-pthread');
   // Node's operator new would else be used, and the addon's C++ library cannot catch what that throws.
-  if (zig !== undefined && platform === 'linux' && addon) flags.push('-Wl,-Bsymbolic');
+  if (zig !== undefined && platform === 'linux' && addon) flags.push('-Wl,-Bsymbolic', NEVER_UNLOADED);
   if (addon) return [...flags, '-shared', ...(platform === 'darwin' ? ['-undefined', 'dynamic_lookup'] : [])];
   // An addon gets the C library of the system, so the self-test for musl does too.
   if (zig !== undefined) return triple.includes('musl') ? [...flags, '-dynamic'] : flags;

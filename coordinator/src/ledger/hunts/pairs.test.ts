@@ -143,6 +143,14 @@ describe('a list', () => {
     });
   });
 
+  it('keeps every pair when it is cut into several ready stretches', async () => {
+    const id = await sieving('twins', { k: '7..2000001', n: '200' }, 10n ** 12n, { sieveOnly: true });
+    const whileSieving = await exported(id);
+    await updateSearch(desk().grid, id, { sieveTo: 1000n });
+    expect(await stages()).toEqual(['ready', 'ready', 'ready']);
+    expect(await exported(id)).toEqual(whileSieving);
+  });
+
   it('counts no more work as done than it has had, though fewer pairs survive than was forecast', async () => {
     const id = await sieving('twins', { k: '1..3e6', n: '1290000' }, 10n ** 9n, {}, 100n);
     const { timeProgress, processorSecondsLeft } = await describeSearch(desk().grid, id);

@@ -120,7 +120,7 @@ describe('on a watched disk', () => {
     let acknowledged = 0;
     const fillLog = async (): Promise<void> => {
       for (;;) {
-        await db.fact.update({ where: { k_n: { k: 3n, n: 1 } }, data: { value: acknowledged + 1 } });
+        await db.fact.updateMany({ where: { k: 3n, n: 1 }, data: { value: acknowledged + 1 } });
         acknowledged++;
         await database.pool.query(`SELECT pg_logical_emit_message(true, '', repeat('x', 2000000))`);
       }

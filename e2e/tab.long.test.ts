@@ -201,6 +201,9 @@ describe.each(BROWSERS)('in $name', ({ name, isHere, launch }) => {
     const { grid, relay, front, page, anotherTab } = await scene({ viewport: PHONE });
     relay.release();
     await searchOne(grid, LONG_N);
+    // A slow or busy machine must be given the job too.
+    await page.getByText('More choices', { exact: true }).click();
+    await field(page, 'Longest job').selectOption('8 hours');
     await button(page, 'Start searching').click();
     await field(page, 'Numbers under test').getByText(`${LONG_N}`).waitFor();
     const fractionOf = ({ jobs }: Status): number => jobs.find(({ what }) => /testing/.test(what))!.fraction;

@@ -1,5 +1,6 @@
 /** Starts and stops this tab's work, which goes on from one page of the dashboard to the next. */
 import { recall, remember, Store } from '../store.js';
+import { Crew } from './crew.js';
 import { memo, note, noteStatus } from './memo.js';
 import {
   type Broadcast,
@@ -8,6 +9,7 @@ import {
   type Ending,
   type FromSteward,
   type Report,
+  type ToCrew,
   type ToSteward,
 } from './messages.js';
 
@@ -35,6 +37,7 @@ export const tab = new Store<TabState>({ phase: 'idle' });
 export const elsewhere = new Store<Report | undefined>(undefined);
 
 const channel = new BroadcastChannel(CHANNEL);
+const crew = new Crew((id, message) => send({ type: 'thread-failed', id, message }));
 let steward: Worker | undefined;
 /** What to start with once the steward has ended. */
 let next: Choices | undefined;
@@ -53,6 +56,7 @@ function send(message: ToSteward): void {
 function end(ending: Ending): void {
   const choices = ending.cause === 'stopped' ? next : undefined;
   steward?.terminate();
+  crew.dismiss();
   steward = next = undefined;
   if (choices === undefined) tab.set({ phase: 'idle', ending });
   else start(choices);
@@ -69,7 +73,8 @@ function keep({ status }: Report): void {
     .catch(() => {});
 }
 
-function hear(message: FromSteward): void {
+function hear(message: FromSteward | ToCrew): void {
+  if (message.type === 'start-thread' || message.type === 'end-thread') return crew.obey(message);
   if (message.type === 'ended') return end(message.ending);
   const report = message.type === 'report' ? message.report : undefined;
   const phase = tab.get().phase === 'stopping' ? 'stopping' : report === undefined ? 'blocked' : 'running';
@@ -84,7 +89,7 @@ export function start(choices: Choices): void {
   elsewhere.set(undefined);
   tab.set({ phase: 'starting' });
   steward = new Worker(new URL('./steward.ts', import.meta.url), { type: 'module', name: 'steward' });
-  steward.addEventListener('message', ({ data }: MessageEvent<FromSteward>) => hear(data));
+  steward.addEventListener('message', ({ data }: MessageEvent<FromSteward | ToCrew>) => hear(data));
   steward.addEventListener('error', ({ message }) =>
     end({ cause: 'failure', message: message || NOT_LOADED }),
   );

@@ -27,7 +27,8 @@ export type ToSteward =
   | { readonly type: 'start'; readonly choices: Choices }
   /** With `leaving` the volunteer is not about to start again. */
   | { readonly type: 'stop'; readonly leaving: boolean }
-  | { readonly type: 'online' };
+  | { readonly type: 'online' }
+  | { readonly type: 'thread-failed'; readonly id: number; readonly message: string };
 
 export type Ending =
   { readonly cause: 'stopped' | 'other-tab' } | { readonly cause: 'failure'; readonly message: string };
@@ -36,6 +37,17 @@ export type FromSteward =
   | { readonly type: 'blocked' }
   | { readonly type: 'report'; readonly report: Report }
   | { readonly type: 'ended'; readonly ending: Ending };
+
+export interface ThreadStart {
+  readonly kernel: WebAssembly.Module;
+  /** Its other end is the steward's. */
+  readonly port: MessagePort;
+}
+
+/** What the steward asks of the page, which keeps its threads. */
+export type ToCrew =
+  | ({ readonly type: 'start-thread'; readonly id: number } & ThreadStart)
+  | { readonly type: 'end-thread'; readonly id: number };
 
 /** On this channel every tab hears of the one that works, and can stop it. */
 export const CHANNEL = 'prothgrid-worker-1';

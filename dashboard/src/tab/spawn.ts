@@ -1,36 +1,26 @@
-import type { FromThread, Spawn, ToThread } from '@prothgrid/engine/portable';
+/** The steward's side of the threads that compute. The page starts them, in crew.ts, and each is reached by a port. */
+import type { FromThread, Spawn } from '@prothgrid/engine/portable';
+import type { ToCrew, ToSteward } from './messages.js';
 
-const LOAD_AGAIN_MS = 2000;
+let lastId = 0;
 
-/** A thread whose script cannot be fetched just now is tried again: a lost connection must not fail a job. */
 export function spawnWith(kernel: WebAssembly.Module): Spawn {
   return (listener) => {
-    let waiting: ToThread[] | undefined = [];
-    let retry: ReturnType<typeof setTimeout> | undefined;
-    let thread = load();
-
-    function load(): Worker {
-      const loading = new Worker(new URL('./thread.ts', import.meta.url), { type: 'module', name: 'thread' });
-      loading.addEventListener('message', ({ data }: MessageEvent<FromThread | 'ready'>) => {
-        if (data !== 'ready') return listener.onMessage(data);
-        for (const message of waiting ?? []) loading.postMessage(message);
-        waiting = undefined;
-      });
-      loading.addEventListener('error', (event) => {
-        // Else it would also count as an error of the steward's.
-        event.preventDefault();
-        if (event.message) listener.onError(new Error(event.message));
-        else retry = setTimeout(() => (thread = load()), LOAD_AGAIN_MS);
-      });
-      loading.postMessage(kernel);
-      return loading;
-    }
+    const id = ++lastId;
+    const { port1: near, port2: port } = new MessageChannel();
+    const onFailure = ({ data }: MessageEvent<ToSteward>): void => {
+      if (data.type === 'thread-failed' && data.id === id) listener.onError(new Error(data.message));
+    };
+    addEventListener('message', onFailure);
+    near.onmessage = ({ data }: MessageEvent<FromThread>) => listener.onMessage(data);
+    postMessage({ type: 'start-thread', id, kernel, port } satisfies ToCrew, { transfer: [port] });
 
     return {
-      post: (message) => (waiting === undefined ? thread.postMessage(message) : void waiting.push(message)),
+      post: (message) => near.postMessage(message),
       terminate() {
-        clearTimeout(retry);
-        thread.terminate();
+        removeEventListener('message', onFailure);
+        near.close();
+        postMessage({ type: 'end-thread', id } satisfies ToCrew);
       },
     };
   };

@@ -110,7 +110,7 @@ channel.addEventListener('message', ({ data }: MessageEvent<Broadcast>) => {
 addEventListener('message', ({ data }: MessageEvent<ToSteward>) => {
   if (data.type === 'online') worker?.hurry();
   else if (data.type === 'stop') askToStop('stopped', data.leaving);
-  else
+  else if (data.type === 'start')
     void run(data.choices).then((ending) => {
       tell({ type: 'ended', ending });
       close();

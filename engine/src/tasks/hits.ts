@@ -38,7 +38,7 @@ export function confirmed(
     failures.push(failure);
   }
   throw new HardwareError(
-    `The proof of ${name} failed in ${MOST_TRIES} different ways, so this machine computes wrong results. Check its memory, cooling and overclocking.`,
+    `The proof of ${name} failed in ${MOST_TRIES} different ways, so this machine computes wrong results. ${HardwareError.ADVICE}.`,
   );
 }
 

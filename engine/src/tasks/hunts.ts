@@ -34,9 +34,7 @@ const LONGEST_STEP = 2n ** 30n;
 const SHARE_OF_BLOCKS_REPEATED = 1 / 128;
 
 function faultOfMachine(what: string): HardwareError {
-  return new HardwareError(
-    `This machine computes wrong results: ${what}. Check its memory, cooling and overclocking.`,
-  );
+  return new HardwareError(`This machine computes wrong results: ${what}. ${HardwareError.ADVICE}.`);
 }
 
 /** The hunts have an addon of their own, which may be missing where that of the arithmetic loads. */

@@ -39,7 +39,7 @@ export function selfTest(_: undefined, context: Context): SelfTest {
     huntBlock(BLOCK, context).checksum === BLOCK_CHECKSUM;
   if (!isSound) {
     throw new HardwareError(
-      `The ${arithmetic.name} kernel failed its self-test. Check this machine's memory, cooling and overclocking, or set PROTHGRID_KERNEL to another kernel.`,
+      `The ${arithmetic.name} kernel failed its self-test. ${HardwareError.ADVICE}, or set PROTHGRID_KERNEL to another kernel.`,
     );
   }
   const { throughput } = measureSquaring(arithmetic, TIMED_FORM, TIMED_SECONDS);

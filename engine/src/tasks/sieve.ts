@@ -86,7 +86,7 @@ export function findSmallFactor(candidate: Candidate): SmallFactor | undefined {
   const found = smallFactor(candidate);
   if (found?.kind !== 'prime' || isProperFactor(found.factor, candidate)) return found;
   throw new HardwareError(
-    `The small sieve gave a false factor of ${formatCandidate(candidate)}. Check this machine's memory, cooling and overclocking.`,
+    `The small sieve gave a false factor of ${formatCandidate(candidate)}. ${HardwareError.ADVICE}.`,
   );
 }
 

@@ -30,7 +30,7 @@ export function confirmedSurvivors(
     if (cell === undefined) return sieved.survivors;
     if (tries === MOST_TRIES) {
       throw new HardwareError(
-        `The small sieve of ${formatRange(region)} failed its check ${tries} times in a row, so this machine computes wrong results. Check its memory, cooling and overclocking.`,
+        `The small sieve of ${formatRange(region)} failed its check ${tries} times in a row, so this machine computes wrong results. ${HardwareError.ADVICE}.`,
       );
     }
     const name = formatCandidate(cellReader(region)(cell));

@@ -2,6 +2,9 @@ import type { LaneRing } from '../ring/index.js';
 
 /** This machine keeps computing wrong results, so nothing more should be asked of it. */
 export class HardwareError extends Error {
+  /** The remedy that each such message gives. */
+  static readonly ADVICE = "Check the machine's memory, cooling and overclocking";
+
   override readonly name: string = 'HardwareError';
 }
 

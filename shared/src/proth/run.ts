@@ -327,7 +327,7 @@ export class ProthRun<E = unknown> {
     this.#errors++;
     if (++this.#errorsInARow >= MOST_ERRORS_IN_A_ROW) {
       throw new HardwareError(
-        `The test of ${name} failed its error check ${this.#errorsInARow} times in a row, so this machine computes wrong results. Check its memory, cooling and overclocking.`,
+        `The test of ${name} failed its error check ${this.#errorsInARow} times in a row, so this machine computes wrong results. ${HardwareError.ADVICE}.`,
       );
     }
     this.#options.warn?.(`${what} was caught in the test of ${name}; that part is being done again.`);
